@@ -1,0 +1,209 @@
+//! Nanoseconds per point, on one core.
+//!
+//! The contenders of a table take turns, round after round, so that a noisy moment hits them
+//! all. Each figure is the median of its rounds. Inputs are restored outside the timed part.
+
+use crate::common::capi::{PLANAR, STRIDED};
+use crate::common::proj::{self, Pj};
+use crate::common::{Mapper, Point, columns, on_every_path, points, to_radians};
+use ellortho::Projection;
+use std::ffi::c_void;
+use std::hint::black_box;
+use std::ptr::null_mut;
+use std::time::Instant;
+
+const COUNT: usize = 100_000;
+const ROUNDS: usize = 21;
+const STANDARD: &str = "+proj=ortho +ellps=WGS84 +lat_0=55";
+const SPHERE: &str = "+proj=ortho +R=6371000 +lat_0=55";
+const POLAR: &str = "+proj=ortho +ellps=WGS84 +lat_0=90";
+const SPACE: &str = "+proj=ortho +ellps=WGS84 +lat_0=55 +mode=3d";
+const STOCK_SPACE: &str = "+proj=pipeline +ellps=WGS84 +step +proj=cart +step +proj=topocentric +lat_0=55 +lon_0=0";
+
+/// A contender's name, and its nanoseconds per point forward and inverse.
+pub type Row = (String, [f64; 2]);
+
+/// Runs once in a direction (0 forward, 1 inverse), and gives the nanoseconds per point.
+type Trial<'a> = Box<dyn FnMut(usize) -> f64 + 'a>;
+
+/// The inputs of the two directions.
+#[derive(Clone)]
+struct Inputs([Vec<Point>; 2]);
+
+impl Inputs {
+    /// A hidden place has no image, so for the way back it gets a point outside the disc.
+    fn new(definition: &str, places: Vec<Point>) -> Self {
+        let images = Projection::new(definition).unwrap().there(&places);
+        let outside = |place: &Point| [7e6f64.copysign(place[0]), place[1] * 7e4, 0.0];
+        let images =
+            images.iter().zip(&places).map(|(&image, place)| if image[0].is_finite() { image } else { outside(place) });
+        let images = images.collect();
+        Self([places, images])
+    }
+
+    fn in_radians(&self) -> Self {
+        Self([to_radians(&self.0[0]), self.0[1].clone()])
+    }
+
+    /// A trial of `call` on an array for each coordinate.
+    fn planar<'a>(&self, call: impl Fn(usize, [&mut [f64]; 3]) + 'a) -> Trial<'a> {
+        let sources = self.0.each_ref().map(|points| columns(points));
+        let mut work = sources[0].clone();
+        Box::new(move |direction| {
+            work.clone_from(&sources[direction]);
+            per_point(work[0].len(), || call(direction, work.each_mut().map(Vec::as_mut_slice)))
+        })
+    }
+
+    fn through<'a>(&self, pj: Pj) -> Trial<'a> {
+        self.in_radians().planar(move |direction, columns| pj.apply(direction == 1, columns))
+    }
+
+    /// The C batch call, `batch` points at a time.
+    fn batched<'a>(&self, projection: &'a Projection, batch: usize) -> Trial<'a> {
+        self.planar(move |direction, [x, y, z]| {
+            for ((x, y), z) in x.chunks_mut(batch).zip(y.chunks_mut(batch)).zip(z.chunks_mut(batch)) {
+                // SAFETY: the arrays have one length.
+                unsafe {
+                    black_box(PLANAR[direction])(
+                        handle(projection),
+                        x.len(),
+                        x.as_mut_ptr(),
+                        y.as_mut_ptr(),
+                        z.as_mut_ptr(),
+                    )
+                };
+            }
+        })
+    }
+
+    /// The strided call on records of `N` doubles.
+    fn strided<'a, const N: usize>(&self, projection: &'a Projection) -> Trial<'a> {
+        let record = |point: &Point| std::array::from_fn(|axis| point[axis.min(2)]);
+        let sources: [Vec<[f64; N]>; 2] = self.0.each_ref().map(|points| points.iter().map(record).collect());
+        let mut work = sources[0].clone();
+        Box::new(move |direction| {
+            work.clone_from(&sources[direction]);
+            let (x, count) = (work.as_mut_ptr().cast::<f64>(), work.len());
+            // SAFETY: there are `count` records, each with an x and a y.
+            per_point(count, || unsafe {
+                STRIDED[direction](handle(projection), count, x, 8 * N, x.add(1), 8 * N, null_mut(), 0)
+            })
+        })
+    }
+
+    fn proj4rs<'a>(&self, definition: &str) -> Trial<'a> {
+        use proj4rs::{Proj, transform::transform};
+        let systems = [definition.replace("ortho", "longlat").as_str(), definition]
+            .map(|text| Proj::from_proj_string(text).unwrap());
+        self.in_radians().planar(move |direction, [x, y, _]| {
+            // Its batch call stops at the first point that fails.
+            for (x, y) in x.iter_mut().zip(y) {
+                let mut point = (*x, *y, 0.0);
+                let _ = transform(&systems[direction], &systems[1 - direction], &mut point);
+                (*x, *y) = (point.0, point.1);
+            }
+        })
+    }
+}
+
+/// A C handle is a `Projection`. Making it in Rust lets one process time every path.
+fn handle(projection: &Projection) -> *const c_void {
+    std::ptr::from_ref(projection).cast()
+}
+
+fn per_point<T>(count: usize, work: impl FnOnce() -> T) -> f64 {
+    let start = Instant::now();
+    black_box(work());
+    start.elapsed().as_secs_f64() * 1e9 / count as f64
+}
+
+/// An `ortho` whose callbacks do nothing: what is left is PROJ's wrapper.
+fn empty_kernel() -> Pj {
+    #[repr(C)]
+    struct Pair(f64, f64);
+    extern "C" fn nothing(point: Pair, _: *mut c_void) -> Pair {
+        point
+    }
+    let pj = Pj::new(STANDARD);
+    // SAFETY: `fwd` and `inv` are words 13 and 14 of a `PJ`; the install has checked that.
+    unsafe {
+        pj.raw
+            .cast::<extern "C" fn(Pair, *mut c_void) -> Pair>()
+            .add(13)
+            .cast::<[_; 2]>()
+            .write([nothing as extern "C" fn(_, _) -> _; 2])
+    };
+    pj
+}
+
+/// Prints each contender's time, and its speed relative to the first.
+fn table(title: &str, mut contenders: Vec<(String, Trial)>) -> Vec<Row> {
+    let mut times = vec![[Vec::new(), Vec::new()]; contenders.len()];
+    for _ in 0..ROUNDS {
+        for direction in 0..2 {
+            for ((_, trial), times) in contenders.iter_mut().zip(&mut times) {
+                times[direction].push(trial(direction));
+            }
+        }
+    }
+    let rows: Vec<Row> =
+        contenders.into_iter().zip(times).map(|((name, _), times)| (name, times.map(crate::median))).collect();
+    println!("\n| {title} | forward, ns | speed | inverse, ns | speed |\n|---|--:|--:|--:|--:|");
+    for (name, times) in &rows {
+        let [forward, inverse] = [0, 1].map(|way| format!("{:.2} | {:.2}×", times[way], rows[0].1[way] / times[way]));
+        println!("| {name} | {forward} | {inverse} |");
+    }
+    rows
+}
+
+/// Prints every table, and returns the standard case.
+pub fn run() -> Vec<Row> {
+    let visible = |lat0| points::visible(lat0, 0.0, COUNT);
+    let rng = &mut fastrand::Rng::with_seed(5);
+    let aloft = points::anywhere(COUNT).into_iter().map(|[lon, lat, _]| [lon, lat, points::between(rng, 0.0, 2e6)]);
+    let cases = [
+        ("standard case", STANDARD, STANDARD, visible(55.0)),
+        ("sphere", SPHERE, SPHERE, visible(55.0)),
+        ("polar view", POLAR, POLAR, visible(90.0)),
+        ("whole globe", STANDARD, STANDARD, points::anywhere(COUNT)),
+        ("3D", SPACE, STOCK_SPACE, aloft.collect()),
+    ];
+    // What is made before the install stays stock.
+    let stock: Vec<Pj> = cases.iter().map(|case| Pj::new(case.2)).collect();
+    ellortho::install_in_proj().unwrap();
+
+    let mut tables = Vec::new();
+    for ((title, definition, _, places), stock) in cases.into_iter().zip(stock) {
+        let (inputs, paths) = (Inputs::new(definition, places), on_every_path(definition));
+        let mut contenders = vec![(format!("stock PROJ {}", proj::version()), inputs.through(stock))];
+        if tables.is_empty() {
+            contenders.push(("proj4rs".into(), inputs.proj4rs(definition)));
+            contenders.push(("PROJ with an empty kernel".into(), inputs.through(empty_kernel())));
+        }
+        contenders.push(("ellortho through PROJ".into(), inputs.through(Pj::new(definition))));
+        contenders.extend(
+            paths.iter().rev().map(|(path, projection)| (format!("batch, {path}"), inputs.batched(projection, COUNT))),
+        );
+        tables.push(table(title, contenders));
+    }
+
+    let projection = &Projection::new(STANDARD).unwrap();
+    let inputs = Inputs::new(STANDARD, visible(55.0));
+    let huge = Inputs(inputs.0.each_ref().map(|points| points.repeat(100)));
+    let shapes = [
+        ("100,000 at once", inputs.batched(projection, COUNT)),
+        ("half of them hidden", Inputs::new(STANDARD, points::anywhere(COUNT)).batched(projection, COUNT)),
+        ("interleaved xy", inputs.strided::<2>(projection)),
+        ("interleaved xyzt", inputs.strided::<4>(projection)),
+        ("1 at a time", inputs.batched(projection, 1)),
+        ("16 at a time", inputs.batched(projection, 16)),
+        ("1,000 at a time", inputs.batched(projection, 1000)),
+        ("10 million at once", huge.batched(projection, usize::MAX)),
+    ];
+    table(
+        &format!("batch, {}", ellortho::SimdPath::selected()),
+        shapes.map(|(name, trial)| (name.into(), trial)).into(),
+    );
+    tables.swap_remove(0)
+}

@@ -1,0 +1,30 @@
+//! ellortho beside its peers, in one run. `scripts/bench [kernel] [programs] [--chart FILE]`.
+
+mod chart;
+#[path = "../../tests/common/mod.rs"]
+mod common;
+mod kernel;
+mod programs;
+
+fn main() {
+    let arguments: Vec<String> = std::env::args().collect();
+    let has = |word: &str| arguments.iter().any(|argument| argument == word);
+    let cpu = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+    let model = cpu.lines().find_map(|line| Some(line.strip_prefix("model name")?.split_once(": ")?.1));
+    println!("PROJ {}, {}", common::proj::version(), model.unwrap_or(std::env::consts::ARCH));
+
+    if has("kernel") || !has("programs") {
+        let headline = kernel::run();
+        if let Some(file) = arguments.iter().skip_while(|argument| *argument != "--chart").nth(1) {
+            std::fs::write(file, chart::draw(&headline)).unwrap();
+        }
+    }
+    if has("programs") || !has("kernel") {
+        programs::run();
+    }
+}
+
+fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
+}

@@ -1,0 +1,139 @@
+/* ellortho: the ellipsoidal orthographic projection (EPSG 9840). C99 and C++.
+ *
+ * Angles are in degrees, longitude first, and heights in metres. Map coordinates are in the
+ * definition's units and axis order. Functions that return int give 0 on success; on failure
+ * they give -1, write nothing, and leave the cause in ellortho_last_error(). A NULL where a
+ * pointer is needed is such a failure, never a crash.
+ */
+#ifndef ELLORTHO_H
+#define ELLORTHO_H
+
+#include <stddef.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* ---- Projections ---- */
+
+/* Immutable, so any number of threads may share one. */
+typedef struct ellortho ellortho;
+
+/* Reads a definition of up to 64 KiB, such as "+proj=ortho +ellps=WGS84 +lat_0=55". It needs no
+ * PROJ, and does not depend on the locale. Returns NULL on error. */
+ellortho *ellortho_create(const char *definition);
+
+/* Does nothing with NULL. */
+void ellortho_destroy(ellortho *projection);
+
+/* The cause of this thread's latest failure, in UTF-8; "" if there has been none. Success does
+ * not clear it. The text is valid until the thread's next call, and is never NULL. */
+const char *ellortho_last_error(void);
+
+/* Such as "0.1.0". */
+const char *ellortho_version(void);
+
+/* "avx512", "avx2" or "portable". */
+const char *ellortho_simd_path(void);
+
+/* ---- Points ----
+ *
+ * These work in place, and neither allocate nor start threads. A point that fails becomes
+ * HUGE_VAL, the others are unaffected, and the return value is how many failed. If an argument
+ * is bad (a NULL handle, x or y; arrays that overlap) nothing is written and they return n.
+ * n = 0 does nothing.
+ *
+ * z may be NULL. A 2D definition never touches it. With +mode=3d it is the height on one side
+ * and the depth on the other; NULL then means h = 0 forward, and the visible surface inverse.
+ */
+
+/* Longitude (x) and latitude (y) to the map, to 5 nm on the Earth. A point fails if it is not
+ * finite, if its latitude is past 90 or its longitude past 1e10, or, in 2D, if it is hidden. */
+size_t ellortho_forward(const ellortho *projection, size_t n, double *x, double *y, double *z);
+
+/* The map to longitude, in [-180, 180], and latitude. On the Earth the exact image of the answer
+ * is within 5 nm of the input. In 2D a point fails if it is outside the disc. */
+size_t ellortho_inverse(const ellortho *projection, size_t n, double *x, double *y, double *z);
+
+/* The same, with the distance in bytes from each value to the next, as in proj_trans_generic.
+ * A stride is at least sizeof(double), and need not keep the values aligned. */
+size_t ellortho_forward_strided(const ellortho *projection, size_t n, double *x, size_t x_stride,
+                                double *y, size_t y_stride, double *z, size_t z_stride);
+size_t ellortho_inverse_strided(const ellortho *projection, size_t n, double *x, size_t x_stride,
+                                double *y, size_t y_stride, double *z, size_t z_stride);
+
+/* Sets visible[i] to 1 if the viewer sees point i, and otherwise to 0. With height NULL, that is
+ * whether the surface faces the viewer; with heights, whether the globe is out of the way.
+ * Returns how many were not valid points; those get 0. */
+size_t ellortho_visible(const ellortho *projection, size_t n, const double *lon, const double *lat,
+                        const double *height, unsigned char *visible);
+
+/* ---- Distortion ---- */
+
+/* Scales are map length over true length, and include +k_0. */
+typedef struct ellortho_distortion {
+    double dx_dlon, dx_dlat, dy_dlon, dy_dlat; /* map units per radian */
+    double meridian_scale;
+    double parallel_scale;
+    double areal_scale;
+    double convergence; /* clockwise from true north to grid north, as in PROJ */
+    double tissot_semi_major;
+    double tissot_semi_minor;
+    double tissot_rotation; /* of the major axis, from the x axis towards the y axis */
+} ellortho_distortion;
+
+/* Fails for a hidden point. */
+int ellortho_distortion_at(const ellortho *projection, double lon, double lat, ellortho_distortion *out);
+
+/* ---- Curves ---- */
+
+/* Its point at t degrees is (semi_major cos t, semi_minor sin t), rotated and moved to the centre. */
+typedef struct ellortho_ellipse {
+    double center_x, center_y;
+    double semi_major, semi_minor;
+    double rotation; /* of the major axis, from the x axis towards the y axis */
+} ellortho_ellipse;
+
+typedef enum ellortho_extent {
+    ELLORTHO_HIDDEN = 0,    /* none of it is in view, except where it may touch the horizon */
+    ELLORTHO_PARTIAL = 1,   /* a part is, which ends at the horizon */
+    ELLORTHO_VISIBLE = 2,   /* all of it is */
+    ELLORTHO_ON_HORIZON = 3 /* it lies along the horizon, as the equator does in a polar view */
+} ellortho_extent;
+
+typedef struct ellortho_curve {
+    ellortho_ellipse ellipse;
+    double start, sweep; /* the visible arc is t from start to start + sweep, eastward or northward */
+    double from, to;     /* the same arc in longitude or latitude; from <= to, so they may pass 180 */
+    ellortho_extent extent;
+} ellortho_curve;
+
+typedef struct ellortho_vanishing_point {
+    double lon, x, y;
+} ellortho_vanishing_point;
+
+typedef struct ellortho_vanishing {
+    ellortho_extent extent;
+    int count;                          /* 2 if it is partial, 1 if it touches the horizon, or 0 */
+    ellortho_vanishing_point points[2]; /* the western first */
+} ellortho_vanishing;
+
+int ellortho_horizon(const ellortho *projection, ellortho_ellipse *out);
+int ellortho_parallel(const ellortho *projection, double lat, ellortho_curve *out);
+int ellortho_meridian(const ellortho *projection, double lon, ellortho_curve *out);
+
+/* Where the parallel at lat passes behind the globe. */
+int ellortho_vanishing_points(const ellortho *projection, double lat, ellortho_vanishing *out);
+
+/* ---- PROJ ---- */
+
+/* Makes PROJ use ellortho for every +proj=ortho that it creates from now on. libproj is NULL for
+ * this process's PROJ, or the dlopen handle of a private one. It is harmless to call twice, and
+ * from any thread. On failure, and with ELLORTHO_DISABLE=1, PROJ stays stock. */
+int ellortho_proj_install(void *libproj);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,233 @@
+//! The batch calls.
+
+use super::{boundary, null, projection, set_last_error};
+use crate::error::Error;
+use crate::projection::{BLOCK, Projection};
+use std::slice;
+
+const DOUBLE: usize = size_of::<f64>();
+
+#[derive(Clone, Copy)]
+enum Direction {
+    Forward,
+    Inverse,
+}
+
+/// One coordinate of every point, in the caller's memory.
+#[derive(Clone, Copy)]
+struct Column {
+    start: *mut f64,
+    stride: usize,
+}
+
+impl Column {
+    fn packed(start: *const f64) -> Self {
+        Self { start: start.cast_mut(), stride: DOUBLE }
+    }
+
+    /// Refuses what cannot be `count` separate doubles.
+    fn check(self, name: &str, count: usize) -> Result<(), Error> {
+        if self.start.is_null() {
+            Err(null(name))
+        } else if count > 1 && self.stride < DOUBLE {
+            Err(Error::input(format!("the stride of {name} is {} bytes, less than a double", self.stride)))
+        } else if (count - 1).checked_mul(self.stride).is_none_or(|span| span > isize::MAX as usize - DOUBLE) {
+            Err(Error::input(format!("{count} points with a stride of {} bytes do not fit in memory", self.stride)))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn is_array(self) -> bool {
+        self.stride == DOUBLE && self.start.is_aligned()
+    }
+
+    /// Whether the two share a byte. Columns with unlike strides are taken on trust.
+    fn overlaps(self, other: Self, count: usize) -> bool {
+        let distance = self.start.addr().abs_diff(other.start.addr());
+        if distance < DOUBLE || count == 1 {
+            return distance < DOUBLE;
+        }
+        self.stride == other.stride
+            && distance < (count - 1) * self.stride + DOUBLE
+            && !(DOUBLE..=self.stride - DOUBLE).contains(&(distance % self.stride))
+    }
+
+    /// # Safety
+    /// The column has `first + staged.len()` values.
+    unsafe fn read(self, first: usize, staged: &mut [f64]) {
+        for (index, value) in staged.iter_mut().enumerate() {
+            // SAFETY: the caller's promise. Packed records need not be aligned.
+            *value = unsafe { self.start.byte_add((first + index) * self.stride).read_unaligned() };
+        }
+    }
+
+    /// # Safety
+    /// As for `read`, and they may be written.
+    unsafe fn write(self, first: usize, staged: &[f64]) {
+        for (index, &value) in staged.iter().enumerate() {
+            // SAFETY: as in `read`.
+            unsafe { self.start.byte_add((first + index) * self.stride).write_unaligned(value) };
+        }
+    }
+}
+
+impl Direction {
+    fn planar(self, projection: &Projection, x: &mut [f64], y: &mut [f64], z: Option<&mut [f64]>) -> usize {
+        match self {
+            Self::Forward => projection.forward(x, y, z),
+            Self::Inverse => projection.inverse(x, y, z),
+        }
+    }
+
+    fn pairs(self, projection: &Projection, points: &mut [[f64; 2]]) -> usize {
+        match self {
+            Self::Forward => projection.forward_pairs(points),
+            Self::Inverse => projection.inverse_pairs(points),
+        }
+    }
+
+    /// Copies the points through the stack, a block at a time.
+    ///
+    /// # Safety
+    /// Each column has `count` values.
+    #[inline(never)]
+    unsafe fn staged(self, projection: &Projection, count: usize, columns: [Option<Column>; 3]) -> usize {
+        let mut block = [[0.0; BLOCK]; 3];
+        let mut failed = 0;
+        for first in (0..count).step_by(BLOCK) {
+            let mut staged = block.each_mut().map(|values| &mut values[..BLOCK.min(count - first)]);
+            for (column, values) in columns.iter().flatten().zip(&mut staged) {
+                // SAFETY: the caller's promise.
+                unsafe { column.read(first, values) };
+            }
+            let [x, y, z] = &mut staged;
+            failed += self.planar(projection, x, y, columns[2].map(|_| &mut **z));
+            for (column, values) in columns.iter().flatten().zip(&staged) {
+                // SAFETY: the caller's promise.
+                unsafe { column.write(first, values) };
+            }
+        }
+        failed
+    }
+
+    /// # Safety
+    /// The handle is live or null, and each column is null or has `count` values.
+    #[inline(always)]
+    unsafe fn transform(self, handle: *const Projection, count: usize, [x, y, z]: [Column; 3]) -> usize {
+        if count == 0 {
+            return 0;
+        }
+        boundary(count, || {
+            // SAFETY: the caller's promise.
+            let projection = unsafe { projection(handle) }?;
+            let z = Some(z).filter(|z| projection.is_3d() && !z.start.is_null());
+            x.check("x", count)?;
+            y.check("y", count)?;
+            z.map_or(Ok(()), |z| z.check("z", count))?;
+            if x.overlaps(y, count) || z.is_some_and(|z| z.overlaps(x, count) || z.overlaps(y, count)) {
+                return Err(Error::input("the coordinate arrays overlap"));
+            }
+            let is_pairs = [x.stride, y.stride] == [2 * DOUBLE; 2] && y.start == x.start.wrapping_add(1);
+            // SAFETY: the caller's promise; and the slices are aligned and disjoint.
+            let failed = unsafe {
+                if x.is_array() && y.is_array() && z.is_none_or(Column::is_array) {
+                    let array = |column: Column| slice::from_raw_parts_mut(column.start, count);
+                    self.planar(projection, array(x), array(y), z.map(array))
+                } else if is_pairs && x.start.is_aligned() && z.is_none() {
+                    self.pairs(projection, slice::from_raw_parts_mut(x.start.cast(), count))
+                } else {
+                    self.staged(projection, count, [Some(x), Some(y), z])
+                }
+            };
+            if failed > 0 {
+                set_last_error(match self {
+                    Self::Forward => "a point is hidden, out of range or not finite",
+                    Self::Inverse => "a point is outside the disc or not finite",
+                });
+            }
+            Ok(failed)
+        })
+    }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn ellortho_forward(
+    handle: *const Projection,
+    n: usize,
+    x: *mut f64,
+    y: *mut f64,
+    z: *mut f64,
+) -> usize {
+    // SAFETY: the header's contract.
+    unsafe { Direction::Forward.transform(handle, n, [x, y, z].map(|start| Column::packed(start))) }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn ellortho_inverse(
+    handle: *const Projection,
+    n: usize,
+    x: *mut f64,
+    y: *mut f64,
+    z: *mut f64,
+) -> usize {
+    // SAFETY: the header's contract.
+    unsafe { Direction::Inverse.transform(handle, n, [x, y, z].map(|start| Column::packed(start))) }
+}
+
+macro_rules! strided {
+    ($name:ident, $direction:expr) => {
+        #[unsafe(no_mangle)]
+        unsafe extern "C" fn $name(
+            handle: *const Projection,
+            n: usize,
+            x: *mut f64,
+            x_stride: usize,
+            y: *mut f64,
+            y_stride: usize,
+            z: *mut f64,
+            z_stride: usize,
+        ) -> usize {
+            let columns = [(x, x_stride), (y, y_stride), (z, z_stride)].map(|(start, stride)| Column { start, stride });
+            let direction = $direction;
+            // SAFETY: the header's contract.
+            unsafe { direction.transform(handle, n, columns) }
+        }
+    };
+}
+strided!(ellortho_forward_strided, Direction::Forward);
+strided!(ellortho_inverse_strided, Direction::Inverse);
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn ellortho_visible(
+    handle: *const Projection,
+    n: usize,
+    lon: *const f64,
+    lat: *const f64,
+    height: *const f64,
+    visible: *mut u8,
+) -> usize {
+    if n == 0 {
+        return 0;
+    }
+    boundary(n, || {
+        // SAFETY: the header's contract.
+        let projection = unsafe { projection(handle) }?;
+        Column::packed(lon).check("lon", n)?;
+        Column::packed(lat).check("lat", n)?;
+        if visible.is_null() {
+            return Err(null("visible"));
+        }
+        // SAFETY: the header's contract. The answers are zeroed first, which makes them booleans.
+        let failed = unsafe {
+            let array = |start| slice::from_raw_parts(start, n);
+            visible.write_bytes(0, n);
+            let answers = slice::from_raw_parts_mut(visible.cast(), n);
+            projection.visible(array(lon), array(lat), (!height.is_null()).then(|| array(height)), answers)
+        };
+        if failed > 0 {
+            set_last_error("a point is out of range or not finite");
+        }
+        Ok(failed)
+    })
+}

@@ -1,0 +1,102 @@
+//! The size and shape of the globe, with PROJ's order of precedence.
+
+use super::angle::parse_number;
+use super::tables::{DATUMS, ELLIPSOIDS, Shape};
+use super::words::{Words, look_up, refusal};
+use crate::error::Error;
+use crate::projection::Wide;
+
+/// The parameters that give a shape, strongest first.
+const SHAPES: [&str; 5] = ["rf", "f", "es", "e", "b"];
+
+/// The semi-major axis in metres and the squared eccentricity.
+///
+/// `+R` overrides everything. Otherwise `+a` and a shape modify `+ellps`, which overrides the
+/// ellipsoid of `+datum`. `+a` alone is a sphere, and nothing at all is GRS80.
+pub fn read(words: &Words) -> Result<(f64, Wide), Error> {
+    let datum = words.named("datum", "datum", DATUMS)?;
+    check_no_shift(words, datum.is_some_and(|(_, shifts)| shifts))?;
+    let size = words.positive("a")?;
+    let mut named = words.named("ellps", "ellipsoid", ELLIPSOIDS)?;
+    named = named.or_else(|| look_up(ELLIPSOIDS, datum?.0));
+    if is_default(words) {
+        named = look_up(ELLIPSOIDS, "GRS80");
+    }
+    let radius = words.positive("R")?;
+    let Some(semi_major) = size.or(named.map(|(semi_major, _)| semi_major)).or(radius) else {
+        return Err(Error::definition("the ellipsoid has a shape but no size: add +a or +ellps"));
+    };
+
+    let mut e2 = named.map_or(Wide::ZERO, |(semi_major, shape)| squared_eccentricity(semi_major, shape));
+    for key in SHAPES.into_iter().rev() {
+        e2 = read_shape(words, key, semi_major)?.unwrap_or(e2);
+    }
+    Ok(radius.map_or((semi_major, e2), |radius| (radius, Wide::ZERO)))
+}
+
+/// Whether the definition says nothing of the globe.
+pub fn is_default(words: &Words) -> bool {
+    ["R", "a", "ellps", "datum"].iter().chain(&SHAPES).all(|key| words.text(key).is_none())
+}
+
+fn read_shape(words: &Words, key: &str, semi_major: f64) -> Result<Option<Wide>, Error> {
+    let expected = match key {
+        "rf" => "it must be a number above 1",
+        "b" => "it must be a number above 0, and no more than the semi-major axis",
+        _ => "it must be a number from 0 up to, but not including, 1",
+    };
+    words.read(key, expected, |text| {
+        let value = parse_number(text)?;
+        let is_fraction = (0.0..1.0).contains(&value);
+        match key {
+            "rf" if value > 1.0 => Some(squared_eccentricity(semi_major, Shape::InverseFlattening(value))),
+            "b" if value > 0.0 && value <= semi_major => {
+                Some(squared_eccentricity(semi_major, Shape::SemiMinor(value)))
+            }
+            "f" if is_fraction => Some(from_flattening(value.into())),
+            "es" if is_fraction => Some(value.into()),
+            "e" if is_fraction => Some(Wide::from(value) * value),
+            _ => None,
+        }
+    })
+}
+
+fn squared_eccentricity(semi_major: f64, shape: Shape) -> Wide {
+    from_flattening(match shape {
+        Shape::InverseFlattening(inverse) => Wide::ONE / inverse,
+        Shape::SemiMinor(semi_minor) => (Wide::from(semi_major) - semi_minor) / semi_major,
+    })
+}
+
+fn from_flattening(flattening: Wide) -> Wide {
+    flattening * (Wide::from(2.0) - flattening)
+}
+
+/// In a CRS, a datum only says where the coordinates already are. In a bare operation PROJ
+/// shifts them there from WGS 84, by up to hundreds of metres, and we do not.
+fn check_no_shift(words: &Words, datum_shifts: bool) -> Result<(), Error> {
+    let is_null = words.read("towgs84", "it must be 3 or 7 numbers separated by commas", |text| {
+        let terms: Vec<f64> = text.split(',').map(parse_number).collect::<Option<_>>()?;
+        matches!(terms.len(), 3 | 7).then(|| terms.iter().all(|&term| term == 0.0))
+    })?;
+    if words.text("type") == Some("crs") {
+        return Ok(());
+    }
+    // A null shift still changes the ellipsoid, unless that is WGS 84's own, to 0.1 mm.
+    let on_wgs84 = matches!(words.text("ellps"), None | Some("WGS84" | "GRS80"))
+        && ["R", "a"].iter().chain(&SHAPES).all(|key| words.text(key).is_none());
+    let shifts = [
+        ("nadgrids", words.text("nadgrids").is_some_and(|grids| grids != "@null")),
+        ("towgs84", is_null.is_some_and(|is_null| !(is_null && on_wgs84))),
+        ("datum", datum_shifts || (words.text("datum").is_some() && !on_wgs84)),
+    ];
+    match shifts.into_iter().find(|(_, shifts)| *shifts) {
+        Some((key, _)) => Err(refusal(
+            key,
+            words.text(key).unwrap_or_default(),
+            "PROJ would shift the coordinates from WGS 84, and ellortho does no datum shifts; \
+             add +type=crs if they are already on this datum",
+        )),
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,96 @@
+//! Taking over `+proj=ortho` in a PROJ that knows nothing of us. `docs/plugin.md` explains how.
+//!
+//! There are three ways in: `LD_PRELOAD`, GDAL's plugin loader, and `ellortho_proj_install`.
+
+#![allow(unsafe_code)]
+
+mod host;
+mod loader;
+mod operation;
+#[cfg(feature = "cli")]
+pub mod peer;
+mod pj;
+mod probe;
+mod table;
+
+pub use loader::Library;
+
+use crate::error::Error;
+use host::Host;
+use std::ffi::CString;
+use std::io::Write;
+use std::os::unix::ffi::OsStrExt;
+use std::sync::Once;
+
+/// Makes this process's PROJ use ellortho for every `+proj=ortho` that it creates from now on.
+///
+/// It is harmless to call twice, and from any thread. It fails, leaving PROJ stock, if no shared
+/// PROJ is loaded, if that PROJ's internals are not as expected, or if `ELLORTHO_DISABLE=1`.
+///
+/// ```
+/// if let Err(cause) = ellortho::install_in_proj() {
+///     eprintln!("going on with stock PROJ: {cause}");
+/// }
+/// ```
+pub fn install_in_proj() -> Result<(), Error> {
+    let mut projs = vec![Library::GLOBAL];
+    if !Host::is_in(Library::GLOBAL) {
+        // Python loads its modules, and with them GDAL and PROJ, outside the global scope.
+        let mut names = Vec::new();
+        loader::find_object(|object| {
+            let file = object.name.to_bytes().rsplit(|&byte| byte == b'/').next()?;
+            if file.starts_with(b"libproj") {
+                names.push(object.name.to_owned());
+            }
+            None::<()>
+        });
+        projs = names.iter().filter_map(|name| Library::loaded(name)).filter(|&proj| Host::is_in(proj)).collect();
+    }
+    // One that fails does not keep us out of the others.
+    let outcomes = projs.into_iter().map(install);
+    outcomes.reduce(Result::and).unwrap_or_else(|| Err(Error::host("no shared PROJ library is loaded in this process")))
+}
+
+/// Hooks the PROJ that `library` is, or depends on.
+pub fn install(library: Library) -> Result<(), Error> {
+    if std::env::var_os("ELLORTHO_DISABLE").is_some_and(|value| !value.is_empty() && value != "0") {
+        return Err(Error::host("ELLORTHO_DISABLE is set"));
+    }
+    if !Host::is_in(library) {
+        return Err(Error::host("the library is not PROJ: it has no proj_list_operations"));
+    }
+    // Pins whatever object we are in: the static library has no say in how that was linked.
+    Library::own();
+    let outcome = Host::find(library)
+        .and_then(|host| table::hook(host).map_err(|cause| Error::host(format!("{}: {cause}", host.file()))));
+    if let Err(cause) = &outcome {
+        static SAID: Once = Once::new();
+        SAID.call_once(|| drop(writeln!(std::io::stderr(), "ellortho: leaving PROJ stock: {cause}")));
+    }
+    outcome
+}
+
+/// GDAL calls this on finding the library in its plugin folder as `gdal_ellortho.so`.
+#[unsafe(no_mangle)]
+extern "C" fn GDALRegisterMe() {
+    // Any cause that the user should hear of has been printed.
+    let _ = std::panic::catch_unwind(install_in_proj);
+}
+
+#[used]
+#[unsafe(link_section = ".init_array")]
+static ON_LOAD: extern "C" fn() = on_load;
+
+/// Runs however the library is loaded, and acts only if `LD_PRELOAD` asked for it.
+extern "C" fn on_load() {
+    let _ = std::panic::catch_unwind(|| {
+        let Some(list) = std::env::var_os("LD_PRELOAD").filter(|_| Host::is_in(Library::GLOBAL)) else {
+            return;
+        };
+        let entries = list.as_bytes().split(|byte| b": ".contains(byte)).filter(|entry| !entry.is_empty());
+        let mut preloaded = entries.filter_map(|entry| Library::loaded(&CString::new(entry).ok()?));
+        if preloaded.any(|library| Some(library) == Library::own()) {
+            let _ = install(Library::GLOBAL);
+        }
+    });
+}

@@ -1,0 +1,129 @@
+//! From the map to the visible surface, in closed form: the line of sight meets the ellipsoid
+//! in a quadratic, whose near root is the answer.
+
+use super::parameters::View;
+use super::wide::Wide;
+use crate::simd::trig::{Meridian, Unit, latitude_of, longitude_of};
+use crate::simd::{Kernel, Lanes, Mask};
+use std::marker::PhantomData;
+
+/// The constants of the 2D inverse, for angles in `U`.
+///
+/// Lengths are in map units times a power of two, so that bringing them near 1 rounds nothing.
+#[derive(Clone, Copy, Debug)]
+pub struct Inverse<U> {
+    center: [f64; 2],
+    /// East and north from x and y.
+    unturn: [[f64; 2]; 2],
+    radius_squared: Wide,
+    /// 1/m − 1.
+    squash: f64,
+    /// The least discriminant that is accepted.
+    outside: f64,
+    /// A discriminant below this is rounding, and the point is on the horizon.
+    on_horizon: f64,
+    /// X and Z/(1 − e²), each from the discriminant's root and from north.
+    out_from: [f64; 2],
+    up_from: [f64; 2],
+    lon0: Meridian,
+    lat0: f64,
+    origin: [f64; 2],
+    /// The north of the visible pole.
+    pole_north: f64,
+    unit: PhantomData<U>,
+}
+
+/// A point this near a pole's image is the pole. About one unit in the last place.
+const AT_POLE: f64 = 2.3e-16;
+
+impl<U: Unit> Kernel<2> for Inverse<U> {
+    #[inline(always)]
+    fn apply<L: Lanes>(&self, [x, y]: [L; 2]) -> ([L; 2], L::Mask) {
+        let [east, north] = self.east_north(x, y);
+        let discriminant = self.discriminant(east, north);
+        let root = discriminant.replace(discriminant.lt(self.on_horizon), 0.0).sqrt();
+        // (out, east, up) is the normal at the point.
+        let out = root.mul_add(self.out_from[0], north * self.out_from[1]);
+        let up = root.mul_add(self.up_from[0], north * self.up_from[1]);
+        let from_axis = out.mul_add(out, east * east).sqrt();
+        let mut lon = longitude_of::<U, L>(east, out, self.lon0);
+        let mut lat = latitude_of::<U, L>(up, from_axis);
+
+        // Two places have an answer by definition, which rounding should not blur: a pole is on
+        // the origin's meridian, and the false origin is the origin.
+        let (near_pole, level) = (from_axis.lt(1e-7), y.eq(self.origin[1]));
+        if (near_pole | level).any() {
+            let from_pole = east.abs().max((north - self.pole_north).abs());
+            let at_pole = near_pole & from_pole.min(from_axis).le(AT_POLE);
+            let at_origin = level & x.eq(self.origin[0]);
+            lon = lon.replace(at_pole | at_origin, self.lon0.longitude());
+            lat = lat.replace(at_pole, x.splat(U::RIGHT).flip_sign(up)).replace(at_origin, self.lat0);
+        }
+        ([lon, lat], discriminant.ge(self.outside))
+    }
+}
+
+impl<U: Unit> Inverse<U> {
+    #[inline(always)]
+    fn east_north<L: Lanes>(&self, x: L, y: L) -> [L; 2] {
+        let (x, y) = (x - self.center[0], y - self.center[1]);
+        let [east, north] = self.unturn;
+        [x.mul_add(east[0], y * east[1]), x.mul_add(north[0], y * north[1])]
+    }
+
+    /// radius² − east² − north²/m: positive inside the disc. The small terms are summed apart,
+    /// as near the horizon the large ones cancel.
+    #[inline(always)]
+    fn discriminant<L: Lanes>(&self, east: L, north: L) -> L {
+        let large = (-north).mul_add(north, (-east).mul_add(east, self.radius_squared.high));
+        let small = (north * -self.squash).mul_add(north, self.radius_squared.low);
+        large + small
+    }
+
+    /// Whether a map point is on the disc, the horizon included.
+    #[inline(always)]
+    pub fn on_disc<L: Lanes>(&self, x: L, y: L) -> L::Mask {
+        let [east, north] = self.east_north(x, y);
+        self.discriminant(east, north).ge(-self.on_horizon)
+    }
+
+    /// `radius` is the disc's, in the units that points arrive in. `noise` is the largest
+    /// discriminant, on a disc of radius 1, that rounding can give a point of the horizon.
+    pub fn new(view: &View, radius: Wide, noise: f64) -> Self {
+        let parameters = &view.parameters;
+        let (sin_lat0, cos_lat0) = (parameters.lat0.sin, parameters.lat0.cos);
+        let one_minus_e2 = Wide::ONE - parameters.e2;
+        let scale = 2f64.powi(-radius.high.log2().round() as i32);
+        let radius = radius * scale;
+        let radius_squared = radius * radius;
+        let depth_per_root = (one_minus_e2 / view.m).sqrt();
+
+        // PROJ lets a point lie a hair outside the disc, by an amount that depends on the case.
+        let allowance: f64 = if parameters.e2.high == 0.0 {
+            2e-10
+        } else if cos_lat0.high <= 1e-10 {
+            1e-10
+        } else {
+            1e-11
+        };
+        Self {
+            center: [view.center[0], view.center[1]],
+            unturn: [0, 1].map(|axis| view.turn.map(|row| row[axis].high * scale)),
+            radius_squared,
+            squash: (Wide::ONE / view.m - 1.0).high,
+            outside: -allowance.max(4.0 * noise) * radius_squared.high,
+            on_horizon: noise * radius_squared.high,
+            out_from: [(depth_per_root * cos_lat0).high, (-sin_lat0 / view.m).high],
+            up_from: [(depth_per_root * sin_lat0 / one_minus_e2).high, (cos_lat0 / view.m).high],
+            lon0: parameters.lon0,
+            lat0: parameters.lat0.in_unit::<U>(),
+            origin: [view.origin[0], view.origin[1]],
+            pole_north: (radius * one_minus_e2.sqrt() * cos_lat0).high.copysign(sin_lat0.high),
+            unit: PhantomData,
+        }
+    }
+}
+
+pub fn horizon_noise(_view: &View, _cpu: crate::simd::Cpu, _p: Option<f64>) -> f64 {
+    std::env::var("NOISE").map_or(1e-15, |v| v.parse().unwrap())
+}

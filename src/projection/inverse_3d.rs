@@ -1,0 +1,134 @@
+//! From (x, y, depth) to (longitude, latitude, height): the transposed rotation, then
+//! geocentric to geodetic.
+//!
+//! With a = 1, p = X² + Y² and q = (1 − e²) Z², everything follows from the positive root k of
+//!
+//! ```text
+//! p/(k + e²)² + q/k² = 1
+//! ```
+//!
+//! (Vermeille, J. Geodesy 76, 2002). Its closed form needs a cube root and several cases. A
+//! series and one step of Newton's method are as accurate and faster; only deep inside the
+//! globe, or on a very flat one, does it take more steps. The left side is convex and falls,
+//! so they always converge.
+
+use super::forward::MAX_DISTANCE;
+use super::parameters::View;
+use super::wide::Wide;
+use crate::simd::trig::{Meridian, Unit, latitude_of, longitude_of};
+use crate::simd::{Kernel, Lanes, Mask};
+use std::marker::PhantomData;
+
+/// Points nearer the equator's plane are lifted to this distance, which makes the root positive.
+/// So the globe's centre is below the north pole, as is usual.
+const LEAST_Z: f64 = 1e-30;
+
+/// A relative step this small leaves an error below 1e-16.
+const SETTLED: f64 = 8e-9;
+
+/// From `LEAST_Z`, at the cusp of the evolute, it takes about 130.
+const MOST_STEPS: usize = 200;
+
+/// The constants of the 3D inverse, for angles in `U`.
+#[derive(Clone, Copy, Debug)]
+pub struct Inverse3d<U> {
+    center: [f64; 3],
+    /// X, Y and Z, each from x, y and z.
+    rows: [[f64; 3]; 3],
+    e2: f64,
+    one_minus_e2: f64,
+    semi_minor: f64,
+    semi_major_metres: f64,
+    lon0: Meridian,
+    unit: PhantomData<U>,
+}
+
+impl<U: Unit> Kernel<3> for Inverse3d<U> {
+    #[inline(always)]
+    fn apply<L: Lanes>(&self, point: [L; 3]) -> ([L; 3], L::Mask) {
+        let [out, east, up] = self.geocentric(point);
+        let p = out.mul_add(out, east * east);
+        let good = up.mul_add(up, p).le(4.0 * MAX_DISTANCE * MAX_DISTANCE);
+        let lifted = up.abs().max(LEAST_Z);
+        let k = self.solve(p, lifted * self.semi_minor, good);
+
+        // ν sin φ = Z/k and ν cos φ = √p/(k + e²).
+        let nu_sin_lat = lifted / k;
+        let nu = (nu_sin_lat * self.e2).mul_add(nu_sin_lat, 1.0).sqrt();
+        let height = (k - self.one_minus_e2) * nu * self.semi_major_metres;
+        let from_axis = p.sqrt();
+        let lat = latitude_of::<U, L>(nu_sin_lat.mul_add(self.e2, lifted).flip_sign(up), from_axis);
+        // In the plane itself the lifting leaves a trace, which is not a latitude.
+        let lat = lat.replace(lat.abs().lt(1e-20), 0.0);
+        let on_axis = from_axis.le(2.3e-16);
+        let lon = longitude_of::<U, L>(east, out, self.lon0).replace(on_axis, self.lon0.longitude());
+        ([lon, lat, height], good)
+    }
+}
+
+impl<U: Unit> Inverse3d<U> {
+    /// (X, Y, Z) in semi-major axes, with X towards the origin's meridian.
+    #[inline(always)]
+    pub fn geocentric<L: Lanes>(&self, [x, y, z]: [L; 3]) -> [L; 3] {
+        let (x, y, z) = (x - self.center[0], y - self.center[1], z - self.center[2]);
+        let [out, east, up] = self.rows;
+        [
+            x.mul_add(out[0], y.mul_add(out[1], z * out[2])),
+            x.mul_add(east[0], y * east[1]),
+            x.mul_add(up[0], y.mul_add(up[1], z * up[2])) + 0.0, // never −0
+        ]
+    }
+
+    /// The root k. A lane stops when it has settled, whatever its neighbours do.
+    #[inline(always)]
+    fn solve<L: Lanes>(&self, p: L, root_q: L, mut unsettled: L::Mask) -> L {
+        let q = root_q * root_q;
+        let r = (p + q).sqrt();
+        let least = root_q.max(r - self.e2);
+
+        // The series of k in e²/r, to the third order.
+        let per_r = p.splat(1.0) / r;
+        let (share, small) = (p * per_r * per_r, per_r * self.e2);
+        let spread = (-share).mul_add(share, share) * small;
+        let higher = spread * share.mul_add(4.0, -2.0).mul_add(small, 1.5);
+        let mut k = (higher - share).mul_add(self.e2, r).min(r).max(least);
+
+        for _ in 0..MOST_STEPS {
+            let outer = k + self.e2;
+            let (p_term, q_term, product) = (p * k * k, q * outer * outer, k * outer);
+            let excess = (-product).mul_add(product, p_term + q_term);
+            let step = product * 0.5 * excess / p_term.mul_add(k, q_term * outer);
+            k = k.replace(unsettled, (k + step).max(least));
+            unsettled = unsettled & step.abs().gt(k * SETTLED);
+            if !unsettled.any() {
+                break;
+            }
+        }
+        k
+    }
+
+    /// `radius` is the semi-major axis in the units that x and y arrive in.
+    pub fn new(view: &View, radius: Wide) -> Self {
+        let parameters = &view.parameters;
+        let (sin_lat0, cos_lat0) = (parameters.lat0.sin, parameters.lat0.cos);
+        let row = |east: Wide, north: Wide, depth: Wide| {
+            let [x, y] = view.turn.map(|axis| (axis[0] * east + axis[1] * north) / radius);
+            [x.high, y.high, (depth / view.depth_radius).high]
+        };
+        let one_minus_e2 = Wide::ONE - parameters.e2;
+        Self {
+            center: view.center,
+            rows: [
+                row(Wide::ZERO, -sin_lat0, cos_lat0),
+                row(Wide::ONE, Wide::ZERO, Wide::ZERO),
+                row(Wide::ZERO, cos_lat0, sin_lat0),
+            ],
+            e2: parameters.e2.high,
+            one_minus_e2: one_minus_e2.high,
+            semi_minor: one_minus_e2.sqrt().high,
+            semi_major_metres: parameters.semi_major,
+            lon0: parameters.lon0,
+            unit: PhantomData,
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! The ellipsoid at one point, as the viewer sees it: for the queries that are not batched.
+
+use super::Projection;
+use super::forward::LATITUDE_SLACK;
+use crate::error::Error;
+use crate::simd::trig::{Degrees, Meridian, Unit, sincos_latitude, sincos_longitude};
+use crate::simd::{Kernel, Lanes};
+
+/// The sines and cosines of a place, with longitude counted from the origin.
+#[derive(Clone, Copy, Debug)]
+pub struct Local {
+    pub sin_lon: f64,
+    pub cos_lon: f64,
+    pub sin_lat: f64,
+    pub cos_lat: f64,
+}
+
+struct Trigonometry(Meridian);
+
+impl Kernel<4> for Trigonometry {
+    #[inline(always)]
+    fn apply<L: Lanes>(&self, [lon, lat, ..]: [L; 4]) -> ([L; 4], L::Mask) {
+        let (sin_lon, cos_lon) = sincos_longitude::<Degrees, L>(lon, self.0);
+        let (sin_lat, cos_lat) = sincos_latitude::<Degrees, L>(lat);
+        ([sin_lon, cos_lon, sin_lat, cos_lat], lon.splat(0.0).eq(0.0))
+    }
+}
+
+impl Projection {
+    /// For coordinates known to be in range.
+    pub(crate) fn local(&self, lon: f64, lat: f64) -> Local {
+        let all = self.cpu.map_point(&Trigonometry(self.view.parameters.lon0), [lon, lat, 0.0, 0.0]);
+        let [sin_lon, cos_lon, sin_lat, cos_lat] = all.unwrap_or([f64::NAN; 4]);
+        Local { sin_lon, cos_lon, sin_lat, cos_lat }
+    }
+
+    /// For coordinates from a user.
+    pub(crate) fn checked_local(&self, lon: f64, lat: f64) -> Result<Local, Error> {
+        if lat.is_nan() || lat.abs() > 90.0 + LATITUDE_SLACK.to_degrees() {
+            Err(Error::input(format!("latitude {lat:?} is not between -90 and 90")))
+        } else if lon.is_nan() || lon.abs() > Degrees::MAX_LONGITUDE {
+            Err(Error::input(format!("longitude {lon:?} is not between -1e10 and 1e10")))
+        } else {
+            Ok(self.local(lon, lat))
+        }
+    }
+
+    /// sin φ0 and cos φ0.
+    pub(crate) fn sincos_lat0(&self) -> (f64, f64) {
+        let lat0 = self.view.parameters.lat0;
+        (lat0.sin.high, lat0.cos.high)
+    }
+
+    /// The radii of curvature in semi-major axes: ρ of the meridian, ν of the prime vertical.
+    pub(crate) fn curvature_radii(&self, at: Local) -> (f64, f64) {
+        let e2 = self.view.parameters.e2.high;
+        let w = (1.0 - e2) + e2 * at.cos_lat * at.cos_lat;
+        ((1.0 - e2) / (w * w.sqrt()), 1.0 / w.sqrt())
+    }
+
+    /// A direction given as geocentric (X, Y, Z), as the viewer's (east, north, depth).
+    pub(crate) fn seen(&self, [out, east, up]: [f64; 3]) -> [f64; 3] {
+        let (sin_lat0, cos_lat0) = self.sincos_lat0();
+        [east, up * cos_lat0 - out * sin_lat0, out * cos_lat0 + up * sin_lat0]
+    }
+}
+
+impl Local {
+    /// The geocentric unit vectors that point east, north and up.
+    pub fn basis(self) -> [[f64; 3]; 3] {
+        let Self { sin_lon, cos_lon, sin_lat, cos_lat } = self;
+        [
+            [-sin_lon, cos_lon, 0.0],
+            [-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat],
+            [cos_lat * cos_lon, cos_lat * sin_lon, sin_lat],
+        ]
+    }
+}

@@ -1,0 +1,183 @@
+//! Feeds points to a kernel, whatever their number and layout.
+//!
+//! Every width does the same operations in the same order, so a point's answer does not depend
+//! on where in a batch it lies.
+
+use super::lanes::{Lanes, Mask};
+use super::path::{Cpu, Task};
+
+/// What each coordinate of a failed point becomes: C's `HUGE_VAL`.
+pub const FAILED: f64 = f64::INFINITY;
+
+/// The most lanes in one register.
+const WIDEST: usize = 8;
+
+/// A map of points with `N` coordinates.
+pub trait Kernel<const N: usize> {
+    /// The images, and which of them are good. Good images are finite.
+    fn apply<L: Lanes>(&self, point: [L; N]) -> ([L; N], L::Mask);
+}
+
+impl Cpu {
+    /// Maps one point.
+    #[inline(always)]
+    pub fn map_point<const N: usize>(self, kernel: &impl Kernel<N>, point: [f64; N]) -> Option<[f64; N]> {
+        self.run(One(kernel, point))
+    }
+
+    /// Maps points that have an array for each coordinate. Returns how many failed.
+    pub fn map_planar<const N: usize>(self, kernel: &impl Kernel<N>, points: [&mut [f64]; N]) -> usize {
+        let count = points[0].len();
+        assert!(points.iter().all(|values| values.len() == count), "the coordinate arrays differ in length");
+        self.map(kernel, points, count)
+    }
+
+    /// Maps points stored as `x y x y …`. Returns how many failed.
+    pub fn map_interleaved(self, kernel: &impl Kernel<2>, points: &mut [[f64; 2]]) -> usize {
+        let count = points.len();
+        self.map(kernel, points, count)
+    }
+
+    #[inline(always)]
+    fn map<const N: usize>(self, kernel: &impl Kernel<N>, mut points: impl Layout<N>, count: usize) -> usize {
+        if count != 1 {
+            return self.run(Many(kernel, points, count));
+        }
+        let image = self.map_point(kernel, points.get(0));
+        points.set(0, image.unwrap_or([FAILED; N]));
+        usize::from(image.is_none())
+    }
+}
+
+/// How points lie in memory.
+trait Layout<const N: usize> {
+    fn get(&self, index: usize) -> [f64; N];
+    fn set(&mut self, index: usize, point: [f64; N]);
+    fn load<L: Lanes>(&self, like: L, index: usize) -> [L; N];
+    fn store<L: Lanes>(&mut self, index: usize, points: [L; N]);
+}
+
+impl<const N: usize, Values: AsRef<[f64]> + AsMut<[f64]>> Layout<N> for [Values; N] {
+    #[inline(always)]
+    fn get(&self, index: usize) -> [f64; N] {
+        std::array::from_fn(|axis| self[axis].as_ref()[index])
+    }
+
+    #[inline(always)]
+    fn set(&mut self, index: usize, point: [f64; N]) {
+        for axis in 0..N {
+            self[axis].as_mut()[index] = point[axis];
+        }
+    }
+
+    #[inline(always)]
+    fn load<L: Lanes>(&self, like: L, index: usize) -> [L; N] {
+        let mut points = [like; N];
+        for axis in 0..N {
+            points[axis] = like.load(&self[axis].as_ref()[index..index + L::WIDTH]);
+        }
+        points
+    }
+
+    #[inline(always)]
+    fn store<L: Lanes>(&mut self, index: usize, points: [L; N]) {
+        for axis in 0..N {
+            points[axis].store(&mut self[axis].as_mut()[index..index + L::WIDTH]);
+        }
+    }
+}
+
+impl Layout<2> for &mut [[f64; 2]] {
+    #[inline(always)]
+    fn get(&self, index: usize) -> [f64; 2] {
+        self[index]
+    }
+
+    #[inline(always)]
+    fn set(&mut self, index: usize, point: [f64; 2]) {
+        self[index] = point;
+    }
+
+    #[inline(always)]
+    fn load<L: Lanes>(&self, like: L, index: usize) -> [L; 2] {
+        like.load_pairs(self[index..index + L::WIDTH].as_flattened())
+    }
+
+    #[inline(always)]
+    fn store<L: Lanes>(&mut self, index: usize, points: [L; 2]) {
+        L::store_pairs(points, self[index..index + L::WIDTH].as_flattened_mut());
+    }
+}
+
+struct One<'a, K, const N: usize>(&'a K, [f64; N]);
+
+impl<K: Kernel<N>, const N: usize> Task for One<'_, K, N> {
+    type Output = Option<[f64; N]>;
+
+    #[inline(always)]
+    fn run(self, _: impl Lanes, _: impl Lanes, single: impl Lanes) -> Self::Output {
+        let Self(kernel, mut point) = self;
+        let mut lanes = [single; N];
+        for axis in 0..N {
+            lanes[axis] = single.splat(point[axis]);
+        }
+        let (image, good) = kernel.apply(lanes);
+        for axis in 0..N {
+            point[axis] = image[axis].first();
+        }
+        good.any().then_some(point)
+    }
+}
+
+struct Many<'a, K, P, const N: usize>(&'a K, P, usize);
+
+impl<K: Kernel<N>, P: Layout<N>, const N: usize> Task for Many<'_, K, P, N> {
+    type Output = usize;
+
+    #[inline(always)]
+    fn run(self, bulk: impl Lanes, tail: impl Lanes, _: impl Lanes) -> usize {
+        let Self(kernel, mut points, count) = self;
+        let (mut done, mut failed) = (0, 0);
+        while count - done >= width(bulk) {
+            failed += step(kernel, bulk, &mut points, done);
+            done += width(bulk);
+        }
+        while count - done >= width(tail) {
+            failed += step(kernel, tail, &mut points, done);
+            done += width(tail);
+        }
+        if done < count {
+            let mut padded = [[0.0; WIDEST]; N];
+            for lane in 0..width(tail) {
+                padded.set(lane, points.get((done + lane).min(count - 1)));
+            }
+            step(kernel, tail, &mut padded, 0);
+            for lane in 0..count - done {
+                points.set(done + lane, padded.get(lane));
+                failed += usize::from(padded[0][lane] == FAILED);
+            }
+        }
+        failed
+    }
+}
+
+#[inline(always)]
+fn width<L: Lanes>(_: L) -> usize {
+    L::WIDTH
+}
+
+/// Maps as many points as there are lanes, from `index` on. Returns how many failed.
+#[inline(always)]
+fn step<L: Lanes, const N: usize>(
+    kernel: &impl Kernel<N>,
+    like: L,
+    points: &mut impl Layout<N>,
+    index: usize,
+) -> usize {
+    let (mut image, good) = kernel.apply(points.load(like, index));
+    for coordinate in &mut image {
+        *coordinate = like.splat(FAILED).replace(good, *coordinate);
+    }
+    points.store(index, image);
+    L::WIDTH - good.count()
+}

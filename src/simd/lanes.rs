@@ -1,0 +1,284 @@
+//! The number type of the kernel: several doubles that move in step.
+//!
+//! Everything here must inline into the function that carries the CPU's features. That is why
+//! the loops are spelt out, and no closure or iterator adaptor touches a vector.
+
+use fearless_simd::prelude::*;
+use std::marker::PhantomData;
+use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
+
+/// One truth value per lane.
+pub trait Mask: Copy + BitAnd<Output = Self> + BitOr<Output = Self> + Not<Output = Self> {
+    /// Whether any lane is true.
+    fn any(self) -> bool;
+    /// How many lanes are true.
+    fn count(self) -> usize;
+}
+
+/// A right-hand side: lanes, or one number for every lane.
+pub trait Operand<L>: Copy {
+    /// The operand as lanes of the same kind as `like`.
+    fn lanes(self, like: L) -> L;
+}
+
+impl<L: Lanes> Operand<L> for L {
+    #[inline(always)]
+    fn lanes(self, _: L) -> L {
+        self
+    }
+}
+
+impl<L: Lanes> Operand<L> for f64 {
+    #[inline(always)]
+    fn lanes(self, like: L) -> L {
+        like.splat(self)
+    }
+}
+
+/// Lane-wise arithmetic. No operation lets one lane affect another.
+pub trait Lanes:
+    Copy
+    + Neg<Output = Self>
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Add<f64, Output = Self>
+    + Sub<f64, Output = Self>
+    + Mul<f64, Output = Self>
+{
+    /// The result of a comparison.
+    type Mask: Mask;
+    /// How many doubles.
+    const WIDTH: usize;
+
+    /// `value` in every lane. `self` is only the proof that the CPU has such lanes.
+    fn splat(self, value: f64) -> Self;
+    /// The first `WIDTH` of `values`.
+    fn load(self, values: &[f64]) -> Self;
+    /// Overwrites the first `WIDTH` of `values`.
+    fn store(self, values: &mut [f64]);
+    /// The first `WIDTH` pairs of `values`, taken apart.
+    fn load_pairs(self, values: &[f64]) -> [Self; 2];
+    /// The reverse of `load_pairs`.
+    fn store_pairs(pair: [Self; 2], values: &mut [f64]);
+    /// The first lane.
+    fn first(self) -> f64;
+
+    /// `self * factor + addend`, rounded once where the CPU can.
+    fn mul_add(self, factor: impl Operand<Self>, addend: impl Operand<Self>) -> Self;
+    fn sqrt(self) -> Self;
+    fn abs(self) -> Self;
+    /// The lesser; either one if there is a NaN.
+    fn min(self, other: impl Operand<Self>) -> Self;
+    /// The greater; either one if there is a NaN.
+    fn max(self, other: impl Operand<Self>) -> Self;
+    /// Negates the lanes in which `sign` has its sign bit set.
+    fn flip_sign(self, sign: Self) -> Self;
+    /// Shifts the bit pattern so that bit `index` becomes the sign.
+    fn bit_as_sign(self, index: u32) -> Self;
+
+    fn lt(self, other: impl Operand<Self>) -> Self::Mask;
+    fn le(self, other: impl Operand<Self>) -> Self::Mask;
+    fn gt(self, other: impl Operand<Self>) -> Self::Mask;
+    fn ge(self, other: impl Operand<Self>) -> Self::Mask;
+    fn eq(self, other: impl Operand<Self>) -> Self::Mask;
+    /// Whether the lowest bit of the pattern is set.
+    fn is_odd(self) -> Self::Mask;
+    /// `other` where `mask` holds, and `self` elsewhere.
+    fn replace(self, mask: Self::Mask, other: impl Operand<Self>) -> Self;
+}
+
+/// `N` registers worked on in turn, so that one's latency hides behind the others.
+#[derive(Clone, Copy)]
+pub struct Registers<S, V, const N: usize>([V; N], PhantomData<S>);
+
+/// The masks of [`Registers`].
+#[derive(Clone, Copy)]
+pub struct Masks<S, M, const N: usize>([M; N], PhantomData<S>);
+
+/// Builds `$group` from `$value`, evaluated for each register `$i`.
+macro_rules! each {
+    ($group:ident, $i:ident => $value:expr) => {{
+        let mut $i = 0;
+        let mut all = [$value; N];
+        $i += 1;
+        while $i < N {
+            all[$i] = $value;
+            $i += 1;
+        }
+        $group(all, PhantomData)
+    }};
+}
+
+impl<S: Simd, V: SimdFloat<S, Element = f64>, const N: usize> Registers<S, V, N> {
+    /// Lanes to `splat` and `load` from.
+    #[inline(always)]
+    pub fn zero(simd: S) -> Self {
+        Self([V::splat(simd, 0.0); N], PhantomData)
+    }
+}
+
+macro_rules! arithmetic {
+    ($($name:ident $method:ident),*) => {$(
+        impl<S: Simd, V: SimdFloat<S, Element = f64>, const N: usize> $name for Registers<S, V, N> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                each!(Registers, i => self.0[i].$method(other.0[i]))
+            }
+        }
+
+        impl<S: Simd, V: SimdFloat<S, Element = f64>, const N: usize> $name<f64> for Registers<S, V, N> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: f64) -> Self {
+                self.$method(self.splat(other))
+            }
+        }
+    )*};
+}
+arithmetic!(Add add, Sub sub, Mul mul, Div div);
+
+impl<S: Simd, V: SimdFloat<S, Element = f64>, const N: usize> Neg for Registers<S, V, N> {
+    type Output = Self;
+    #[inline(always)]
+    fn neg(self) -> Self {
+        each!(Registers, i => -self.0[i])
+    }
+}
+
+macro_rules! binary {
+    ($group:ident -> $output:ty: $($method:ident $inner:ident),*) => {$(
+        #[inline(always)]
+        fn $method(self, other: impl Operand<Self>) -> $output {
+            let other = other.lanes(self);
+            each!($group, i => self.0[i].$inner(other.0[i]))
+        }
+    )*};
+}
+
+impl<S: Simd, V: SimdFloat<S, Element = f64>, const N: usize> Lanes for Registers<S, V, N> {
+    type Mask = Masks<S, V::Mask, N>;
+    const WIDTH: usize = N * V::LEN;
+
+    #[inline(always)]
+    fn splat(self, value: f64) -> Self {
+        Self([V::splat(self.0[0].token(), value); N], PhantomData)
+    }
+
+    #[inline(always)]
+    fn load(self, values: &[f64]) -> Self {
+        each!(Registers, i => V::from_slice(self.0[0].token(), &values[i * V::LEN..][..V::LEN]))
+    }
+
+    #[inline(always)]
+    fn store(self, values: &mut [f64]) {
+        for i in 0..N {
+            self.0[i].store_slice(&mut values[i * V::LEN..][..V::LEN]);
+        }
+    }
+
+    #[inline(always)]
+    fn load_pairs(self, values: &[f64]) -> [Self; 2] {
+        let (low, high) = (self.load(values), self.load(&values[Self::WIDTH..]));
+        [each!(Registers, i => low.0[i].unzip_low(high.0[i])), each!(Registers, i => low.0[i].unzip_high(high.0[i]))]
+    }
+
+    #[inline(always)]
+    fn store_pairs([x, y]: [Self; 2], values: &mut [f64]) {
+        let low: Self = each!(Registers, i => x.0[i].zip_low(y.0[i]));
+        let high: Self = each!(Registers, i => x.0[i].zip_high(y.0[i]));
+        low.store(values);
+        high.store(&mut values[Self::WIDTH..]);
+    }
+
+    #[inline(always)]
+    fn first(self) -> f64 {
+        self.0[0][0]
+    }
+
+    #[inline(always)]
+    fn mul_add(self, factor: impl Operand<Self>, addend: impl Operand<Self>) -> Self {
+        let (factor, addend) = (factor.lanes(self), addend.lanes(self));
+        each!(Registers, i => self.0[i].mul_add(factor.0[i], addend.0[i]))
+    }
+
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        each!(Registers, i => self.0[i].sqrt())
+    }
+
+    #[inline(always)]
+    fn abs(self) -> Self {
+        each!(Registers, i => self.0[i].abs())
+    }
+
+    #[inline(always)]
+    fn flip_sign(self, sign: Self) -> Self {
+        each!(Registers, i => V::from_bits(self.0[i].to_bits() ^ (sign.0[i].to_bits() & (1u64 << 63))))
+    }
+
+    #[inline(always)]
+    fn bit_as_sign(self, index: u32) -> Self {
+        each!(Registers, i => V::from_bits(self.0[i].to_bits() << (63 - index)))
+    }
+
+    binary!(Registers -> Self: min min, max max);
+    binary!(Masks -> Self::Mask: lt simd_lt, le simd_le, gt simd_gt, ge simd_ge, eq simd_eq);
+
+    #[inline(always)]
+    fn is_odd(self) -> Self::Mask {
+        each!(Masks, i => (self.0[i].to_bits() & 1u64).simd_eq(1u64))
+    }
+
+    #[inline(always)]
+    fn replace(self, mask: Self::Mask, other: impl Operand<Self>) -> Self {
+        let other = other.lanes(self);
+        each!(Registers, i => mask.0[i].select(other.0[i], self.0[i]))
+    }
+}
+
+impl<S: Simd, M: SimdMask<S>, const N: usize> BitAnd for Masks<S, M, N> {
+    type Output = Self;
+    #[inline(always)]
+    fn bitand(self, other: Self) -> Self {
+        each!(Masks, i => self.0[i] & other.0[i])
+    }
+}
+
+impl<S: Simd, M: SimdMask<S>, const N: usize> BitOr for Masks<S, M, N> {
+    type Output = Self;
+    #[inline(always)]
+    fn bitor(self, other: Self) -> Self {
+        each!(Masks, i => self.0[i] | other.0[i])
+    }
+}
+
+impl<S: Simd, M: SimdMask<S>, const N: usize> Not for Masks<S, M, N> {
+    type Output = Self;
+    #[inline(always)]
+    fn not(self) -> Self {
+        each!(Masks, i => !self.0[i])
+    }
+}
+
+impl<S: Simd, M: SimdMask<S>, const N: usize> Mask for Masks<S, M, N> {
+    #[inline(always)]
+    fn any(self) -> bool {
+        let mut either = self.0[0];
+        for i in 1..N {
+            either |= self.0[i];
+        }
+        either.any_true()
+    }
+
+    #[inline(always)]
+    fn count(self) -> usize {
+        let mut bits = 0;
+        for i in 0..N {
+            bits |= self.0[i].to_bitmask() << (i * M::LEN);
+        }
+        bits.count_ones() as usize
+    }
+}

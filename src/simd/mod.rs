@@ -1,0 +1,11 @@
+//! Lanes, CPU dispatch and trigonometry: what the kernel is written in.
+
+mod batch;
+mod coefficients;
+mod lanes;
+mod path;
+pub mod trig;
+
+pub use batch::{FAILED, Kernel};
+pub use lanes::{Lanes, Mask};
+pub use path::{Cpu, SimdPath};

@@ -125,6 +125,18 @@ int ellortho_meridian(const ellortho *projection, double lon, ellortho_curve *ou
 /* Where the parallel at lat passes behind the globe. */
 int ellortho_vanishing_points(const ellortho *projection, double lat, ellortho_vanishing *out);
 
+/* ---- Shapes ---- */
+
+/* Projects the visible part of a geometry in degrees, cut at the horizon and closed along it.
+ * It reads ISO or extended WKB in either byte order, dropping Z and M, and writes 2D WKB that
+ * GEOS calls valid. Curves are within tolerance map units; 0 means 1/8000 of the radius.
+ * If nothing is visible it succeeds, with *out = NULL and *out_size = 0. */
+int ellortho_clip_wkb(const ellortho *projection, const unsigned char *wkb, size_t size,
+                      double tolerance, unsigned char **out, size_t *out_size);
+
+/* Frees what ellortho_clip_wkb gave. Does nothing with NULL. */
+void ellortho_free(void *memory);
+
 /* ---- PROJ ---- */
 
 /* Makes PROJ use ellortho for every +proj=ortho that it creates from now on. libproj is NULL for

@@ -1,6 +1,6 @@
 """Print src/simd/coefficients.rs.
 
-    python3 scripts/coefficients.py > src/simd/coefficients.rs
+    python3 scripts/coefficients.py > src/simd/coefficients.rs && cargo fmt
 
 Each polynomial is a least-squares fit at Chebyshev nodes, which is close to minimax.
 Coefficients are rounded to doubles one at a time and the rest fitted again, so that
@@ -16,10 +16,15 @@ Real = Any  # mpmath ships no types
 Function = Callable[[Real], Real]
 NODES = 120
 
+mp.dps = 80
+UNITS = {"DEGREES": mp.pi / 180, "RADIANS": mp.mpf(1)}  # radians in each
+
 
 def fit(target: Function, powers: range, limit: Real) -> tuple[list[float], Real]:
     """Fit a sum of the given powers on [0, limit]; also return its largest error."""
     nodes = [mp.cos(mp.pi * (i + 0.5) / (2 * NODES)) for i in range(NODES)]
+    if powers.step == 1:  # neither odd nor even: 0 is an end, not the middle
+        nodes = [t * t for t in nodes]
     found: list[float] = []
 
     def residual(x: Real) -> Real:
@@ -34,40 +39,54 @@ def fit(target: Function, powers: range, limit: Real) -> tuple[list[float], Real
     return found, max(abs(residual(limit * i / 2000)) for i in range(2001))
 
 
-def show(name: str, meaning: str, target: Function, powers: range, limit: Real) -> None:
-    """Print one table with its interval and its error."""
-    found, error = fit(target, powers, limit)
-    bounds = f"|x| ≤ {mp.nstr(limit, 5)}; error {mp.nstr(error, 2)}"
-    print(f"\n/// {meaning} for {bounds}.")
-    print(f"pub const {name}: [f64; {len(found)}] = [")
-    for coefficient in found:
-        print(f"    {coefficient!r},".replace("e-0", "e-"))
+def print_array(name: str, comment: str, values: list[float]) -> None:
+    """Print one constant."""
+    print(f"\n/// {comment}")
+    print(f"pub const {name}: [f64; {len(values)}] = [")
+    for value in values:
+        print(f"    {value + 0.0!r},".replace("e-0", "e-"))
     print("];")
 
 
-def show_unit(name: str, radians: Real) -> None:
-    """Print the tables for angles in a unit of so many radians."""
-    lead = mp.mpf(float(radians))
-    # A little past 45°, as the reduction to an octant is rounded.
-    octant = mp.radians(45.001) / radians
-    show(
-        f"SIN_{name}",
-        "sin x = x (radians per unit + P(x²))",
-        lambda x: mp.sin(x * radians) - x * lead,
-        range(1, 15, 2),
-        octant,
-    )
-    show(
-        f"COS_{name}",
-        "cos x = 1 + x² P(x²)",
-        lambda x: mp.cos(x * radians) - 1,
-        range(2, 16, 2),
-        octant,
-    )
-    show(
-        f"ATAN_{name}",
+def polynomial(
+    name: str,
+    meaning: str,
+    target: Function,
+    powers: range,
+    limit: Real,
+) -> None:
+    """Print a polynomial with its interval and its error."""
+    found, error = fit(target, powers, limit)
+    bounds = f"x up to {mp.nstr(limit, 5)}; error {mp.nstr(error, 2)}"
+    print_array(name, f"{meaning}, for {bounds}.", found)
+
+
+def circle(name: str, step: float, terms: tuple[int, int]) -> None:
+    """Print 16 sines and cosines `step` degrees apart, and what fills the gaps."""
+    half_turns = [mp.mpf(step) * i / 180 for i in range(16)]
+    for prefix, function in ("SIN", mp.sinpi), ("COS", mp.cospi):
+        values = [float(function(angle)) for angle in half_turns]
+        comment = f"The {prefix.lower()} of each multiple of {step}°."
+        print_array(f"{prefix}_{name}_STEPS", comment, values)
+    for unit in UNITS:
+        gap(f"{name}_{unit}", UNITS[unit], step, terms)
+
+
+def gap(name: str, radians: Real, step: float, terms: tuple[int, int]) -> None:
+    """Print the polynomials that reach half a step, and a little more for rounding."""
+    limit = mp.radians(step * 0.50001) / radians
+    odd, even = range(1, 2 * terms[0], 2), range(2, 2 * terms[1] + 1, 2)
+    sine, cosine = "sin x = x P(x²)", "cos x = 1 + x² P(x²)"
+    polynomial(f"SIN_{name}", sine, lambda x: mp.sin(x * radians), odd, limit)
+    polynomial(f"COS_{name}", cosine, lambda x: mp.cos(x * radians) - 1, even, limit)
+
+
+def arctangent(unit: str) -> None:
+    """Print the polynomial that reaches 22.5°."""
+    polynomial(
+        f"ATAN_{unit}",
         "atan x = x P(x²)",
-        lambda x: mp.atan(x) / radians,
+        lambda x: mp.atan(x) / UNITS[unit],
         range(1, 23, 2),
         mp.mpf(0.41422),
     )
@@ -75,11 +94,20 @@ def show_unit(name: str, radians: Real) -> None:
 
 def main() -> None:
     """Print the whole file."""
-    mp.dps = 80
-    print("//! Polynomials P, lowest power first. Written by `scripts/coefficients.py`.")
-    print("//! Errors are absolute, in the unit of the result, before any rounding.")
-    show_unit("DEGREES", mp.pi / 180)
-    show_unit("RADIANS", mp.mpf(1))
+    print("//! Written by `scripts/coefficients.py`. Polynomials P have their lowest power")
+    print("//! first. Errors are absolute, in the unit of the result, before rounding.")
+    print("\n#![allow(clippy::approx_constant)]")
+    circle("LAT", 6, (4, 3))
+    circle("LON", 22.5, (5, 5))
+    for unit in UNITS:
+        arctangent(unit)
+    polynomial(
+        "BULGE",
+        "1/√(1 − x) = 1 + x P(x)",
+        lambda x: 1 / mp.sqrt(1 - x) - 1,
+        range(1, 7),
+        mp.mpf(0.012),
+    )
 
 
 if __name__ == "__main__":

@@ -19,6 +19,7 @@
 //! | points, in 2D and 3D | [`Projection::forward`], [`Projection::inverse`], [`Projection::visible`] |
 //! | scale and convergence | [`Projection::distortion`] |
 //! | the horizon and the graticule | [`Projection::horizon`], [`Projection::parallel`], [`Projection::meridian`], [`Projection::vanishing_points`] |
+//! | lines and polygons, cut at the horizon | [`Projection::clip`] |
 //! | auditing against EPSG | [`Projection::inverse_iterative`] |
 //! | taking over inside PROJ | [`install_in_proj`] |
 //!
@@ -31,9 +32,11 @@ mod definition;
 mod error;
 mod plugin;
 mod projection;
+mod shapes;
 mod simd;
 
 pub use error::{Error, ErrorKind};
+pub use geo_types;
 pub use plugin::install_in_proj;
 pub use projection::{Curve, Distortion, Ellipse, Extent, Projection, Vanishing, VanishingPoint};
 pub use simd::SimdPath;
@@ -42,7 +45,22 @@ pub use simd::SimdPath;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::definition::{parse_angle, stock_crs, stock_operation};
+    pub use crate::definition::parse_angle;
+    pub use crate::definition::stock::{plugin_operation, stock_crs, stock_operation};
     pub use crate::error::excerpt;
     pub use crate::plugin::peer::{Proj, Transformer};
+    pub use crate::shapes::graticule::{GridLine, graticule};
+
+    use crate::projection::{EAST_NORTH, Projection};
+
+    /// The origin's longitude from Greenwich and its latitude.
+    pub fn origin(projection: &Projection) -> [f64; 2] {
+        let parameters = &projection.view.parameters;
+        [parameters.lon0.longitude(), parameters.lat0.degrees]
+    }
+
+    /// Whether `+axis` leaves x east and y north.
+    pub fn has_usual_axes(projection: &Projection) -> bool {
+        projection.view.parameters.axes == EAST_NORTH
+    }
 }

@@ -10,10 +10,11 @@ use ellortho::Projection;
 use std::ffi::c_void;
 use std::hint::black_box;
 use std::ptr::null_mut;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 const COUNT: usize = 100_000;
 const ROUNDS: usize = 21;
+const TURN: Duration = Duration::from_millis(10);
 const STANDARD: &str = "+proj=ortho +ellps=WGS84 +lat_0=55";
 const SPHERE: &str = "+proj=ortho +R=6371000 +lat_0=55";
 const POLAR: &str = "+proj=ortho +ellps=WGS84 +lat_0=90";
@@ -47,7 +48,10 @@ impl Inputs {
 
     /// A trial of `call` on an array for each coordinate.
     fn planar<'a>(&self, call: impl Fn(usize, [&mut [f64]; 3]) + 'a) -> Trial<'a> {
-        let sources = self.0.each_ref().map(|points| columns(points));
+        let mut sources = self.0.each_ref().map(|points| columns(points));
+        if sources[0][2].iter().all(|&height| height == 0.0) {
+            sources.iter_mut().for_each(|columns| columns[2].clear());
+        }
         let mut work = sources[0].clone();
         Box::new(move |direction| {
             work.clone_from(&sources[direction]);
@@ -62,17 +66,11 @@ impl Inputs {
     /// The C batch call, `batch` points at a time.
     fn batched<'a>(&self, projection: &'a Projection, batch: usize) -> Trial<'a> {
         self.planar(move |direction, [x, y, z]| {
-            for ((x, y), z) in x.chunks_mut(batch).zip(y.chunks_mut(batch)).zip(z.chunks_mut(batch)) {
+            // Only whole batches have heights.
+            let z = if z.is_empty() { null_mut() } else { z.as_mut_ptr() };
+            for (x, y) in x.chunks_mut(batch).zip(y.chunks_mut(batch)) {
                 // SAFETY: the arrays have one length.
-                unsafe {
-                    black_box(PLANAR[direction])(
-                        handle(projection),
-                        x.len(),
-                        x.as_mut_ptr(),
-                        y.as_mut_ptr(),
-                        z.as_mut_ptr(),
-                    )
-                };
+                unsafe { black_box(PLANAR[direction])(handle(projection), x.len(), x.as_mut_ptr(), y.as_mut_ptr(), z) };
             }
         })
     }
@@ -118,6 +116,15 @@ fn per_point<T>(count: usize, work: impl FnOnce() -> T) -> f64 {
     start.elapsed().as_secs_f64() * 1e9 / count as f64
 }
 
+/// The mean of as many runs as fill a turn, so that every contender is timed at its working pace.
+fn sustained(mut trial: impl FnMut() -> f64) -> f64 {
+    let (start, mut times) = (Instant::now(), Vec::new());
+    while start.elapsed() < TURN {
+        times.push(trial());
+    }
+    times.iter().sum::<f64>() / times.len() as f64
+}
+
 /// An `ortho` whose callbacks do nothing: what is left is PROJ's wrapper.
 fn empty_kernel() -> Pj {
     #[repr(C)]
@@ -143,7 +150,7 @@ fn table(title: &str, mut contenders: Vec<(String, Trial)>) -> Vec<Row> {
     for _ in 0..ROUNDS {
         for direction in 0..2 {
             for ((_, trial), times) in contenders.iter_mut().zip(&mut times) {
-                times[direction].push(trial(direction));
+                times[direction].push(sustained(|| trial(direction)));
             }
         }
     }

@@ -3,12 +3,12 @@
 
 mod angle;
 mod ellipsoid;
-mod stock;
+#[cfg(feature = "cli")]
+pub mod stock;
 mod tables;
 mod words;
 
 pub use angle::parse_angle;
-pub use stock::{stock_crs, stock_operation};
 pub use words::{MAX_LENGTH, Words, too_long};
 
 use crate::error::Error;
@@ -94,7 +94,7 @@ fn read_meridian(words: &Words) -> Result<Meridian, Error> {
     })?;
     let mut lon = Wide::from(wrap_degrees(words.angle("lon_0")?.unwrap_or(0.0))) + wrap_degrees(prime.unwrap_or(0.0));
     lon = lon - (lon.high - wrap_degrees(lon.high));
-    let whole = lon.high.round();
+    let whole = (lon.high / Meridian::STEP).round() * Meridian::STEP;
     Ok(Meridian { whole, rest: (lon - whole).high })
 }
 

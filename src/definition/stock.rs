@@ -33,18 +33,26 @@ pub fn stock_crs(definition: &str) -> Result<String, Error> {
     Ok(format!("{}{added} +type=crs", join(&words, &dropped)))
 }
 
-/// An operation from radians to the map, built of stock steps.
+/// An operation from radians to the map, for a PROJ with the plugin. It has no datum, as PROJ
+/// would add a shift from WGS 84.
+pub fn plugin_operation(definition: &str) -> Result<String, Error> {
+    let words = Words::split(definition)?;
+    let dropped = ["type", "title", "datum", "towgs84", "nadgrids", "ellps", "R", "a", "b", "rf", "f", "es", "e"];
+    Ok(format!("{} {}", join(&words, &dropped), globe(&read(&words)?)))
+}
+
+fn globe(parameters: &Parameters) -> String {
+    format!("+a={} +es={}", parameters.semi_major, parameters.e2.high)
+}
+
+/// The same operation, built of stock steps.
 pub fn stock_operation(definition: &str) -> Result<String, Error> {
     let words = Words::split(definition)?;
-    let parameters = read(&words)?;
-    let Parameters { semi_major, e2, lat0, lon0, .. } = parameters;
-    let is_plain = Extensions::KEYS.iter().chain(&["k_0", "k"]).all(|key| words.text(key).is_none());
-    let globe = format!("+a={semi_major} +es={}", e2.high);
-    if is_plain {
-        // With a datum, PROJ would add a shift from WGS 84.
-        let dropped = ["type", "title", "datum", "towgs84", "nadgrids", "ellps", "R", "a", "b", "rf", "f", "es", "e"];
-        return Ok(format!("{} {globe}", join(&words, &dropped)));
+    if Extensions::KEYS.iter().chain(&["k_0", "k"]).all(|key| words.text(key).is_none()) {
+        return plugin_operation(definition);
     }
+    let parameters = read(&words)?;
+    let (Parameters { semi_major, lat0, lon0, .. }, globe) = (parameters, globe(&parameters));
     let at = format!("{globe} +lat_0={} +lon_0={}", lat0.degrees, lon0.longitude());
     let first = if parameters.is_3d {
         format!("+proj=cart {globe} +step +proj=topocentric {at}")

@@ -133,6 +133,7 @@ impl<'a> Words<'a> {
         Err(refusal(key, value, &problem))
     }
 
+    #[cfg(feature = "cli")]
     pub fn pairs(&self) -> &[(&'a str, &'a str)] {
         &self.0
     }

@@ -4,10 +4,10 @@
 //! semi-major axes and z in metres. It applies the false origin, the units and the axis order.
 
 use super::host::{Host, SetErrno};
-use super::pj::{Pair, Param, Pj, Triple};
+use super::pj::{Callback, Pair, Param, Pj, Triple};
 use crate::definition::{Extensions, Words};
 use crate::error::Error;
-use crate::projection::{Angle, EAST_NORTH, Forward, Inverse, Inverse3d, Parameters, View, Wide, horizon_noise};
+use crate::projection::{Angle, EAST_NORTH, Forward, Inverse, Inverse3d, Parameters, View, Wide};
 use crate::simd::trig::{Meridian, Radians};
 use crate::simd::{Cpu, FAILED, Kernel};
 use std::ffi::c_int;
@@ -15,7 +15,6 @@ use std::ffi::c_int;
 /// Plain data, since PROJ will `free` it.
 #[derive(Clone, Copy)]
 struct State {
-    cpu: Cpu,
     set_errno: SetErrno,
     forward: Forward<Radians>,
     inverse: Inverse<Radians>,
@@ -41,11 +40,10 @@ pub unsafe fn take_over(host: &Host, pj: *mut Pj) -> Result<(), Error> {
         opaque.cast::<State>().write(state);
         libc::free(std::mem::replace(&mut pj.opaque, opaque));
     }
-    pj.fwd = Some(forward);
-    pj.inv = Some(inverse);
+    let (flat, solid) = callbacks();
+    [pj.fwd, pj.inv] = flat.map(Some);
     if extensions.is_3d {
-        pj.fwd3d = Some(forward_3d);
-        pj.inv3d = Some(inverse_3d);
+        [pj.fwd3d, pj.inv3d] = solid.map(Some);
     }
     Ok(())
 }
@@ -92,14 +90,13 @@ impl State {
         })?;
         // PROJ multiplies by a on the way out and by a rounded 1/a on the way back.
         let radius = view.radius * pj.a * pj.inverse_a;
-        let cpu = Cpu::selected();
-        let false_origin = pj.x0.hypot(pj.y0) / (pj.a * pj.k0);
+        // It also rounds at the false origin and at a change of units, which may be in a later step.
+        let noise = 2.3e-16 + 4.5e-16 * pj.x0.hypot(pj.y0) / (pj.a * pj.k0 * view.m.high.sqrt());
         let forward = Forward::new(&view);
         Ok(Self {
-            cpu,
             set_errno: host.set_errno,
             forward: if extensions.is_3d { forward.at_zero_height() } else { forward },
-            inverse: Inverse::new(&view, radius, horizon_noise(&view, cpu, Some(false_origin))),
+            inverse: Inverse::new(&view, radius, noise),
             inverse_3d: Inverse3d::new(&view, radius),
         })
     }
@@ -108,42 +105,78 @@ impl State {
 /// # Safety
 /// `pj` has been taken over.
 #[inline(always)]
-unsafe fn apply<K: Kernel<N>, const N: usize>(pj: *mut Pj, kernel: fn(&State) -> &K, point: [f64; N]) -> [f64; N] {
+unsafe fn apply<K: Kernel<N>, const N: usize>(
+    cpu: Cpu,
+    pj: *mut Pj,
+    kernel: fn(&State) -> &K,
+    point: [f64; N],
+) -> [f64; N] {
     const OUTSIDE_PROJECTION_DOMAIN: c_int = 2050;
     // SAFETY: the caller's promise.
     let state = unsafe { &*(*pj).opaque.cast::<State>() };
     // The kernels have no index or assertion that could fail, so there is no panic to catch.
-    state.cpu.map_point(kernel(state), point).unwrap_or_else(|| {
+    cpu.map_point_inline(kernel(state), point).unwrap_or_else(|| {
         // SAFETY: `pj` is live, and the function is its own PROJ's.
         unsafe { (state.set_errno)(pj, OUTSIDE_PROJECTION_DOMAIN) };
         [FAILED; N]
     })
 }
 
-/// With `+over` and a far `+lon_0`, PROJ can pass more turns than the kernel reduces.
-#[inline(always)]
-fn few_turns(lon: f64) -> f64 {
-    if lon.abs() > 16.0 { lon % std::f64::consts::TAU } else { lon }
+/// The four callbacks for one CPU. They carry its features themselves, so that a point goes from
+/// PROJ to the kernel and back in registers.
+macro_rules! callbacks {
+    ($name:ident, $cpu:expr $(, #[$features:meta])?) => {
+        const $name: Callbacks = {
+            $(#[$features])?
+            unsafe extern "C" fn forward(Pair(lon, lat): Pair, pj: *mut Pj) -> Pair {
+                let cpu = $cpu;
+                // SAFETY: PROJ passes the `PJ` that holds this callback.
+                let [x, y] = unsafe { apply(cpu, pj, |state| &state.forward, [lon, lat]) };
+                Pair(x, y)
+            }
+
+            $(#[$features])?
+            unsafe extern "C" fn inverse(Pair(x, y): Pair, pj: *mut Pj) -> Pair {
+                let cpu = $cpu;
+                // SAFETY: as in `forward`.
+                let [lon, lat] = unsafe { apply(cpu, pj, |state| &state.inverse, [x, y]) };
+                Pair(lon, lat)
+            }
+
+            $(#[$features])?
+            unsafe extern "C" fn forward_3d(Triple(point): Triple, pj: *mut Pj) -> Triple {
+                let cpu = $cpu;
+                // SAFETY: as in `forward`.
+                Triple(unsafe { apply(cpu, pj, |state| &state.forward, point) })
+            }
+
+            $(#[$features])?
+            unsafe extern "C" fn inverse_3d(Triple(point): Triple, pj: *mut Pj) -> Triple {
+                let cpu = $cpu;
+                // SAFETY: as in `forward`.
+                Triple(unsafe { apply(cpu, pj, |state| &state.inverse_3d, point) })
+            }
+
+            ([forward, inverse], [forward_3d, inverse_3d])
+        };
+    };
 }
 
-unsafe extern "C" fn forward(Pair(lon, lat): Pair, pj: *mut Pj) -> Pair {
-    // SAFETY: PROJ passes the `PJ` that holds this callback.
-    let [x, y] = unsafe { apply(pj, |state| &state.forward, [few_turns(lon), lat]) };
-    Pair(x, y)
-}
+type Callbacks = ([Callback<Pair>; 2], [Callback<Triple>; 2]);
 
-unsafe extern "C" fn inverse(Pair(x, y): Pair, pj: *mut Pj) -> Pair {
-    // SAFETY: as in `forward`.
-    let [lon, lat] = unsafe { apply(pj, |state| &state.inverse, [x, y]) };
-    Pair(lon, lat)
-}
+callbacks!(PORTABLE, Cpu::portable());
+#[cfg(target_arch = "x86_64")]
+callbacks!(
+    AVX2,
+    Cpu::Avx2(fearless_simd::x86::Avx2::assume_supported()),
+    #[target_feature(enable = "avx2,bmi1,bmi2,cmpxchg16b,f16c,fma,fxsr,lzcnt,movbe,popcnt,xsave")]
+);
 
-unsafe extern "C" fn forward_3d(Triple([lon, lat, height]): Triple, pj: *mut Pj) -> Triple {
-    // SAFETY: as in `forward`.
-    Triple(unsafe { apply(pj, |state| &state.forward, [few_turns(lon), lat, height]) })
-}
-
-unsafe extern "C" fn inverse_3d(Triple(point): Triple, pj: *mut Pj) -> Triple {
-    // SAFETY: as in `forward`.
-    Triple(unsafe { apply(pj, |state| &state.inverse_3d, point) })
+fn callbacks() -> Callbacks {
+    match Cpu::selected() {
+        Cpu::Portable(_) => PORTABLE,
+        // For one point AVX-512 has nothing to add, and a CPU that has it has AVX2.
+        #[cfg(target_arch = "x86_64")]
+        Cpu::Avx2(_) | Cpu::Avx512(_) => AVX2,
+    }
 }

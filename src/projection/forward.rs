@@ -5,6 +5,7 @@
 
 use super::parameters::View;
 use super::wide::Wide;
+use crate::simd::polynomial::{inverse_root_series, polynomial};
 use crate::simd::trig::{Meridian, Unit, sincos_latitude, sincos_longitude};
 use crate::simd::{Kernel, Lanes, Mask};
 use std::marker::PhantomData;
@@ -29,10 +30,14 @@ pub struct Forward<U> {
     least_cosine: f64,
     e2: f64,
     one_minus_e2: f64,
+    /// On the Earth, or any body as round as Mars, a series in sin²φ saves a root and a division.
+    bulge_series: Option<[f64; 6]>,
     /// From metres of height to what they add to ν/a, across the axis and along it.
     per_height: [f64; 2],
     /// For x, y and z: the weights of X, Y and Z/(1 − e²).
     rows: [[f64; 3]; 3],
+    /// Whether x runs east or west.
+    is_upright: bool,
     center: [f64; 3],
     origin: [f64; 3],
     z_per_height: f64,
@@ -52,21 +57,38 @@ pub struct Site<L: Lanes> {
     pub valid: L::Mask,
 }
 
-impl<U: Unit> Kernel<2> for Forward<U> {
+impl<L: Lanes> Site<L> {
+    /// (1 + stretch) · (cos φ, sin φ): a point's distance from the axis, and Z/(1 − e²).
     #[inline(always)]
-    fn apply<L: Lanes>(&self, [lon, lat]: [L; 2]) -> ([L; 2], L::Mask) {
+    fn meridian_plane(self, stretch: [L; 2]) -> [L; 2] {
+        [self.cos_lat.mul_add(stretch[0], self.cos_lat), self.sin_lat.mul_add(stretch[1], self.sin_lat)]
+    }
+}
+
+impl<U: Unit> Kernel<2> for Forward<U> {
+    type Begun<L: Lanes> = ();
+
+    #[inline(always)]
+    fn begin<L: Lanes>(&self, _: [L; 2]) {}
+
+    #[inline(always)]
+    fn finish<L: Lanes>(&self, [lon, lat]: [L; 2], (): ()) -> ([L; 2], L::Mask) {
         let site = self.site(lon, lat);
-        let stretch = [site.bulge; 2];
-        let mut image = [self.coordinate(0, site, stretch), self.coordinate(1, site, stretch)];
         let good = site.valid & self.faces_viewer(site);
+        let mut image = self.on_map(site, site.meridian_plane([site.bulge; 2]));
         self.pin_origin(lon, lat, &mut image, None);
         (image, good)
     }
 }
 
 impl<U: Unit> Kernel<3> for Forward<U> {
+    type Begun<L: Lanes> = ();
+
     #[inline(always)]
-    fn apply<L: Lanes>(&self, [lon, lat, height]: [L; 3]) -> ([L; 3], L::Mask) {
+    fn begin<L: Lanes>(&self, _: [L; 3]) {}
+
+    #[inline(always)]
+    fn finish<L: Lanes>(&self, [lon, lat, height]: [L; 3], (): ()) -> ([L; 3], L::Mask) {
         let (mut image, good) = self.in_space(self.site(lon, lat), height);
         self.pin_origin(lon, lat, &mut image, Some(height));
         (image, good)
@@ -78,20 +100,33 @@ impl<U: Unit> Forward<U> {
     #[inline(always)]
     pub fn in_space<L: Lanes>(&self, site: Site<L>, height: L) -> ([L; 3], L::Mask) {
         let stretch = [height.mul_add(self.per_height[0], site.bulge), height.mul_add(self.per_height[1], site.bulge)];
-        let image =
-            [self.coordinate(0, site, stretch), self.coordinate(1, site, stretch), self.coordinate(2, site, stretch)];
+        let point = site.meridian_plane(stretch);
+        let [x, y] = self.on_map(site, point);
+        let image = [x, y, self.coordinate(2, point, site.cos_lon * self.rows[2][0])];
         (image, site.valid & stretch[0].abs().le(MAX_DISTANCE))
     }
 
     #[inline(always)]
     pub fn site<L: Lanes>(&self, lon: L, lat: L) -> Site<L> {
         let (sin_lat, cos_lat) = sincos_latitude::<U, L>(lat);
-        // w = 1 − e² sin²φ, in the form that does not cancel on a flat body. ν/a = 1/√w.
-        let w = (cos_lat * self.e2).mul_add(cos_lat, self.one_minus_e2);
-        let bulge = sin_lat * self.e2 * sin_lat / (w + w.sqrt());
+        let bulge = self.bulge(sin_lat, cos_lat);
         let (sin_lon, cos_lon) = sincos_longitude::<U, L>(lon, self.lon0);
         let valid = lat.abs().le(U::RIGHT + LATITUDE_SLACK / U::RADIANS) & lon.abs().le(U::MAX_LONGITUDE);
         Site { sin_lat, cos_lat, sin_lon, cos_lon, bulge, valid }
+    }
+
+    /// ν/a − 1, where ν/a = 1/√w and w = 1 − e² sin²φ.
+    #[inline(always)]
+    fn bulge<L: Lanes>(&self, sin_lat: L, cos_lat: L) -> L {
+        let square = sin_lat * sin_lat;
+        match self.bulge_series {
+            Some(terms) => square * polynomial::<U, L, _>(square, terms),
+            None => {
+                // This form of w does not cancel on a flat body.
+                let w = (cos_lat * self.e2).mul_add(cos_lat, self.one_minus_e2);
+                square * self.e2 / (w + w.sqrt())
+            }
+        }
     }
 
     /// Whether the normal leans towards the viewer. That is exact on the ellipsoid, where the
@@ -102,14 +137,24 @@ impl<U: Unit> Forward<U> {
         across.mul_add(site.cos_lon, site.sin_lat * self.sin_lat0).ge(self.least_cosine)
     }
 
-    /// One coordinate of the point (1 + stretch) · (cos φ, sin φ) in the site's meridian plane.
+    /// x and y of a point in the site's meridian plane.
     #[inline(always)]
-    fn coordinate<L: Lanes>(&self, axis: usize, site: Site<L>, stretch: [L; 2]) -> L {
-        let [from_x, from_y, from_z] = self.rows[axis];
-        let across = site.cos_lat.mul_add(stretch[0], site.cos_lat);
-        let along = site.sin_lat.mul_add(stretch[1], site.sin_lat);
-        let outward = site.sin_lon.mul_add(from_y, site.cos_lon * from_x);
-        across.mul_add(outward, along.mul_add(from_z, self.center[axis]))
+    fn on_map<L: Lanes>(&self, Site { sin_lon, cos_lon, .. }: Site<L>, point: [L; 2]) -> [L; 2] {
+        let [x, y, _] = self.rows;
+        if self.is_upright {
+            // The same sums, less the terms whose weight is 0.
+            return [point[0].mul_add(sin_lon * x[1], self.center[0]), self.coordinate(1, point, cos_lon * y[0])];
+        }
+        [
+            self.coordinate(0, point, sin_lon.mul_add(x[1], cos_lon * x[0])),
+            self.coordinate(1, point, sin_lon.mul_add(y[1], cos_lon * y[0])),
+        ]
+    }
+
+    /// `outward` is what the coordinate gains by a unit step away from the globe's axis.
+    #[inline(always)]
+    fn coordinate<L: Lanes>(&self, axis: usize, [across, along]: [L; 2], outward: L) -> L {
+        across.mul_add(outward, along.mul_add(self.rows[axis][2], self.center[axis]))
     }
 
     /// The origin maps to the false origin by definition. Left to rounding it would be a
@@ -150,12 +195,14 @@ impl<U: Unit> Forward<U> {
             least_cosine: HORIZON_COSINE,
             e2: parameters.e2.high,
             one_minus_e2: one_minus_e2.high,
+            bulge_series: inverse_root_series(parameters.e2.high),
             per_height: [per_metre.high, (per_metre / one_minus_e2).high],
             rows: [
                 row(view.radius, view.turn[0], Wide::ZERO),
                 row(view.radius, view.turn[1], Wide::ZERO),
                 row(view.depth_radius, [Wide::ZERO; 2], Wide::ONE),
             ],
+            is_upright: view.turn[0][1] == Wide::ZERO,
             center: view.center,
             origin: view.origin,
             z_per_height: (view.depth_radius * per_metre).high,

@@ -1,9 +1,9 @@
 //! From the map to the visible surface, in closed form: the line of sight meets the ellipsoid
 //! in a quadratic, whose near root is the answer.
 
-use super::parameters::View;
+use super::parameters::{Parameters, View};
 use super::wide::Wide;
-use crate::simd::trig::{Meridian, Unit, latitude_of, longitude_of};
+use crate::simd::trig::{Meridian, Unit, direction};
 use crate::simd::{Kernel, Lanes, Mask};
 use std::marker::PhantomData;
 
@@ -34,32 +34,40 @@ pub struct Inverse<U> {
 }
 
 /// A point this near a pole's image is the pole. About one unit in the last place.
-const AT_POLE: f64 = 2.3e-16;
+pub const AT_POLE: f64 = 2.3e-16;
 
 impl<U: Unit> Kernel<2> for Inverse<U> {
+    const AVX512_REGISTERS: usize = 1;
+    type Begun<L: Lanes> = ([L; 3], L, L::Mask);
+
+    /// The normal at the point as (out, east, up), its distance from the axis, and whether the
+    /// point is on the disc.
     #[inline(always)]
-    fn apply<L: Lanes>(&self, [x, y]: [L; 2]) -> ([L; 2], L::Mask) {
+    fn begin<L: Lanes>(&self, [x, y]: [L; 2]) -> Self::Begun<L> {
         let [east, north] = self.east_north(x, y);
         let discriminant = self.discriminant(east, north);
-        let root = discriminant.replace(discriminant.lt(self.on_horizon), 0.0).sqrt();
-        // (out, east, up) is the normal at the point.
+        let root = x.splat(0.0).replace(discriminant.ge(self.on_horizon), discriminant.abs().sqrt());
         let out = root.mul_add(self.out_from[0], north * self.out_from[1]);
         let up = root.mul_add(self.up_from[0], north * self.up_from[1]);
-        let from_axis = out.mul_add(out, east * east).sqrt();
-        let mut lon = longitude_of::<U, L>(east, out, self.lon0);
-        let mut lat = latitude_of::<U, L>(up, from_axis);
+        ([out, east, up], out.mul_add(out, east * east).sqrt(), discriminant.ge(self.outside))
+    }
+
+    #[inline(always)]
+    fn finish<L: Lanes>(&self, [x, y]: [L; 2], (normal, from_axis, good): Self::Begun<L>) -> ([L; 2], L::Mask) {
+        let [mut lon, mut lat] = direction::<U, L>(normal, from_axis, self.lon0);
 
         // Two places have an answer by definition, which rounding should not blur: a pole is on
         // the origin's meridian, and the false origin is the origin.
         let (near_pole, level) = (from_axis.lt(1e-7), y.eq(self.origin[1]));
         if (near_pole | level).any() {
+            let [east, north] = self.east_north(x, y);
             let from_pole = east.abs().max((north - self.pole_north).abs());
             let at_pole = near_pole & from_pole.min(from_axis).le(AT_POLE);
             let at_origin = level & x.eq(self.origin[0]);
             lon = lon.replace(at_pole | at_origin, self.lon0.longitude());
-            lat = lat.replace(at_pole, x.splat(U::RIGHT).flip_sign(up)).replace(at_origin, self.lat0);
+            lat = lat.replace(at_pole, x.splat(U::RIGHT).flip_sign(normal[2])).replace(at_origin, self.lat0);
         }
-        ([lon, lat], discriminant.ge(self.outside))
+        ([lon, lat], good)
     }
 }
 
@@ -87,9 +95,10 @@ impl<U: Unit> Inverse<U> {
         self.discriminant(east, north).ge(-self.on_horizon)
     }
 
-    /// `radius` is the disc's, in the units that points arrive in. `noise` is the largest
-    /// discriminant, on a disc of radius 1, that rounding can give a point of the horizon.
-    pub fn new(view: &View, radius: Wide, noise: f64) -> Self {
+    /// `radius` is the disc's, in the units that points arrive in. `outer_noise` is what the
+    /// caller's own rounding adds to [`own_noise`].
+    pub fn new(view: &View, radius: Wide, outer_noise: f64) -> Self {
+        let noise = own_noise(view) + outer_noise;
         let parameters = &view.parameters;
         let (sin_lat0, cos_lat0) = (parameters.lat0.sin, parameters.lat0.cos);
         let one_minus_e2 = Wide::ONE - parameters.e2;
@@ -124,6 +133,21 @@ impl<U: Unit> Inverse<U> {
     }
 }
 
-pub fn horizon_noise(_view: &View, _cpu: crate::simd::Cpu, _p: Option<f64>) -> f64 {
-    std::env::var("NOISE").map_or(1e-15, |v| v.parse().unwrap())
+/// The largest discriminant, on a disc of radius 1, that our own rounding gives a point of the
+/// horizon on its way there and back.
+///
+/// Below it we answer with the horizon, or the square root would turn a nanometre on the map into
+/// decimetres on the ground. That moves a point by up to half of it, so it is kept tight: the
+/// terms are fitted to the largest values seen on all paths, with about a tenth to spare.
+fn own_noise(view: &View) -> f64 {
+    let Parameters { lat0, alpha, .. } = view.parameters;
+    let m = view.m.high;
+    // In a polar view the horizon has one latitude, whose sine and cosine are exact.
+    let from_latitude = lat0.cos.high.powi(2) * (2.7e-16 - 1.5e-16 * m.ln());
+    let from_azimuth = if alpha.sin.high * alpha.cos.high == 0.0 { 0.0 } else { 3.2e-16 / m.powf(0.25) };
+    // A false origin can push the coordinates to where doubles lie farther apart.
+    let radius = view.radius.high;
+    let spacing = |size: f64| size.next_up() - size;
+    let [x, y] = [0, 1].map(|axis| spacing(view.center[axis].abs() + radius) - spacing(radius));
+    5e-16 + from_latitude + from_azimuth + 1.5 * x.hypot(y) / (radius * m.sqrt())
 }

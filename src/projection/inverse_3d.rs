@@ -13,9 +13,10 @@
 //! so they always converge.
 
 use super::forward::MAX_DISTANCE;
+use super::inverse::AT_POLE;
 use super::parameters::View;
 use super::wide::Wide;
-use crate::simd::trig::{Meridian, Unit, latitude_of, longitude_of};
+use crate::simd::trig::{Meridian, Unit, direction};
 use crate::simd::{Kernel, Lanes, Mask};
 use std::marker::PhantomData;
 
@@ -44,24 +45,36 @@ pub struct Inverse3d<U> {
 }
 
 impl<U: Unit> Kernel<3> for Inverse3d<U> {
+    const AVX512_REGISTERS: usize = 4;
+    type Begun<L: Lanes> = ([L; 3], L, L, L::Mask);
+
+    /// The normal through the point as (out, east, up), its distance from the axis, the height,
+    /// and whether the point is in range.
     #[inline(always)]
-    fn apply<L: Lanes>(&self, point: [L; 3]) -> ([L; 3], L::Mask) {
+    fn begin<L: Lanes>(&self, point: [L; 3]) -> Self::Begun<L> {
         let [out, east, up] = self.geocentric(point);
         let p = out.mul_add(out, east * east);
         let good = up.mul_add(up, p).le(4.0 * MAX_DISTANCE * MAX_DISTANCE);
         let lifted = up.abs().max(LEAST_Z);
-        let k = self.solve(p, lifted * self.semi_minor, good);
+        let (k, per_k) = self.solve(p, lifted * self.semi_minor, good);
 
         // ν sin φ = Z/k and ν cos φ = √p/(k + e²).
-        let nu_sin_lat = lifted / k;
+        let nu_sin_lat = lifted * per_k;
         let nu = (nu_sin_lat * self.e2).mul_add(nu_sin_lat, 1.0).sqrt();
         let height = (k - self.one_minus_e2) * nu * self.semi_major_metres;
-        let from_axis = p.sqrt();
-        let lat = latitude_of::<U, L>(nu_sin_lat.mul_add(self.e2, lifted).flip_sign(up), from_axis);
-        // In the plane itself the lifting leaves a trace, which is not a latitude.
+        let normal = [out, east, nu_sin_lat.mul_add(self.e2, lifted).flip_sign(up)];
+        (normal, p.sqrt(), height, good)
+    }
+
+    #[inline(always)]
+    fn finish<L: Lanes>(&self, _: [L; 3], (normal, from_axis, height, good): Self::Begun<L>) -> ([L; 3], L::Mask) {
+        let [lon, lat] = direction::<U, L>(normal, from_axis, self.lon0);
+        let on_axis = from_axis.le(AT_POLE);
+        let lon = lon.replace(on_axis, self.lon0.longitude());
+        let lat =
+            lat.replace(on_axis & from_axis.le(normal[2].abs() * AT_POLE), lat.splat(U::RIGHT).flip_sign(normal[2]));
+        // In the equator's plane the lifting leaves a trace, which is not a latitude.
         let lat = lat.replace(lat.abs().lt(1e-20), 0.0);
-        let on_axis = from_axis.le(2.3e-16);
-        let lon = longitude_of::<U, L>(east, out, self.lon0).replace(on_axis, self.lon0.longitude());
         ([lon, lat, height], good)
     }
 }
@@ -79,9 +92,9 @@ impl<U: Unit> Inverse3d<U> {
         ]
     }
 
-    /// The root k. A lane stops when it has settled, whatever its neighbours do.
+    /// The root k, and 1/k. A lane stops when it has settled, whatever its neighbours do.
     #[inline(always)]
-    fn solve<L: Lanes>(&self, p: L, root_q: L, mut unsettled: L::Mask) -> L {
+    fn solve<L: Lanes>(&self, p: L, root_q: L, mut unsettled: L::Mask) -> (L, L) {
         let q = root_q * root_q;
         let r = (p + q).sqrt();
         let least = root_q.max(r - self.e2);
@@ -93,18 +106,23 @@ impl<U: Unit> Inverse3d<U> {
         let higher = spread * share.mul_add(4.0, -2.0).mul_add(small, 1.5);
         let mut k = (higher - share).mul_add(self.e2, r).min(r).max(least);
 
+        let mut per_k = k;
         for _ in 0..MOST_STEPS {
             let outer = k + self.e2;
             let (p_term, q_term, product) = (p * k * k, q * outer * outer, k * outer);
             let excess = (-product).mul_add(product, p_term + q_term);
-            let step = product * 0.5 * excess / p_term.mul_add(k, q_term * outer);
-            k = k.replace(unsettled, (k + step).max(least));
-            unsettled = unsettled & step.abs().gt(k * SETTLED);
+            // One division gives both the step, as a share of k, and 1/k.
+            let slope = p_term.mul_add(k, q_term * outer);
+            let inverse = p.splat(1.0) / (slope * k);
+            let (step, per_old_k) = (product * 0.5 * excess * inverse, slope * inverse);
+            k = k.replace(unsettled, k.mul_add(step, k).max(least));
+            per_k = per_k.replace(unsettled, (-per_old_k).mul_add(step, per_old_k));
+            unsettled = unsettled & step.abs().gt(SETTLED);
             if !unsettled.any() {
                 break;
             }
         }
-        k
+        (k, per_k)
     }
 
     /// `radius` is the semi-major axis in the units that x and y arrive in.

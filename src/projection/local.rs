@@ -18,8 +18,13 @@ pub struct Local {
 struct Trigonometry(Meridian);
 
 impl Kernel<4> for Trigonometry {
+    type Begun<L: Lanes> = ();
+
     #[inline(always)]
-    fn apply<L: Lanes>(&self, [lon, lat, ..]: [L; 4]) -> ([L; 4], L::Mask) {
+    fn begin<L: Lanes>(&self, _: [L; 4]) {}
+
+    #[inline(always)]
+    fn finish<L: Lanes>(&self, [lon, lat, ..]: [L; 4], (): ()) -> ([L; 4], L::Mask) {
         let (sin_lon, cos_lon) = sincos_longitude::<Degrees, L>(lon, self.0);
         let (sin_lat, cos_lat) = sincos_latitude::<Degrees, L>(lat);
         ([sin_lon, cos_lon, sin_lat, cos_lat], lon.splat(0.0).eq(0.0))

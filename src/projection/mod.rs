@@ -16,7 +16,7 @@ pub use curves::{Curve, Extent, Vanishing, VanishingPoint};
 pub use distortion::Distortion;
 pub use ellipse::Ellipse;
 pub use forward::Forward;
-pub use inverse::{Inverse, horizon_noise};
+pub use inverse::Inverse;
 pub use inverse_3d::Inverse3d;
 pub use parameters::{EAST_NORTH, Parameters, View};
 pub use wide::{Angle, Wide};
@@ -88,7 +88,7 @@ impl Projection {
 
     /// [`forward`](Self::forward) without `z`, for points stored as pairs.
     pub fn forward_pairs(&self, points: &mut [[f64; 2]]) -> usize {
-        if self.is_3d() { self.forward_either_side(points) } else { self.cpu.map_interleaved(&self.forward, points) }
+        if self.is_3d() { self.forward_either_side(points) } else { self.forward_near_side(points) }
     }
 
     /// [`inverse`](Self::inverse) without `z`, for points stored as pairs.
@@ -114,6 +114,11 @@ impl Projection {
         Cpu::available().find(|cpu| cpu.path() == path).map(|cpu| Self::on_cpu(self.view, cpu))
     }
 
+    /// Projects surface points, and fails the hidden ones even in 3D.
+    pub(crate) fn forward_near_side(&self, points: &mut [[f64; 2]]) -> usize {
+        self.cpu.map_interleaved(&self.forward, points)
+    }
+
     /// Projects surface points without asking whether they are hidden.
     pub(crate) fn forward_either_side(&self, points: &mut [[f64; 2]]) -> usize {
         self.cpu.map_interleaved(&self.forward.at_zero_height(), points)
@@ -128,7 +133,7 @@ impl Projection {
             view,
             cpu,
             forward: Forward::new(&view),
-            inverse: Inverse::new(&view, view.radius, horizon_noise(&view, cpu, None)),
+            inverse: Inverse::new(&view, view.radius, 0.0),
             inverse_3d: Inverse3d::new(&view, view.radius),
         }
     }

@@ -10,8 +10,13 @@ const ON_SURFACE: f64 = 1e-14;
 struct Sight<'a>(&'a Projection);
 
 impl Kernel<3> for Sight<'_> {
+    type Begun<L: Lanes> = ();
+
     #[inline(always)]
-    fn apply<L: Lanes>(&self, [lon, lat, height]: [L; 3]) -> ([L; 3], L::Mask) {
+    fn begin<L: Lanes>(&self, _: [L; 3]) {}
+
+    #[inline(always)]
+    fn finish<L: Lanes>(&self, [lon, lat, height]: [L; 3], (): ()) -> ([L; 3], L::Mask) {
         let Projection { view, forward, inverse, inverse_3d, .. } = self.0;
         let parameters = &view.parameters;
         let site = forward.site(lon, lat);

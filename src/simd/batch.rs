@@ -12,17 +12,31 @@ pub const FAILED: f64 = f64::INFINITY;
 /// The most lanes in one register.
 const WIDEST: usize = 8;
 
-/// A map of points with `N` coordinates.
+/// A map of points with `N` coordinates, in two stages.
+///
+/// A batch begins the next points before it finishes these. So square roots belong in the first
+/// stage, where the divider works on them while the other units finish their predecessors. A
+/// kernel without any leaves it empty.
 pub trait Kernel<const N: usize> {
+    /// How many AVX-512 registers to work on in turn: 1, 3 or 4, whichever measures best.
+    const AVX512_REGISTERS: usize = 3;
+    /// What the first stage hands to the second.
+    type Begun<L: Lanes>;
+    fn begin<L: Lanes>(&self, point: [L; N]) -> Self::Begun<L>;
     /// The images, and which of them are good. Good images are finite.
-    fn apply<L: Lanes>(&self, point: [L; N]) -> ([L; N], L::Mask);
+    fn finish<L: Lanes>(&self, point: [L; N], begun: Self::Begun<L>) -> ([L; N], L::Mask);
 }
 
 impl Cpu {
     /// Maps one point.
+    pub fn map_point<const N: usize>(self, kernel: &impl Kernel<N>, mut point: [f64; N]) -> Option<[f64; N]> {
+        (self.run(One(kernel, point.each_mut().map(std::slice::from_mut))) == 0).then_some(point)
+    }
+
+    /// The same, for a caller that has this path's features.
     #[inline(always)]
-    pub fn map_point<const N: usize>(self, kernel: &impl Kernel<N>, point: [f64; N]) -> Option<[f64; N]> {
-        self.run(One(kernel, point))
+    pub fn map_point_inline<const N: usize>(self, kernel: &impl Kernel<N>, mut point: [f64; N]) -> Option<[f64; N]> {
+        (self.run_inline(One(kernel, point.each_mut().map(std::slice::from_mut))) == 0).then_some(point)
     }
 
     /// Maps points that have an array for each coordinate. Returns how many failed.
@@ -39,13 +53,8 @@ impl Cpu {
     }
 
     #[inline(always)]
-    fn map<const N: usize>(self, kernel: &impl Kernel<N>, mut points: impl Layout<N>, count: usize) -> usize {
-        if count != 1 {
-            return self.run(Many(kernel, points, count));
-        }
-        let image = self.map_point(kernel, points.get(0));
-        points.set(0, image.unwrap_or([FAILED; N]));
-        usize::from(image.is_none())
+    fn map<const N: usize>(self, kernel: &impl Kernel<N>, points: impl Layout<N>, count: usize) -> usize {
+        if count == 1 { self.run(One(kernel, points)) } else { self.run(Many(kernel, points, count)) }
     }
 }
 
@@ -109,38 +118,46 @@ impl Layout<2> for &mut [[f64; 2]] {
     }
 }
 
-struct One<'a, K, const N: usize>(&'a K, [f64; N]);
+struct One<'a, K, P, const N: usize>(&'a K, P);
 
-impl<K: Kernel<N>, const N: usize> Task for One<'_, K, N> {
-    type Output = Option<[f64; N]>;
-
+impl<K: Kernel<N>, P: Layout<N>, const N: usize> Task for One<'_, K, P, N> {
     #[inline(always)]
-    fn run(self, _: impl Lanes, _: impl Lanes, single: impl Lanes) -> Self::Output {
-        let Self(kernel, mut point) = self;
-        let mut lanes = [single; N];
+    fn run(self, _: impl Lanes, _: impl Lanes, single: impl Lanes) -> usize {
+        let Self(kernel, mut points) = self;
+        let (mut point, mut lanes) = (points.get(0), [single; N]);
         for axis in 0..N {
             lanes[axis] = single.splat(point[axis]);
         }
-        let (image, good) = kernel.apply(lanes);
+        let (image, good) = kernel.finish(lanes, kernel.begin(lanes));
+        if !good.any() {
+            points.set(0, [FAILED; N]);
+            return 1;
+        }
         for axis in 0..N {
             point[axis] = image[axis].first();
         }
-        good.any().then_some(point)
+        points.set(0, point);
+        0
     }
 }
 
 struct Many<'a, K, P, const N: usize>(&'a K, P, usize);
 
 impl<K: Kernel<N>, P: Layout<N>, const N: usize> Task for Many<'_, K, P, N> {
-    type Output = usize;
+    const AVX512_REGISTERS: usize = K::AVX512_REGISTERS;
 
     #[inline(always)]
     fn run(self, bulk: impl Lanes, tail: impl Lanes, _: impl Lanes) -> usize {
         let Self(kernel, mut points, count) = self;
         let (mut done, mut failed) = (0, 0);
-        while count - done >= width(bulk) {
-            failed += step(kernel, bulk, &mut points, done);
-            done += width(bulk);
+        if count >= 2 * width(bulk) {
+            let mut begun = kernel.begin(points.load(bulk, 0));
+            while count - done >= width(bulk) {
+                // The last round begins its own points again, which is cheaper than another copy of the code.
+                let next = kernel.begin(points.load(bulk, (done + width(bulk)).min(count - width(bulk))));
+                failed += finish(kernel, bulk, &mut points, done, begun);
+                (begun, done) = (next, done + width(bulk));
+            }
         }
         while count - done >= width(tail) {
             failed += step(kernel, tail, &mut points, done);
@@ -174,7 +191,20 @@ fn step<L: Lanes, const N: usize>(
     points: &mut impl Layout<N>,
     index: usize,
 ) -> usize {
-    let (mut image, good) = kernel.apply(points.load(like, index));
+    let begun = kernel.begin(points.load(like, index));
+    finish(kernel, like, points, index, begun)
+}
+
+/// The second half of [`step`].
+#[inline(always)]
+fn finish<L: Lanes, K: Kernel<N>, const N: usize>(
+    kernel: &K,
+    like: L,
+    points: &mut impl Layout<N>,
+    index: usize,
+    begun: K::Begun<L>,
+) -> usize {
+    let (mut image, good) = kernel.finish(points.load(like, index), begun);
     for coordinate in &mut image {
         *coordinate = like.splat(FAILED).replace(good, *coordinate);
     }

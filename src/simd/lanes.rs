@@ -3,6 +3,7 @@
 //! Everything here must inline into the function that carries the CPU's features. That is why
 //! the loops are spelt out, and no closure or iterator adaptor touches a vector.
 
+use super::tables::{Register, Tables};
 use fearless_simd::prelude::*;
 use std::marker::PhantomData;
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
@@ -75,16 +76,14 @@ pub trait Lanes:
     fn max(self, other: impl Operand<Self>) -> Self;
     /// Negates the lanes in which `sign` has its sign bit set.
     fn flip_sign(self, sign: Self) -> Self;
-    /// Shifts the bit pattern so that bit `index` becomes the sign.
-    fn bit_as_sign(self, index: u32) -> Self;
+    /// The entries of two tables that the lowest four bits of each lane's pattern point to.
+    fn look_up(self, tables: &Tables) -> [Self; 2];
 
     fn lt(self, other: impl Operand<Self>) -> Self::Mask;
     fn le(self, other: impl Operand<Self>) -> Self::Mask;
     fn gt(self, other: impl Operand<Self>) -> Self::Mask;
     fn ge(self, other: impl Operand<Self>) -> Self::Mask;
     fn eq(self, other: impl Operand<Self>) -> Self::Mask;
-    /// Whether the lowest bit of the pattern is set.
-    fn is_odd(self) -> Self::Mask;
     /// `other` where `mask` holds, and `self` elsewhere.
     fn replace(self, mask: Self::Mask, other: impl Operand<Self>) -> Self;
 }
@@ -111,7 +110,7 @@ macro_rules! each {
     }};
 }
 
-impl<S: Simd, V: SimdFloat<S, Element = f64>, const N: usize> Registers<S, V, N> {
+impl<S: Simd, V: Register<S>, const N: usize> Registers<S, V, N> {
     /// Lanes to `splat` and `load` from.
     #[inline(always)]
     pub fn zero(simd: S) -> Self {
@@ -121,7 +120,7 @@ impl<S: Simd, V: SimdFloat<S, Element = f64>, const N: usize> Registers<S, V, N>
 
 macro_rules! arithmetic {
     ($($name:ident $method:ident),*) => {$(
-        impl<S: Simd, V: SimdFloat<S, Element = f64>, const N: usize> $name for Registers<S, V, N> {
+        impl<S: Simd, V: Register<S>, const N: usize> $name for Registers<S, V, N> {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
@@ -129,7 +128,7 @@ macro_rules! arithmetic {
             }
         }
 
-        impl<S: Simd, V: SimdFloat<S, Element = f64>, const N: usize> $name<f64> for Registers<S, V, N> {
+        impl<S: Simd, V: Register<S>, const N: usize> $name<f64> for Registers<S, V, N> {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: f64) -> Self {
@@ -140,7 +139,7 @@ macro_rules! arithmetic {
 }
 arithmetic!(Add add, Sub sub, Mul mul, Div div);
 
-impl<S: Simd, V: SimdFloat<S, Element = f64>, const N: usize> Neg for Registers<S, V, N> {
+impl<S: Simd, V: Register<S>, const N: usize> Neg for Registers<S, V, N> {
     type Output = Self;
     #[inline(always)]
     fn neg(self) -> Self {
@@ -158,7 +157,7 @@ macro_rules! binary {
     )*};
 }
 
-impl<S: Simd, V: SimdFloat<S, Element = f64>, const N: usize> Lanes for Registers<S, V, N> {
+impl<S: Simd, V: Register<S>, const N: usize> Lanes for Registers<S, V, N> {
     type Mask = Masks<S, V::Mask, N>;
     const WIDTH: usize = N * V::LEN;
 
@@ -220,17 +219,16 @@ impl<S: Simd, V: SimdFloat<S, Element = f64>, const N: usize> Lanes for Register
     }
 
     #[inline(always)]
-    fn bit_as_sign(self, index: u32) -> Self {
-        each!(Registers, i => V::from_bits(self.0[i].to_bits() << (63 - index)))
+    fn look_up(self, tables: &Tables) -> [Self; 2] {
+        let mut found = [self; 2];
+        for i in 0..N {
+            [found[0].0[i], found[1].0[i]] = self.0[i].look_up(tables);
+        }
+        found
     }
 
     binary!(Registers -> Self: min min, max max);
     binary!(Masks -> Self::Mask: lt simd_lt, le simd_le, gt simd_gt, ge simd_ge, eq simd_eq);
-
-    #[inline(always)]
-    fn is_odd(self) -> Self::Mask {
-        each!(Masks, i => (self.0[i].to_bits() & 1u64).simd_eq(1u64))
-    }
 
     #[inline(always)]
     fn replace(self, mask: Self::Mask, other: impl Operand<Self>) -> Self {

@@ -4,6 +4,8 @@ mod batch;
 mod coefficients;
 mod lanes;
 mod path;
+pub mod polynomial;
+mod tables;
 pub mod trig;
 
 pub use batch::{FAILED, Kernel};

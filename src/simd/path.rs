@@ -1,6 +1,7 @@
 //! Which instructions to run on: detection, the user's override, and the jump.
 
 use super::lanes::{Lanes, Registers};
+use super::tables::Register;
 use fearless_simd::{Level, Simd, f64x2};
 use once_cell::sync::Lazy;
 use std::ffi::CStr;
@@ -56,15 +57,6 @@ type Baseline = fearless_simd::aarch64::Neon;
 #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
 type Baseline = fearless_simd::Fallback;
 
-fn baseline(level: Level) -> Option<Baseline> {
-    #[cfg(target_arch = "x86_64")]
-    return level.as_sse2();
-    #[cfg(target_arch = "aarch64")]
-    return level.as_neon();
-    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
-    return Some(level).map(|_| Baseline::new());
-}
-
 /// A path, with the proof that this CPU has it.
 #[derive(Clone, Copy, Debug)]
 pub enum Cpu {
@@ -77,20 +69,35 @@ pub enum Cpu {
 
 /// Work that is compiled once for each path.
 pub trait Task {
-    type Output;
+    /// How many registers make the bulk on AVX-512: 1, 3 or 4.
+    const AVX512_REGISTERS: usize = 1;
     /// Gets lanes of three widths: for the bulk of a batch, for its tail, and for one point.
-    fn run(self, bulk: impl Lanes, tail: impl Lanes, single: impl Lanes) -> Self::Output;
+    /// Returns how many points failed.
+    fn run(self, bulk: impl Lanes, tail: impl Lanes, single: impl Lanes) -> usize;
 }
 
 impl Cpu {
+    #[inline(always)]
+    pub fn portable() -> Self {
+        let level = Level::baseline();
+        #[cfg(target_arch = "x86_64")]
+        let baseline = level.as_sse2();
+        #[cfg(target_arch = "aarch64")]
+        let baseline = level.as_neon();
+        #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+        let baseline = Some(level).map(|_| Baseline::new());
+        Self::Portable(baseline.expect("the target guarantees it"))
+    }
+
     pub fn available() -> impl Iterator<Item = Self> {
+        #[cfg(target_arch = "x86_64")]
         let level = Level::new();
         let all = [
             #[cfg(target_arch = "x86_64")]
             level.as_avx512().map(Self::Avx512),
             #[cfg(target_arch = "x86_64")]
             level.as_avx2().map(Self::Avx2),
-            baseline(level).map(Self::Portable),
+            Some(Self::portable()),
         ];
         all.into_iter().flatten()
     }
@@ -125,35 +132,52 @@ impl Cpu {
         }
     }
 
-    /// Whether `mul_add` rounds once.
-    pub fn is_fused(self) -> bool {
-        cfg!(target_arch = "aarch64") || self.path() != SimdPath::Portable
+    /// Jumps to a copy of `task` that was compiled for this path.
+    #[inline(always)]
+    pub fn run<T: Task>(self, task: T) -> usize {
+        self.enter::<T, true>(task)
+    }
+
+    /// Runs `task` in the caller, which is slow unless that has the path's features.
+    #[inline(always)]
+    pub fn run_inline<T: Task>(self, task: T) -> usize {
+        self.enter::<T, false>(task)
     }
 
     #[inline(always)]
-    pub fn run<T: Task>(self, task: T) -> T::Output {
+    fn enter<T: Task, const JUMP: bool>(self, task: T) -> usize {
         // The number of registers in the bulk is the one that measured best on each path.
         match self {
             #[cfg(target_arch = "x86_64")]
-            Self::Avx512(simd) => run_on::<_, _, 4>(simd, task),
+            Self::Avx512(simd) => match T::AVX512_REGISTERS {
+                1 => run_on::<_, _, 1, JUMP>(simd, task),
+                3 => run_on::<_, _, 3, JUMP>(simd, task),
+                _ => run_on::<_, _, 4, JUMP>(simd, task),
+            },
             #[cfg(target_arch = "x86_64")]
-            Self::Avx2(simd) => run_on::<_, _, 4>(simd, task),
-            Self::Portable(simd) => run_on::<_, _, 2>(simd, task),
+            Self::Avx2(simd) => run_on::<_, _, 3, JUMP>(simd, task),
+            Self::Portable(simd) => run_on::<_, _, 4, JUMP>(simd, task),
         }
     }
 }
 
 #[inline(always)]
-fn run_on<S: Simd, T: Task, const N: usize>(simd: S, task: T) -> T::Output {
-    simd.vectorize(
-        #[inline(always)]
-        || {
-            task.run(
-                Registers::<S, S::f64s, N>::zero(simd),
-                Registers::<S, S::f64s, 1>::zero(simd),
-                // Even one point goes in a vector: scalar code would branch on its quadrant.
-                Registers::<S, f64x2<S>, 1>::zero(simd),
-            )
-        },
+fn run_on<S: Simd<f64s: Register<S>>, T: Task, const N: usize, const JUMP: bool>(simd: S, task: T) -> usize {
+    if JUMP {
+        return simd.vectorize(
+            #[inline(always)]
+            || run_here::<S, T, N>(simd, task),
+        );
+    }
+    run_here::<S, T, N>(simd, task)
+}
+
+#[inline(always)]
+fn run_here<S: Simd<f64s: Register<S>>, T: Task, const N: usize>(simd: S, task: T) -> usize {
+    task.run(
+        Registers::<S, S::f64s, N>::zero(simd),
+        Registers::<S, S::f64s, 1>::zero(simd),
+        // Even one point goes in a vector: scalar code would branch on its octant.
+        Registers::<S, f64x2<S>, 1>::zero(simd),
     )
 }

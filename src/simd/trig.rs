@@ -1,24 +1,45 @@
 //! Sine, cosine and arctangent without branches, in degrees or radians.
 //!
-//! Degrees are never turned into radians: they are reduced exactly by multiples of 90 and have
-//! polynomials of their own. Each sine and cosine is good to about 1.3e-16.
+//! Degrees are never turned into radians. An angle is split exactly into a step of a small table
+//! and a remainder, which has polynomials of its own in each unit. Sines and cosines are good to
+//! about 1.2e-16, and exact at multiples of 90°.
 
 use super::coefficients::*;
 use super::lanes::Lanes;
+use super::polynomial::polynomial;
+use super::tables::Tables;
 use std::f64::consts::{FRAC_PI_2, PI};
+
+static LATITUDES: Tables = Tables::new(SIN_LAT_STEPS, COS_LAT_STEPS);
+static LONGITUDES: Tables = Tables::new(SIN_LON_STEPS, COS_LON_STEPS);
+
+/// Adding 1.5 × 2⁵² rounds to an integer, and leaves it in the lowest bits.
+const ROUNDER: f64 = 6755399441055744.0;
+
+/// The spacing of a table, and what fills the gaps.
+pub struct Steps<const SIN: usize, const COS: usize> {
+    /// Short enough that its multiples are exact.
+    step: f64,
+    /// What `step` lacks.
+    rest: f64,
+    sin: [f64; SIN],
+    cos: [f64; COS],
+}
 
 /// A unit of angle.
 pub trait Unit: Copy {
     /// Radians per unit.
     const RADIANS: f64;
-    /// A right angle, short enough that its small multiples are exact.
+    /// A right angle, short enough that its halves and its double are exact.
     const RIGHT: f64;
-    /// What `RIGHT` lacks of a true right angle.
+    /// What `RIGHT` lacks.
     const RIGHT_REST: f64;
-    /// The largest longitude that is reduced exactly.
+    /// The largest longitude that is taken.
     const MAX_LONGITUDE: f64;
-    const SIN: [f64; 7];
-    const COS: [f64; 7];
+    /// Whether points in this unit come one by one, so that latency counts and not throughput.
+    const ONE_BY_ONE: bool;
+    const LATITUDE: Steps<4, 3>;
+    const LONGITUDE: Steps<5, 5>;
     const ATAN: [f64; 11];
 }
 
@@ -31,8 +52,10 @@ impl Unit for Degrees {
     const RIGHT: f64 = 90.0;
     const RIGHT_REST: f64 = 0.0;
     const MAX_LONGITUDE: f64 = 1e10;
-    const SIN: [f64; 7] = SIN_DEGREES;
-    const COS: [f64; 7] = COS_DEGREES;
+    const ONE_BY_ONE: bool = false;
+    const LATITUDE: Steps<4, 3> = Steps { step: 6.0, rest: 0.0, sin: SIN_LAT_DEGREES, cos: COS_LAT_DEGREES };
+    const LONGITUDE: Steps<5, 5> =
+        Steps { step: Meridian::STEP, rest: 0.0, sin: SIN_LON_DEGREES, cos: COS_LON_DEGREES };
     const ATAN: [f64; 11] = ATAN_DEGREES;
 }
 
@@ -40,29 +63,45 @@ impl Unit for Degrees {
 #[derive(Clone, Copy, Debug)]
 pub struct Radians;
 
+impl Radians {
+    /// Steps of a right angle over `parts`. Those of a float's length have 2²⁹ exact multiples.
+    const fn steps<const SIN: usize, const COS: usize>(
+        parts: f64,
+        sin: [f64; SIN],
+        cos: [f64; COS],
+    ) -> Steps<SIN, COS> {
+        let step = (Self::RIGHT / parts) as f32 as f64;
+        Steps { step, rest: (Self::RIGHT - step * parts + Self::RIGHT_REST) / parts, sin, cos }
+    }
+}
+
 impl Unit for Radians {
     const RADIANS: f64 = 1.0;
     const RIGHT: f64 = FRAC_PI_2;
     const RIGHT_REST: f64 = 6.123233995736766e-17;
-    // The double nearest π/2 ends in three zero bits, so ten multiples are exact. PROJ passes
-    // at most 10 radians less the origin's longitude.
-    const MAX_LONGITUDE: f64 = 16.4;
-    const SIN: [f64; 7] = SIN_RADIANS;
-    const COS: [f64; 7] = COS_RADIANS;
+    const MAX_LONGITUDE: f64 = 1e6;
+    const ONE_BY_ONE: bool = true;
+    const LATITUDE: Steps<4, 3> = Self::steps(15.0, SIN_LAT_RADIANS, COS_LAT_RADIANS);
+    const LONGITUDE: Steps<5, 5> = Self::steps(4.0, SIN_LON_RADIANS, COS_LON_RADIANS);
     const ATAN: [f64; 11] = ATAN_RADIANS;
 }
 
-/// The meridian that longitudes are counted from, between ±180°. It is split so that taking it
-/// from a longitude, or adding it back, rounds only once, and at the size of the result.
+/// The meridian that longitudes in degrees are counted from, between ±180°. It is split so that
+/// taking it from a longitude, or adding it back, does not round at the size of the longitude.
+///
+/// Longitudes in radians come from PROJ, which has done that already.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Meridian {
-    /// A whole number of degrees.
+    /// A multiple of [`Self::STEP`].
     pub whole: f64,
-    /// At most half a degree.
+    /// At most half a step.
     pub rest: f64,
 }
 
 impl Meridian {
+    pub const STEP: f64 = 22.5;
+
+    #[inline(always)]
     pub fn longitude(self) -> f64 {
         self.whole + self.rest
     }
@@ -71,94 +110,104 @@ impl Meridian {
 /// Sine and cosine of a latitude. One past a pole counts as the pole.
 #[inline(always)]
 pub fn sincos_latitude<U: Unit, L: Lanes>(lat: L) -> (L, L) {
-    let size = lat.abs();
-    let mut colatitude = lat.splat(U::RIGHT) - size;
-    if U::RIGHT_REST != 0.0 {
-        colatitude = colatitude + U::RIGHT_REST;
-    }
-    let high = size.gt(U::RIGHT / 2.0);
-    let (sin, cos) = sincos_octant::<U, L>(size.min(colatitude).max(0.0));
-    (sin.replace(high, cos).flip_sign(lat), cos.replace(high, sin))
+    let size = lat.abs().min(U::RIGHT);
+    let index = size.mul_add(1.0 / U::LATITUDE.step, ROUNDER);
+    let remainder = U::LATITUDE.remainder(size, index - ROUNDER);
+    let (sin, cos) = U::LATITUDE.advance::<U, L>(index.look_up(&LATITUDES), remainder);
+    (sin.flip_sign(lat), cos)
 }
 
 /// Sine and cosine of `lon - origin`, for `lon` up to [`Unit::MAX_LONGITUDE`].
 #[inline(always)]
 pub fn sincos_longitude<U: Unit, L: Lanes>(lon: L, origin: Meridian) -> (L, L) {
-    // Adding 1.5 × 2⁵² rounds to an integer, and leaves it in the lowest bits.
-    const ROUNDER: f64 = 6755399441055744.0;
-    let bits = (lon - origin.longitude()).mul_add(1.0 / U::RIGHT, ROUNDER);
-    let quadrants = bits - ROUNDER;
-    let mut reduced = lon - quadrants.mul_add(U::RIGHT, origin.whole);
-    reduced = if U::RIGHT_REST == 0.0 {
-        reduced - origin.rest
+    let per_step = 1.0 / (U::LONGITUDE.step + U::LONGITUDE.rest);
+    let (index, remainder);
+    if U::ONE_BY_ONE {
+        index = lon.mul_add(per_step, ROUNDER);
+        remainder = U::LONGITUDE.remainder(lon, index - ROUNDER);
     } else {
-        reduced - quadrants.mul_add(U::RIGHT_REST, origin.rest)
-    };
-    let (sin, cos) = sincos_octant::<U, L>(reduced);
-    let odd = bits.is_odd();
-    (sin.replace(odd, cos).flip_sign(bits.bit_as_sign(1)), cos.replace(odd, sin).flip_sign((bits + 1.0).bit_as_sign(1)))
-}
-
-#[inline(always)]
-fn sincos_octant<U: Unit, L: Lanes>(x: L) -> (L, L) {
-    let square = x * x;
-    (x.mul_add(U::RADIANS, x * polynomial(square, U::SIN)), square.mul_add(polynomial(square, U::COS), 1.0))
-}
-
-/// The latitude of a direction: `atan2(up, out)` for `out ≥ 0`, not both zero.
-#[inline(always)]
-pub fn latitude_of<U: Unit, L: Lanes>(up: L, out: L) -> L {
-    let (coarse, tangent) = reduce::<U, L>(up.abs(), out);
-    let slope = polynomial(tangent * tangent, U::ATAN);
-    let size = if U::RIGHT_REST == 0.0 {
-        tangent.mul_add(slope, coarse)
-    } else {
-        coarse + tangent.mul_add(slope, coarse * (U::RIGHT_REST / U::RIGHT))
-    };
-    size.flip_sign(up)
-}
-
-/// The longitude of a direction: `origin + atan2(east, out)`, between ±180°.
-#[inline(always)]
-pub fn longitude_of<U: Unit, L: Lanes>(east: L, out: L, origin: Meridian) -> L {
-    let (coarse, tangent) = reduce::<U, L>(east.abs(), out.abs());
-    let behind = out.lt(0.0);
-    let coarse = coarse.replace(behind, east.splat(2.0 * U::RIGHT) - coarse).flip_sign(east);
-    let signed = tangent.replace(behind, -tangent).flip_sign(east);
-    let slope = polynomial(tangent * tangent, U::ATAN);
-    let fine = if U::RIGHT_REST == 0.0 {
-        signed.mul_add(slope, origin.rest)
-    } else {
-        signed.mul_add(slope, coarse.mul_add(U::RIGHT_REST / U::RIGHT, origin.rest))
-    };
-    // Wrap the exact part and add again, so that the answer is rounded once.
-    let coarse = coarse + origin.whole;
-    let unwrapped = coarse + fine;
-    let wrapped = (coarse - (4.0 * U::RIGHT).copysign(origin.longitude())) + fine;
-    unwrapped.replace(unwrapped.abs().gt(2.0 * U::RIGHT), wrapped)
-}
-
-/// Splits `atan2(y, x)` in the first quadrant into 0°, 45° or 90° and the tangent of the rest,
-/// with one division.
-#[inline(always)]
-fn reduce<U: Unit, L: Lanes>(y: L, x: L) -> (L, L) {
-    const TAN_22_5: f64 = std::f64::consts::SQRT_2 - 1.0;
-    let (low, high) = (y.le(x * TAN_22_5), x.lt(y * TAN_22_5));
-    let numerator = (y - x).replace(low, y).replace(high, -x);
-    let denominator = (y + x).replace(low | high, y.max(x));
-    let coarse = y.splat(U::RIGHT / 2.0).replace(low, 0.0).replace(high, U::RIGHT);
-    (coarse, numerator / denominator)
-}
-
-/// Horner's rule on the even and the odd terms side by side, which halves its latency. The
-/// constant term comes last, as it carries the accuracy. `N` is odd.
-#[inline(always)]
-fn polynomial<L: Lanes, const N: usize>(x: L, terms: [f64; N]) -> L {
-    let square = x * x;
-    let (mut even, mut odd) = (x.splat(terms[N - 1]), x.splat(terms[N - 2]));
-    for i in (1..N / 2).rev() {
-        even = even.mul_add(square, terms[2 * i]);
-        odd = odd.mul_add(square, terms[2 * i - 1]);
+        // The origin's whole steps only shift the index.
+        let rounder = ROUNDER - origin.whole * per_step;
+        index = (lon - origin.rest).mul_add(per_step, rounder);
+        remainder = U::LONGITUDE.remainder(lon, index - rounder) - origin.rest;
     }
-    even.mul_add(x, odd).mul_add(x, terms[0])
+    U::LONGITUDE.advance::<U, L>(index.look_up(&LONGITUDES), remainder)
+}
+
+impl<const SIN: usize, const COS: usize> Steps<SIN, COS> {
+    #[inline(always)]
+    fn remainder<L: Lanes>(&self, angle: L, steps: L) -> L {
+        let remainder = steps.mul_add(-self.step, angle);
+        if self.rest == 0.0 { remainder } else { steps.mul_add(-self.rest, remainder) }
+    }
+
+    /// Turns a table's sine and cosine on by a small `angle`.
+    #[inline(always)]
+    fn advance<U: Unit, L: Lanes>(&self, [sin, cos]: [L; 2], angle: L) -> (L, L) {
+        let square = angle * angle;
+        // The sine of the angle, and its cosine less 1, each over the angle.
+        let along = polynomial::<U, L, SIN>(square, self.sin);
+        let inward = polynomial::<U, L, COS>(square, self.cos) * angle;
+        (sin.mul_add(inward, cos * along).mul_add(angle, sin), (-sin).mul_add(along, cos * inward).mul_add(angle, cos))
+    }
+}
+
+/// The longitude, between ±180°, and the latitude of the direction (out, east, up), where `out`
+/// is towards `origin` and `from_axis` is the length of (out, east). On the axis itself the
+/// answer is not a number.
+#[inline(always)]
+pub fn direction<U: Unit, L: Lanes>([out, east, up]: [L; 3], from_axis: L, origin: Meridian) -> [L; 2] {
+    let (lon, lat) = (Octant::of::<U>(east.abs(), out.abs()), Octant::of::<U>(up.abs(), from_axis));
+    let (lon_tangent, lat_tangent) = if U::ONE_BY_ONE {
+        (lon.rise / lon.run, lat.rise / lat.run)
+    } else {
+        // The divider is what limits a batch, so one division serves both.
+        let inverse = out.splat(1.0) / (lon.run * lat.run);
+        (lon.rise * lat.run * inverse, lat.rise * lon.run * inverse)
+    };
+
+    let behind = out.lt(0.0);
+    let coarse = lon.coarse.replace(behind, out.splat(2.0 * U::RIGHT) - lon.coarse).flip_sign(east);
+    let tangent = lon_tangent.replace(behind, -lon_tangent).flip_sign(east);
+    let lon = if U::ONE_BY_ONE {
+        plus_arctangent::<U, L>(coarse, tangent)
+    } else {
+        // Wrap the exact part and add again, so that the answer is rounded once at its full size.
+        let (coarse, fine) = (coarse + origin.whole, plus_arctangent::<U, L>(out.splat(origin.rest), tangent));
+        let past = (coarse + fine).abs().gt(2.0 * U::RIGHT);
+        coarse.replace(past, coarse - (4.0 * U::RIGHT).copysign(origin.longitude())) + fine
+    };
+    [lon, plus_arctangent::<U, L>(lat.coarse, lat_tangent).flip_sign(up)]
+}
+
+/// An angle of the first quadrant as `coarse + atan(rise / run)`, with `coarse` 0°, 45° or 90°.
+struct Octant<L> {
+    coarse: L,
+    rise: L,
+    run: L,
+}
+
+impl<L: Lanes> Octant<L> {
+    /// Of `atan2(y, x)`.
+    #[inline(always)]
+    fn of<U: Unit>(y: L, x: L) -> Self {
+        const TAN_22_5: f64 = std::f64::consts::SQRT_2 - 1.0;
+        // All that `x` waits for is a comparison, as it may be the last to arrive.
+        let (above, below) = (x.lt(y * (1.0 / TAN_22_5)), x.gt(y * TAN_22_5));
+        let (x_above, y_below) = (x.splat(0.0).replace(above, x), x.splat(0.0).replace(below, y));
+        let (y_above, x_below) = (x.splat(0.0).replace(above, y), x.splat(0.0).replace(below, x));
+        let half = x.splat(0.0).replace(above, U::RIGHT / 2.0);
+        Self { coarse: x.splat(U::RIGHT).replace(below, half), rise: y_below - x_above, run: x_below + y_above }
+    }
+}
+
+/// `base + atan(tangent)`, within 22.5°. In radians, `base` is a multiple of 45°.
+#[inline(always)]
+fn plus_arctangent<U: Unit, L: Lanes>(base: L, tangent: L) -> L {
+    let slope = polynomial::<U, L, 11>(tangent * tangent, U::ATAN);
+    if U::RIGHT_REST == 0.0 {
+        tangent.mul_add(slope, base)
+    } else {
+        base + tangent.mul_add(slope, base * (U::RIGHT_REST / U::RIGHT))
+    }
 }

@@ -75,10 +75,10 @@ pub fn operations() -> Vec<String> {
 
 impl Mapper for Pj {
     fn apply(&self, inverse: bool, [x, y, z]: [&mut [f64]; 3]) {
-        let (n, direction) = (x.len(), if inverse { -1 } else { 1 });
+        let (n, heights, direction) = (x.len(), z.len(), if inverse { -1 } else { 1 });
         let [x, y, z] = [x, y, z].map(<[f64]>::as_mut_ptr);
-        // SAFETY: the `PJ` is live, and each array has `n` doubles.
-        unsafe { sys::proj_trans_generic(self.raw, direction, x, 8, n, y, 8, n, z, 8, n, std::ptr::null_mut(), 0, 0) };
+        // SAFETY: the `PJ` is live, and the counts are the arrays' lengths.
+        unsafe { sys::proj_trans_generic(self.raw, direction, x, 8, n, y, 8, n, z, 8, heights, std::ptr::null_mut(), 0, 0) };
     }
 }
 

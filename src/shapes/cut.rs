@@ -1,0 +1,171 @@
+//! Finds the visible stretches of a line or a ring, in longitude and latitude.
+
+use super::Place;
+use super::densify::{Resolution, along};
+use crate::error::{Error, ErrorKind};
+use crate::projection::Projection;
+
+/// An edge that peeps less than this past the horizon, in radians, is not followed there. That
+/// is 0.6 m on the Earth, and 30 nm on its map.
+const SHALLOW: f64 = 1e-7;
+
+/// A crossing is pinned down to this many degrees, or as near as doubles allow.
+const EXACT: f64 = 1e-14;
+
+/// What a vertex is to its stretch.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    Plain,
+    /// The stretch comes over the horizon here.
+    Entry,
+    /// It goes behind the globe here.
+    Exit,
+}
+
+#[derive(Clone, Copy)]
+pub struct Node {
+    pub place: Place,
+    pub role: Role,
+}
+
+/// Tells the two sides of the globe apart. Each kind moves the horizon a little, by far less than
+/// a nanometre on the map, so that what lies exactly on it needs no case of its own.
+pub struct Horizon<'a> {
+    projection: &'a Projection,
+    sin_lat0: f64,
+    cos_lat0: f64,
+    slack: f64,
+}
+
+impl<'a> Horizon<'a> {
+    /// A line along the horizon is visible.
+    pub fn for_lines(projection: &'a Projection) -> Self {
+        let (sin_lat0, cos_lat0) = projection.sincos_lat0();
+        Self { projection, sin_lat0, cos_lat0, slack: 1e-14 }
+    }
+
+    /// One pole is visible and the other hidden, even in an equatorial view. `rejoin` relies on it.
+    pub fn for_rings(projection: &'a Projection) -> Self {
+        let (sin_lat0, cos_lat0) = projection.sincos_lat0();
+        Self { projection, sin_lat0: sin_lat0.abs().max(1e-9).copysign(sin_lat0), cos_lat0, slack: 0.0 }
+    }
+
+    fn sample(&self, place: Place) -> Sample {
+        let at = self.projection.local(place[0], place[1]);
+        let cosine = self.sin_lat0 * at.sin_lat + self.cos_lat0 * at.cos_lat * at.cos_lon + self.slack;
+        Sample { place, cosine, cos_lat: at.cos_lat }
+    }
+
+    /// How far the cosine can stray from a straight line between two samples.
+    fn sag(&self, from: Sample, to: Sample) -> f64 {
+        let [lon, lat] = [0, 1].map(|axis| (to.place[axis] - from.place[axis]).abs().to_radians());
+        (lat * lat + self.cos_lat0 * lon * (2.0 * lat + lon * (from.cos_lat + lat))) / 8.0
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Sample {
+    place: Place,
+    /// Of the angle from the origin.
+    cosine: f64,
+    cos_lat: f64,
+}
+
+impl Sample {
+    fn is_visible(self) -> bool {
+        self.cosine > 0.0
+    }
+}
+
+pub struct Cutter<'a> {
+    horizon: Horizon<'a>,
+    resolution: &'a Resolution,
+    /// The greatest cosine at any vertex so far.
+    nearest: f64,
+}
+
+impl<'a> Cutter<'a> {
+    pub fn new(horizon: Horizon<'a>, resolution: &'a Resolution) -> Self {
+        Self { horizon, resolution, nearest: -1.0 }
+    }
+
+    /// The visible vertices of a path, with those added for the tolerance and at the horizon.
+    pub fn cut(&mut self, path: &[Place]) -> Result<Vec<Node>, Error> {
+        let mut nodes = Vec::new();
+        let mut previous = None;
+        for &place in path {
+            let sample = self.horizon.sample(place);
+            self.nearest = self.nearest.max(sample.cosine);
+            if let Some(previous) = previous.replace(sample) {
+                self.cut_edge(previous, sample, &mut nodes)?;
+            }
+            if sample.is_visible() {
+                nodes.push(Node { place, role: Role::Plain });
+            }
+        }
+        Ok(nodes)
+    }
+
+    /// Passes `parts` on, unless there are none although a vertex was in plain view.
+    pub fn unless_degenerate<T>(&self, parts: Vec<T>, problem: &str) -> Result<Vec<T>, Error> {
+        if parts.is_empty() && self.nearest > 1e-3 { Err(Error::new(ErrorKind::Degenerate, problem)) } else { Ok(parts) }
+    }
+
+    /// Adds the nodes inside an edge. They are the same whichever way it runs, so that
+    /// neighbours share their border exactly.
+    fn cut_edge(&self, from: Sample, to: Sample, nodes: &mut Vec<Node>) -> Result<(), Error> {
+        let is_reversed = from.place > to.place;
+        let (from, to) = if is_reversed { (to, from) } else { (from, to) };
+        let pieces = self.resolution.pieces(from.place, to.place);
+        self.resolution.spend(pieces - 1)?;
+
+        let (start, mut previous) = (nodes.len(), from);
+        for piece in 1..pieces {
+            let sample = self.horizon.sample(along(from.place, to.place, piece as f64 / pieces as f64));
+            self.add_crossings(previous, sample, nodes, start);
+            if sample.is_visible() {
+                nodes.push(Node { place: sample.place, role: Role::Plain });
+            }
+            previous = sample;
+        }
+        self.add_crossings(previous, to, nodes, start);
+
+        if is_reversed {
+            nodes[start..].reverse();
+            for node in &mut nodes[start..] {
+                node.role = match node.role {
+                    Role::Plain => Role::Plain,
+                    Role::Entry => Role::Exit,
+                    Role::Exit => Role::Entry,
+                };
+            }
+        }
+        Ok(())
+    }
+
+    /// Halves a piece until each half is known to stay on one side, or has shrunk to a crossing.
+    /// The edge's nodes begin at `start`.
+    fn add_crossings(&self, from: Sample, to: Sample, nodes: &mut Vec<Node>, start: usize) {
+        if from.is_visible() == to.is_visible() {
+            let sag = self.horizon.sag(from, to);
+            if sag < from.cosine.abs().min(to.cosine.abs()).max(SHALLOW) {
+                return;
+            }
+        }
+        let middle = along(from.place, to.place, 0.5);
+        let is_short = |axis: usize| (middle[axis] - from.place[axis]).abs().min((to.place[axis] - middle[axis]).abs()) < EXACT;
+        if !(is_short(0) && is_short(1)) {
+            let middle = self.horizon.sample(middle);
+            self.add_crossings(from, middle, nodes, start);
+            self.add_crossings(middle, to, nodes, start);
+        } else if to.is_visible() {
+            nodes.push(Node { place: to.place, role: Role::Entry });
+        } else {
+            // A stretch needs a vertex off the horizon, or it would bound nothing.
+            if let Some(&Node { place, role: Role::Entry }) = nodes[start..].last() {
+                nodes.push(Node { place: along(place, from.place, 0.5), role: Role::Plain });
+            }
+            nodes.push(Node { place: from.place, role: Role::Exit });
+        }
+    }
+}

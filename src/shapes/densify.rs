@@ -1,0 +1,73 @@
+//! How many vertices a curve needs.
+//!
+//! A chord strays from its curve by at most an eighth of the curve's second derivative. That has
+//! a bound in closed form, so edges are divided evenly, with no search and a guarantee.
+
+use super::Place;
+use crate::error::Error;
+use crate::projection::Projection;
+use std::cell::Cell;
+
+/// The tolerance, in radii: by default, and at the least.
+const DEFAULT_TOLERANCE: f64 = 1.0 / 8000.0;
+const LEAST_TOLERANCE: f64 = 1e-10;
+
+/// No piece is longer, in degrees, so that even a ring smaller than the tolerance keeps an area.
+const LONGEST_PIECE: f64 = 15.0;
+
+/// The most vertices that may be added to one geometry. It bounds the memory that a few bytes
+/// of input can claim.
+const MAX_ADDED: usize = 5_000_000;
+
+pub struct Resolution {
+    /// In radii.
+    tolerance: f64,
+    /// A bound on the second derivative along a meridian, in radii.
+    meridian_bend: f64,
+    /// A length on the map that is mere rounding.
+    pub speck: f64,
+    left: Cell<usize>,
+}
+
+impl Resolution {
+    pub fn new(projection: &Projection, tolerance: Option<f64>) -> Result<Self, Error> {
+        let radius = projection.view.radius.high;
+        let least = LEAST_TOLERANCE * radius;
+        if let Some(tolerance) = tolerance.filter(|tolerance| !(least..f64::INFINITY).contains(tolerance)) {
+            return Err(Error::input(format!("the tolerance is {tolerance:?}; it must be at least {least:.2e} map units")));
+        }
+        // √(ρ² + ρ′²), with ρ ≤ 1/√(1 − e²) and |ρ′| ≤ 1.5 e² ρ/√(1 − e²).
+        let e2 = projection.view.parameters.e2.high;
+        let rho = 1.0 / (1.0 - e2).sqrt();
+        Ok(Self {
+            tolerance: tolerance.map_or(DEFAULT_TOLERANCE, |tolerance| tolerance / radius),
+            meridian_bend: rho * (1.5 * e2 * rho).hypot(1.0),
+            speck: 1e-11 * radius,
+            left: Cell::new(MAX_ADDED),
+        })
+    }
+
+    /// Into how many equal pieces to divide an edge.
+    pub fn pieces(&self, from: Place, to: Place) -> usize {
+        let (lon, lat) = ((to[0] - from[0]).abs(), (to[1] - from[1]).abs());
+        let bend = (self.meridian_bend * lat * (lat + 2.0 * lon) + lon * lon).to_radians().to_radians();
+        (bend / (8.0 * self.tolerance)).sqrt().max(lon.max(lat) / LONGEST_PIECE).ceil().max(1.0) as usize
+    }
+
+    /// Into how many to divide the horizon: a multiple of 4, so that its axes end at vertices.
+    pub fn horizon_pieces(&self) -> usize {
+        4 * self.pieces([0.0, 0.0], [90.0, 0.0])
+    }
+
+    /// Counts vertices against the limit.
+    pub fn spend(&self, vertices: usize) -> Result<(), Error> {
+        let refusal = || Error::input("the geometry needs more than the limit of 5 million added vertices; raise the tolerance");
+        self.left.set(self.left.get().checked_sub(vertices).ok_or_else(refusal)?);
+        Ok(())
+    }
+}
+
+/// The place `share` of the way along an edge. A coordinate that does not change stays exact.
+pub fn along(from: Place, to: Place, share: f64) -> Place {
+    [0, 1].map(|axis| from[axis] + (to[axis] - from[axis]) * share)
+}

@@ -1,0 +1,93 @@
+//! Closes cut rings along the horizon.
+//!
+//! Every meridian meets the horizon once. Slide each hidden point along its meridian until it gets
+//! there: a hidden stretch becomes an arc of the horizon, from the longitude where it left to the
+//! longitude where it came back. Nothing has crossed a visible point on the way, so each ring still
+//! winds around exactly the visible points that it did. No test of what is inside is needed, and
+//! a ring that surrounds the whole view is no special case.
+
+use super::cut::{Node, Role};
+use super::densify::Resolution;
+use crate::error::Error;
+use crate::projection::Projection;
+use std::f64::consts::{PI, TAU};
+
+/// A ring's visible nodes, on the map and on the globe.
+pub type CutRing = (Vec<[f64; 2]>, Vec<Node>);
+
+/// The closed rings on the map. They may touch and overlap along the horizon.
+pub fn along_horizon(projection: &Projection, resolution: &Resolution, rings: Vec<CutRing>) -> Result<Vec<Vec<[f64; 2]>>, Error> {
+    if rings.iter().flat_map(|(_, nodes)| nodes).all(|node| node.role == Role::Plain) {
+        return Ok(rings.into_iter().map(|(images, _)| images).collect());
+    }
+    let rim = Rim::new(projection, resolution, &rings);
+    let close = |(images, nodes): CutRing| {
+        let mut ring = Vec::with_capacity(images.len());
+        for (index, node) in nodes.iter().enumerate() {
+            match node.role {
+                Role::Plain => ring.push(images[index]),
+                // The arc before it ends there.
+                Role::Entry => {}
+                Role::Exit => {
+                    let [exit, entry] = [index, (index + 1) % nodes.len()].map(|index| rim.position(images[index], nodes[index]));
+                    resolution.spend(exit.abs_diff(entry))?;
+                    ring.extend((0..=(entry - exit).abs()).map(|step| rim.vertex(exit + step * (entry - exit).signum())));
+                }
+            }
+        }
+        Ok(ring)
+    };
+    rings.into_iter().map(close).collect()
+}
+
+/// The horizon as a polygon. All arcs of a geometry take their vertices from it, so that where
+/// they run against each other they cancel exactly.
+struct Rim<'a> {
+    projection: &'a Projection,
+    /// The semi-axis towards the origin's meridian, as a step north.
+    near_side: f64,
+    /// Sorted, from −π to π. An angle is within a quarter turn of its longitude from the origin.
+    angles: Vec<f64>,
+}
+
+impl<'a> Rim<'a> {
+    fn new(projection: &'a Projection, resolution: &Resolution, rings: &[CutRing]) -> Self {
+        let near_side = -projection.view.m.high.sqrt().copysign(projection.sincos_lat0().0);
+        let pieces = resolution.horizon_pieces();
+        let angles = (0..pieces).map(|piece| TAU * (piece as f64 / pieces as f64) - PI).collect();
+        let mut rim = Self { projection, near_side, angles };
+
+        // A vertex beyond a chord would stick out of the disc. With a corner behind each, the rim
+        // holds them all, and being convex, their edges too. The crossings are among them.
+        let within_chords = (PI / pieces as f64).cos().powi(2);
+        for (&image, node) in rings.iter().flat_map(|(images, nodes)| images.iter().zip(nodes)) {
+            let [sin, cos] = rim.on_circle(image);
+            if node.role != Role::Plain || sin * sin + cos * cos > within_chords {
+                rim.angles.push(sin.atan2(cos));
+            }
+        }
+        rim.angles.sort_by(f64::total_cmp);
+        rim.angles.dedup();
+        rim
+    }
+
+    /// The disc stretched to a unit circle.
+    fn on_circle(&self, image: [f64; 2]) -> [f64; 2] {
+        let [east, north] = self.projection.view.locate(image);
+        [east, north / self.near_side]
+    }
+
+    /// The index of a crossing's vertex, counted on through as many turns as its longitude has.
+    fn position(&self, image: [f64; 2], node: Node) -> isize {
+        let [sin, cos] = self.on_circle(image);
+        let angle = sin.atan2(cos);
+        let lon = (node.place[0] - self.projection.view.parameters.lon0.longitude()).to_radians();
+        let turns = ((lon - angle) / TAU).round() as isize;
+        turns * self.angles.len() as isize + self.angles.partition_point(|&other| other < angle) as isize
+    }
+
+    fn vertex(&self, position: isize) -> [f64; 2] {
+        let (sin, cos) = self.angles[position.rem_euclid(self.angles.len() as isize) as usize].sin_cos();
+        self.projection.view.place(sin, cos * self.near_side)
+    }
+}

@@ -1,0 +1,79 @@
+//! Makes real data fit to cut: in range, wound one way, and alike on both sides of a seam.
+
+use super::Place;
+use super::densify::Resolution;
+use crate::error::Error;
+use geo_types::{Coord, LineString, Polygon};
+
+/// A latitude up to this far past a pole, about a metre, is the pole.
+const PAST_POLE: f64 = 1e-5;
+
+/// A coordinate this near a pole or a seam, about 0.01 mm, is on it.
+const HAIR: f64 = 1e-10;
+
+/// Room for 0…360, and for shapes that run on past either end.
+const MAX_LONGITUDE: f64 = 540.0;
+
+pub fn place(Coord { x: lon, y: lat }: Coord) -> Result<Place, Error> {
+    if !(lon.abs() <= MAX_LONGITUDE && lat.abs() <= 90.0 + PAST_POLE) {
+        let swapped = lat.abs() <= 180.0 && lon.abs() <= 90.0;
+        let hint = if swapped { "; longitude must come first" } else { "" };
+        return Err(Error::input(format!("the point {lon:?} {lat:?} is not a longitude and a latitude in degrees{hint}")));
+    }
+    let seam = 180.0 * (lon / 180.0).round();
+    let lon = if (lon - seam).abs() <= HAIR { seam } else { lon };
+    Ok([lon, if lat.abs() >= 90.0 - HAIR { 90f64.copysign(lat) } else { lat }])
+}
+
+pub fn line(line: &LineString) -> Result<Vec<Place>, Error> {
+    line.0.iter().copied().map(place).collect()
+}
+
+/// Every ring, closed: shells anticlockwise and holes clockwise.
+pub fn rings(polygons: &[Polygon], resolution: &Resolution) -> Result<Vec<Vec<Place>>, Error> {
+    let mut rings = Vec::new();
+    for polygon in polygons {
+        for (index, ring) in [polygon.exterior()].into_iter().chain(polygon.interiors()).enumerate() {
+            let mut ring = line(ring)?;
+            if is_clockwise(&ring) == (index == 0) {
+                ring.reverse();
+            }
+            rings.push(ring);
+        }
+    }
+    match_seams(&mut rings, resolution)?;
+    Ok(rings)
+}
+
+fn is_clockwise(ring: &[Place]) -> bool {
+    let from_start = |place: Place| [place[0] - ring[0][0], place[1] - ring[0][1]];
+    let edges = ring.windows(2).map(|edge| (from_start(edge[0]), from_start(edge[1])));
+    edges.map(|(a, b)| a[0] * b[1] - a[1] * b[0]).sum::<f64>() < 0.0
+}
+
+/// Data is cut at ±180°, or at 0° and 360°. Giving both lips of such a cut the same vertices
+/// makes them one curve on the map, and the cut heals without a sliver.
+fn match_seams(rings: &mut [Vec<Place>], resolution: &Resolution) -> Result<(), Error> {
+    let is_on_seam = |place: &Place| [0.0, 180.0, 360.0, 540.0].contains(&place[0].abs());
+    let mut latitudes: Vec<f64> = rings.iter().flatten().filter(|place| is_on_seam(place)).map(|place| place[1]).collect();
+    latitudes.sort_by(f64::total_cmp);
+    latitudes.dedup();
+    for ring in rings.iter_mut().filter(|ring| ring.iter().any(is_on_seam)) {
+        let mut matched = vec![ring[0]];
+        for (from, to) in ring.iter().zip(&ring[1..]) {
+            if is_on_seam(from) && from[0] == to[0] && from[1] != to[1] {
+                let first = latitudes.partition_point(|&lat| lat <= from[1].min(to[1]));
+                let between = &latitudes[first..latitudes.partition_point(|&lat| lat < from[1].max(to[1]))];
+                resolution.spend(between.len())?;
+                let start = matched.len();
+                matched.extend(between.iter().map(|&lat| [from[0], lat]));
+                if from[1] > to[1] {
+                    matched[start..].reverse();
+                }
+            }
+            matched.push(*to);
+        }
+        *ring = matched;
+    }
+    Ok(())
+}

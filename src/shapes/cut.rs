@@ -108,7 +108,11 @@ impl<'a> Cutter<'a> {
 
     /// Passes `parts` on, unless there are none although a vertex was in plain view.
     pub fn unless_degenerate<T>(&self, parts: Vec<T>, problem: &str) -> Result<Vec<T>, Error> {
-        if parts.is_empty() && self.nearest > 1e-3 { Err(Error::new(ErrorKind::Degenerate, problem)) } else { Ok(parts) }
+        if parts.is_empty() && self.nearest > 1e-3 {
+            Err(Error::new(ErrorKind::Degenerate, problem))
+        } else {
+            Ok(parts)
+        }
     }
 
     /// Adds the nodes inside an edge. They are the same whichever way it runs, so that
@@ -153,7 +157,8 @@ impl<'a> Cutter<'a> {
             }
         }
         let middle = along(from.place, to.place, 0.5);
-        let is_short = |axis: usize| (middle[axis] - from.place[axis]).abs().min((to.place[axis] - middle[axis]).abs()) < EXACT;
+        let is_short =
+            |axis: usize| (middle[axis] - from.place[axis]).abs().min((to.place[axis] - middle[axis]).abs()) < EXACT;
         if !(is_short(0) && is_short(1)) {
             let middle = self.horizon.sample(middle);
             self.add_crossings(from, middle, nodes, start);

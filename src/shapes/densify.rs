@@ -34,7 +34,9 @@ impl Resolution {
         let radius = projection.view.radius.high;
         let least = LEAST_TOLERANCE * radius;
         if let Some(tolerance) = tolerance.filter(|tolerance| !(least..f64::INFINITY).contains(tolerance)) {
-            return Err(Error::input(format!("the tolerance is {tolerance:?}; it must be at least {least:.2e} map units")));
+            return Err(Error::input(format!(
+                "the tolerance is {tolerance:?}; it must be at least {least:.2e} map units"
+            )));
         }
         // √(ρ² + ρ′²), with ρ ≤ 1/√(1 − e²) and |ρ′| ≤ 1.5 e² ρ/√(1 − e²).
         let e2 = projection.view.parameters.e2.high;
@@ -61,7 +63,8 @@ impl Resolution {
 
     /// Counts vertices against the limit.
     pub fn spend(&self, vertices: usize) -> Result<(), Error> {
-        let refusal = || Error::input("the geometry needs more than the limit of 5 million added vertices; raise the tolerance");
+        let refusal =
+            || Error::input("the geometry needs more than the limit of 5 million added vertices; raise the tolerance");
         self.left.set(self.left.get().checked_sub(vertices).ok_or_else(refusal)?);
         Ok(())
     }

@@ -16,7 +16,11 @@ use std::f64::consts::{PI, TAU};
 pub type CutRing = (Vec<[f64; 2]>, Vec<Node>);
 
 /// The closed rings on the map. They may touch and overlap along the horizon.
-pub fn along_horizon(projection: &Projection, resolution: &Resolution, rings: Vec<CutRing>) -> Result<Vec<Vec<[f64; 2]>>, Error> {
+pub fn along_horizon(
+    projection: &Projection,
+    resolution: &Resolution,
+    rings: Vec<CutRing>,
+) -> Result<Vec<Vec<[f64; 2]>>, Error> {
     if rings.iter().flat_map(|(_, nodes)| nodes).all(|node| node.role == Role::Plain) {
         return Ok(rings.into_iter().map(|(images, _)| images).collect());
     }
@@ -29,9 +33,12 @@ pub fn along_horizon(projection: &Projection, resolution: &Resolution, rings: Ve
                 // The arc before it ends there.
                 Role::Entry => {}
                 Role::Exit => {
-                    let [exit, entry] = [index, (index + 1) % nodes.len()].map(|index| rim.position(images[index], nodes[index]));
+                    let [exit, entry] =
+                        [index, (index + 1) % nodes.len()].map(|index| rim.position(images[index], nodes[index]));
                     resolution.spend(exit.abs_diff(entry))?;
-                    ring.extend((0..=(entry - exit).abs()).map(|step| rim.vertex(exit + step * (entry - exit).signum())));
+                    ring.extend(
+                        (0..=(entry - exit).abs()).map(|step| rim.vertex(exit + step * (entry - exit).signum())),
+                    );
                 }
             }
         }

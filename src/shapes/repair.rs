@@ -27,7 +27,9 @@ pub fn valid_polygons(projection: &Projection, rings: Vec<Vec<[f64; 2]>>) -> Vec
         overlay.add_path_iter(points, ShapeType::Subject);
     }
     let to_polygon = |shape: Vec<Vec<IntPoint<i64>>>| {
-        let to_ring = |ring: Vec<IntPoint<i64>>| ring.iter().map(|at| [at.x as f64 * grid, at.y as f64 * grid]).collect::<LineString>();
+        let to_ring = |ring: Vec<IntPoint<i64>>| {
+            ring.iter().map(|at| [at.x as f64 * grid, at.y as f64 * grid]).collect::<LineString>()
+        };
         let mut rings = shape.into_iter().map(to_ring);
         Some(Polygon::new(rings.next()?, rings.collect()))
     };

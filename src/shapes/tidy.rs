@@ -18,7 +18,9 @@ pub fn place(Coord { x: lon, y: lat }: Coord) -> Result<Place, Error> {
     if !(lon.abs() <= MAX_LONGITUDE && lat.abs() <= 90.0 + PAST_POLE) {
         let swapped = lat.abs() <= 180.0 && lon.abs() <= 90.0;
         let hint = if swapped { "; longitude must come first" } else { "" };
-        return Err(Error::input(format!("the point {lon:?} {lat:?} is not a longitude and a latitude in degrees{hint}")));
+        return Err(Error::input(format!(
+            "the point {lon:?} {lat:?} is not a longitude and a latitude in degrees{hint}"
+        )));
     }
     let seam = 180.0 * (lon / 180.0).round();
     let lon = if (lon - seam).abs() <= HAIR { seam } else { lon };
@@ -55,7 +57,8 @@ fn is_clockwise(ring: &[Place]) -> bool {
 /// makes them one curve on the map, and the cut heals without a sliver.
 fn match_seams(rings: &mut [Vec<Place>], resolution: &Resolution) -> Result<(), Error> {
     let is_on_seam = |place: &Place| [0.0, 180.0, 360.0, 540.0].contains(&place[0].abs());
-    let mut latitudes: Vec<f64> = rings.iter().flatten().filter(|place| is_on_seam(place)).map(|place| place[1]).collect();
+    let mut latitudes: Vec<f64> =
+        rings.iter().flatten().filter(|place| is_on_seam(place)).map(|place| place[1]).collect();
     latitudes.sort_by(f64::total_cmp);
     latitudes.dedup();
     for ring in rings.iter_mut().filter(|ring| ring.iter().any(is_on_seam)) {

@@ -5,7 +5,9 @@
 
 use super::check_depth;
 use crate::error::Error;
-use geo_types::{Coord, Geometry, GeometryCollection, LineString, MultiLineString, MultiPoint, MultiPolygon, Point, Polygon};
+use geo_types::{
+    Coord, Geometry, GeometryCollection, LineString, MultiLineString, MultiPoint, MultiPolygon, Point, Polygon,
+};
 
 const POINT: u32 = 1;
 const LINE: u32 = 2;
@@ -46,13 +48,17 @@ impl Reader<'_> {
         self.is_big_endian = match self.take()? {
             [0] => true,
             [1] => false,
-            [other] => return Err(Error::input(format!("not WKB: a geometry starts with the byte {other}, not 0 or 1"))),
+            [other] => {
+                return Err(Error::input(format!("not WKB: a geometry starts with the byte {other}, not 0 or 1")));
+            }
         };
         let code = u32::from_le_bytes(self.take()?);
         // PostGIS flags Z, M and an SRID in the top bits; ISO counts Z and M in thousands.
         let (kind, thousands) = ((code & 0x1fff_ffff) % 1000, (code & 0x1fff_ffff) / 1000);
         if !(POINT..=COLLECTION).contains(&kind) || thousands > 3 {
-            return Err(Error::input(format!("WKB type {code} is not supported; make curves and surfaces linear first")));
+            return Err(Error::input(format!(
+                "WKB type {code} is not supported; make curves and surfaces linear first"
+            )));
         }
         self.extra_axes = (thousands | code >> 31 | (code >> 29 & 2)).count_ones();
         if code & 0x2000_0000 != 0 {

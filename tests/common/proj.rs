@@ -78,7 +78,9 @@ impl Mapper for Pj {
         let (n, heights, direction) = (x.len(), z.len(), if inverse { -1 } else { 1 });
         let [x, y, z] = [x, y, z].map(<[f64]>::as_mut_ptr);
         // SAFETY: the `PJ` is live, and the counts are the arrays' lengths.
-        unsafe { sys::proj_trans_generic(self.raw, direction, x, 8, n, y, 8, n, z, 8, heights, std::ptr::null_mut(), 0, 0) };
+        unsafe {
+            sys::proj_trans_generic(self.raw, direction, x, 8, n, y, 8, n, z, 8, heights, std::ptr::null_mut(), 0, 0)
+        };
     }
 }
 

@@ -21,7 +21,7 @@ pub enum ErrorKind {
     OutsideDomain,
     /// EPSG's iteration did not settle.
     NoConvergence,
-    /// A shape in plain view with nothing to draw: a polygon without area, a line without length.
+    /// A line or a polygon in plain view that is a single point.
     Degenerate,
     /// PROJ is missing, or cannot be hooked.
     Host,

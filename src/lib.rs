@@ -56,7 +56,7 @@ pub mod internal {
     /// The origin's longitude from Greenwich and its latitude.
     pub fn origin(projection: &Projection) -> [f64; 2] {
         let parameters = &projection.view.parameters;
-        [parameters.lon0.longitude(), parameters.lat0.degrees]
+        [parameters.lon0.longitude, parameters.lat0.degrees]
     }
 
     /// Whether `+axis` leaves x east and y north.

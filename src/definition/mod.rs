@@ -13,7 +13,7 @@ pub use words::{MAX_LENGTH, Words, too_long};
 
 use crate::error::Error;
 use crate::projection::{Angle, EAST_NORTH, Parameters, Projection, Wide, wrap_degrees};
-use crate::simd::trig::Meridian;
+use crate::simd::trig::{Degrees, Meridian};
 use angle::parse_number;
 use tables::{PRIME_MERIDIANS, UNITS};
 use words::{look_up, refusal};
@@ -94,8 +94,7 @@ fn read_meridian(words: &Words) -> Result<Meridian, Error> {
     })?;
     let mut lon = Wide::from(wrap_degrees(words.angle("lon_0")?.unwrap_or(0.0))) + wrap_degrees(prime.unwrap_or(0.0));
     lon = lon - (lon.high - wrap_degrees(lon.high));
-    let whole = (lon.high / Meridian::STEP).round() * Meridian::STEP;
-    Ok(Meridian { whole, rest: (lon - whole).high })
+    Ok(Meridian::new::<Degrees>(lon.high, lon.low))
 }
 
 /// Metres per unit, by name or as a number or a ratio. The name wins.

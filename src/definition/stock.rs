@@ -53,7 +53,7 @@ pub fn stock_operation(definition: &str) -> Result<String, Error> {
     }
     let parameters = read(&words)?;
     let (Parameters { semi_major, lat0, lon0, .. }, globe) = (parameters, globe(&parameters));
-    let at = format!("{globe} +lat_0={} +lon_0={}", lat0.degrees, lon0.longitude());
+    let at = format!("{globe} +lat_0={} +lon_0={}", lat0.degrees, lon0.longitude);
     let first = if parameters.is_3d {
         format!("+proj=cart {globe} +step +proj=topocentric {at}")
     } else {

@@ -1,7 +1,7 @@
 //! Our `ortho`: the callbacks and the state that go into a `PJ` after its stock set-up.
 //!
-//! PROJ passes radians, with the longitude already counted from `lon_0`, and wants x and y in
-//! semi-major axes and z in metres. It applies the false origin, the units and the axis order.
+//! PROJ passes radians, and wants x and y in semi-major axes and z in metres. It applies the false
+//! origin, the units and the axis order.
 
 use super::host::{Host, SetErrno};
 use super::pj::{Callback, Pair, Param, Pj, Triple};
@@ -10,6 +10,7 @@ use crate::error::Error;
 use crate::projection::{Angle, EAST_NORTH, Forward, Inverse, Inverse3d, Parameters, View, Wide};
 use crate::simd::trig::{Meridian, Radians};
 use crate::simd::{Cpu, FAILED, Kernel};
+use std::f64::consts::PI;
 use std::ffi::c_int;
 
 /// Plain data, since PROJ will `free` it.
@@ -28,8 +29,14 @@ struct State {
 /// thread is using it.
 pub unsafe fn take_over(host: &Host, pj: *mut Pj) -> Result<(), Error> {
     // SAFETY: the caller's promise.
-    let (extensions, pj) = unsafe { (claim_parameters((*pj).params)?, &mut *pj) };
-    let state = State::new(host, pj, &extensions)?;
+    let (texts, pj) = unsafe { (claim_parameters((*pj).params), &mut *pj) };
+    let extensions = Extensions::read(&Words::from_pairs(texts.iter().map(|text| key_and_value(text)).collect()))?;
+    // PROJ's way of taking lon_0 off and wrapping the rest rounds by up to 5 nm, so we do that
+    // ourselves. Not with +over, which asks for no wrapping; nor inside ob_tran, which calls the
+    // callbacks directly with lon_0 already off, and is known by its parameters.
+    let is_wrapped_by_us = pj.over == 0 && pj.lam0.abs() <= PI && !texts.iter().any(|text| text.starts_with("o_"));
+    let lon0 = if is_wrapped_by_us { pj.lam0 } else { 0.0 };
+    let state = State::new(host, pj, lon0, &extensions)?;
     // SAFETY: `malloc` aligns for doubles and pointers, which is all that `State` holds. The stock
     // state is plain data from `calloc`, and nothing reads it once the callbacks are ours.
     unsafe {
@@ -40,6 +47,7 @@ pub unsafe fn take_over(host: &Host, pj: *mut Pj) -> Result<(), Error> {
         opaque.cast::<State>().write(state);
         libc::free(std::mem::replace(&mut pj.opaque, opaque));
     }
+    pj.lam0 -= lon0;
     let (flat, solid) = callbacks();
     [pj.fwd, pj.inv] = flat.map(Some);
     if extensions.is_3d {
@@ -48,11 +56,11 @@ pub unsafe fn take_over(host: &Host, pj: *mut Pj) -> Result<(), Error> {
     Ok(())
 }
 
-/// Reads our parameters and marks them used; PROJ drops the others when it builds a CRS.
+/// Lists the parameters, and marks ours used; PROJ drops unused ones when it builds a CRS.
 ///
 /// # Safety
 /// `param` heads a live list.
-unsafe fn claim_parameters(mut param: *mut Param) -> Result<Extensions, Error> {
+unsafe fn claim_parameters(mut param: *mut Param) -> Vec<String> {
     let mut texts = Vec::new();
     while !param.is_null() {
         // SAFETY: the caller's promise.
@@ -60,12 +68,12 @@ unsafe fn claim_parameters(mut param: *mut Param) -> Result<Extensions, Error> {
             let text = Param::text(param).to_string_lossy();
             if Extensions::KEYS.contains(&key_and_value(&text).0) {
                 (*param).used = 1;
-                texts.push(text);
             }
+            texts.push(text.into_owned());
             param = (*param).next;
         }
     }
-    Extensions::read(&Words::from_pairs(texts.iter().map(|text| key_and_value(text)).collect()))
+    texts
 }
 
 fn key_and_value(text: &str) -> (&str, &str) {
@@ -73,12 +81,12 @@ fn key_and_value(text: &str) -> (&str, &str) {
 }
 
 impl State {
-    fn new(host: &Host, pj: &Pj, extensions: &Extensions) -> Result<Self, Error> {
+    fn new(host: &Host, pj: &Pj, lon0: f64, extensions: &Extensions) -> Result<Self, Error> {
         let view = View::new(Parameters {
             semi_major: pj.a,
             e2: pj.es.into(),
             lat0: Angle::from_radians(pj.phi0),
-            lon0: Meridian::default(),
+            lon0: Meridian::new::<Radians>(lon0, 0.0),
             alpha: extensions.alpha,
             k0: pj.k0,
             false_origin: [0.0; 3],

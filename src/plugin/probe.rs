@@ -34,12 +34,16 @@ pub fn check_layout(host: &Host, description: *const c_char) -> Result<(), Error
     expect("ra", near(seen.inverse_a, 1.0 / seen.a))?;
     expect("es", seen.es == 0.0234)?;
     expect("phi0", near(seen.phi0, 37.25f64.to_radians()))?;
+    expect("lam0", near(seen.lam0, (-21.5f64).to_radians()))?;
     expect("x0", seen.x0 == 1234.5)?;
     expect("y0", seen.y0 == -6789.25)?;
     expect("k0", seen.k0 == 0.875)?;
     expect("opaque", is_mapped(seen.opaque.addr(), 1))?;
     expect("params", used_flag(seen.params, "lat_0=37.25") == Some(1) && used_flag(seen.params, "mode=3d") == Some(0))?;
     expect("fwd3d", seen.fwd3d.is_none() && seen.inv3d.is_none())?;
+    let unwrapped = host.operation(c"+proj=ortho +over")?;
+    // SAFETY: it is live, and as large as the first.
+    expect("over", seen.over == 0 && unsafe { (*unwrapped.pj).over } == 1)?;
     let (Some(fwd), Some(inv)) = (seen.fwd, seen.inv) else {
         return expect("fwd", false);
     };

@@ -91,7 +91,7 @@ impl Projection {
         let (radius, height) = (nu * at.cos_lat, nu * (1.0 - self.view.parameters.e2.high) * at.sin_lat);
         let center = self.view.place(0.0, height * cos_lat0);
         let radii = [self.view.step(0.0, -radius * sin_lat0), self.view.step(radius, 0.0)];
-        let lon0 = self.view.parameters.lon0.longitude();
+        let lon0 = self.view.parameters.lon0.longitude;
         Ok(Curve::new(center, radii, extent, [-reach, reach], [lon0 - reach, lon0 + reach]))
     }
 

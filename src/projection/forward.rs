@@ -163,7 +163,7 @@ impl<U: Unit> Forward<U> {
     fn pin_origin<L: Lanes>(&self, lon: L, lat: L, image: &mut [L], height: Option<L>) {
         let level = lat.eq(self.lat0);
         if level.any() {
-            let at_origin = level & lon.eq(self.lon0.longitude());
+            let at_origin = level & lon.eq(self.lon0.longitude);
             image[0] = image[0].replace(at_origin, self.origin[0]);
             image[1] = image[1].replace(at_origin, self.origin[1]);
             if let Some(height) = height {

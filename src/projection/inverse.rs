@@ -64,7 +64,7 @@ impl<U: Unit> Kernel<2> for Inverse<U> {
             let from_pole = east.abs().max((north - self.pole_north).abs());
             let at_pole = near_pole & from_pole.min(from_axis).le(AT_POLE);
             let at_origin = level & x.eq(self.origin[0]);
-            lon = lon.replace(at_pole | at_origin, self.lon0.longitude());
+            lon = lon.replace(at_pole | at_origin, self.lon0.longitude);
             lat = lat.replace(at_pole, x.splat(U::RIGHT).flip_sign(normal[2])).replace(at_origin, self.lat0);
         }
         ([lon, lat], good)

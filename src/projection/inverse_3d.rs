@@ -27,7 +27,7 @@ const LEAST_Z: f64 = 1e-30;
 /// A relative step this small leaves an error below 1e-16.
 const SETTLED: f64 = 8e-9;
 
-/// From `LEAST_Z`, at the cusp of the evolute, it takes about 130.
+/// From `LEAST_Z`, at the cusp of the evolute, it takes about 60.
 const MOST_STEPS: usize = 200;
 
 /// The constants of the 3D inverse, for angles in `U`.
@@ -70,7 +70,7 @@ impl<U: Unit> Kernel<3> for Inverse3d<U> {
     fn finish<L: Lanes>(&self, _: [L; 3], (normal, from_axis, height, good): Self::Begun<L>) -> ([L; 3], L::Mask) {
         let [lon, lat] = direction::<U, L>(normal, from_axis, self.lon0);
         let on_axis = from_axis.le(AT_POLE);
-        let lon = lon.replace(on_axis, self.lon0.longitude());
+        let lon = lon.replace(on_axis, self.lon0.longitude);
         let lat =
             lat.replace(on_axis & from_axis.le(normal[2].abs() * AT_POLE), lat.splat(U::RIGHT).flip_sign(normal[2]));
         // In the equator's plane the lifting leaves a trace, which is not a latitude.
@@ -114,10 +114,17 @@ impl<U: Unit> Inverse3d<U> {
             // One division gives both the step, as a share of k, and 1/k.
             let slope = p_term.mul_add(k, q_term * outer);
             let inverse = p.splat(1.0) / (slope * k);
-            let (step, per_old_k) = (product * 0.5 * excess * inverse, slope * inverse);
+            let (mut step, per_old_k) = (product * 0.5 * excess * inverse, slope * inverse);
+            let mut goes_on = unsettled & step.abs().gt(SETTLED);
+            if goes_on.any() {
+                // At the cusp of the evolute a long step can be mere rounding. There k is as good as it gets.
+                let is_noise = goes_on & excess.abs().le(product * product * 1e-15);
+                step = step.replace(is_noise, 0.0);
+                goes_on = goes_on & !is_noise;
+            }
             k = k.replace(unsettled, k.mul_add(step, k).max(least));
             per_k = per_k.replace(unsettled, (-per_old_k).mul_add(step, per_old_k));
-            unsettled = unsettled & step.abs().gt(SETTLED);
+            unsettled = goes_on;
             if !unsettled.any() {
                 break;
             }

@@ -12,6 +12,7 @@ pub struct Parameters {
     /// The squared eccentricity e².
     pub e2: Wide,
     pub lat0: Angle,
+    /// In degrees, but for the plugin, where it is in radians.
     pub lon0: Meridian,
     /// Local Orthographic's azimuth.
     pub alpha: Angle,
@@ -94,7 +95,7 @@ impl View {
         let Parameters { semi_major, e2, lat0, lon0, alpha, .. } = self.parameters;
         let sizes = [semi_major, self.radius.high, self.depth_radius.high.abs()];
         let offsets = [0, 1, 2].map(|axis| self.center[axis] / sizes[1 + axis / 2]);
-        let problem = if !(lat0.degrees + lon0.longitude() + alpha.sin.high).is_finite() {
+        let problem = if !(lat0.degrees + lon0.longitude + alpha.sin.high).is_finite() {
             "+lat_0, +lon_0 and +alpha must be finite"
         } else if !(0.0..=1.0 - 1e-8).contains(&e2.high) {
             "the ellipsoid is too flat: +b must be at least 1e-4 of +a"

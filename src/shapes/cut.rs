@@ -106,13 +106,14 @@ impl<'a> Cutter<'a> {
         Ok(nodes)
     }
 
+    /// Whether any vertex so far lay clear of the horizon: by 60 m on the Earth, 0.3 mm on its map.
+    pub fn was_in_view(&self) -> bool {
+        self.nearest > 1e-5
+    }
+
     /// Passes `parts` on, unless there are none although a vertex was in plain view.
     pub fn unless_degenerate<T>(&self, parts: Vec<T>, problem: &str) -> Result<Vec<T>, Error> {
-        if parts.is_empty() && self.nearest > 1e-3 {
-            Err(Error::new(ErrorKind::Degenerate, problem))
-        } else {
-            Ok(parts)
-        }
+        if parts.is_empty() && self.was_in_view() { Err(Error::new(ErrorKind::Degenerate, problem)) } else { Ok(parts) }
     }
 
     /// Adds the nodes inside an edge. They are the same whichever way it runs, so that

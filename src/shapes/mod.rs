@@ -41,7 +41,7 @@ impl Projection {
     /// even if they did not go in so, and a single shape that is cut apart becomes a `Multi` one.
     ///
     /// It fails with [`ErrorKind::Input`] for coordinates that are not degrees or a tolerance out
-    /// of range, and with [`ErrorKind::Degenerate`] for a shape in plain view that has no extent.
+    /// of range, and with [`ErrorKind::Degenerate`] for a line or polygon that is a single point.
     ///
     /// ```
     /// use ellortho::geo_types::{Geometry, Rect};
@@ -113,7 +113,7 @@ impl Clipper<'_> {
                 }
             }
         }
-        cutter.unless_degenerate(pieces, "the line has no length")
+        cutter.unless_degenerate(pieces, "the line is a single point")
     }
 
     fn polygons(&self, polygons: &[Polygon]) -> Result<Vec<Polygon>, Error> {
@@ -128,7 +128,11 @@ impl Clipper<'_> {
             }
         }
         let rings = rejoin::along_horizon(self.projection, &self.resolution, rings)?;
-        cutter.unless_degenerate(repair::valid_polygons(self.projection, rings), "the polygon has no area")
+        let mut parts = repair::valid_polygons(self.projection, &rings);
+        if parts.is_empty() && cutter.was_in_view() {
+            parts = repair::hairlines(self.projection, &rings);
+        }
+        cutter.unless_degenerate(parts, "the polygon is a single point")
     }
 
     fn images(&self, nodes: &[Node]) -> Vec<[f64; 2]> {

@@ -88,7 +88,7 @@ impl<'a> Rim<'a> {
     fn position(&self, image: [f64; 2], node: Node) -> isize {
         let [sin, cos] = self.on_circle(image);
         let angle = sin.atan2(cos);
-        let lon = (node.place[0] - self.projection.view.parameters.lon0.longitude()).to_radians();
+        let lon = (node.place[0] - self.projection.view.parameters.lon0.longitude).to_radians();
         let turns = ((lon - angle) / TAU).round() as isize;
         turns * self.angles.len() as isize + self.angles.partition_point(|&other| other < angle) as isize
     }

@@ -30,10 +30,10 @@ pub struct Steps<const SIN: usize, const COS: usize> {
 pub trait Unit: Copy {
     /// Radians per unit.
     const RADIANS: f64;
-    /// A right angle, short enough that its halves and its double are exact.
+    /// A right angle.
     const RIGHT: f64;
-    /// What `RIGHT` lacks.
-    const RIGHT_REST: f64;
+    /// How far past ±180° a longitude may come back before it is wrapped.
+    const OVERSHOOT: f64;
     /// The largest longitude that is taken.
     const MAX_LONGITUDE: f64;
     /// Whether points in this unit come one by one, so that latency counts and not throughput.
@@ -50,12 +50,11 @@ pub struct Degrees;
 impl Unit for Degrees {
     const RADIANS: f64 = PI / 180.0;
     const RIGHT: f64 = 90.0;
-    const RIGHT_REST: f64 = 0.0;
+    const OVERSHOOT: f64 = 0.0;
     const MAX_LONGITUDE: f64 = 1e10;
     const ONE_BY_ONE: bool = false;
     const LATITUDE: Steps<4, 3> = Steps { step: 6.0, rest: 0.0, sin: SIN_LAT_DEGREES, cos: COS_LAT_DEGREES };
-    const LONGITUDE: Steps<5, 5> =
-        Steps { step: Meridian::STEP, rest: 0.0, sin: SIN_LON_DEGREES, cos: COS_LON_DEGREES };
+    const LONGITUDE: Steps<5, 5> = Steps { step: 22.5, rest: 0.0, sin: SIN_LON_DEGREES, cos: COS_LON_DEGREES };
     const ATAN: [f64; 11] = ATAN_DEGREES;
 }
 
@@ -64,6 +63,9 @@ impl Unit for Degrees {
 pub struct Radians;
 
 impl Radians {
+    /// What the double nearest π/2 lacks.
+    pub const RIGHT_REST: f64 = 6.123233995736766e-17;
+
     /// Steps of a right angle over `parts`. Those of a float's length have 2²⁹ exact multiples.
     const fn steps<const SIN: usize, const COS: usize>(
         parts: f64,
@@ -78,7 +80,8 @@ impl Radians {
 impl Unit for Radians {
     const RADIANS: f64 = 1.0;
     const RIGHT: f64 = FRAC_PI_2;
-    const RIGHT_REST: f64 = 6.123233995736766e-17;
+    /// PROJ's own, so that 180° keeps its sign on a round trip.
+    const OVERSHOOT: f64 = 1e-12;
     const MAX_LONGITUDE: f64 = 1e6;
     const ONE_BY_ONE: bool = true;
     const LATITUDE: Steps<4, 3> = Self::steps(15.0, SIN_LAT_RADIANS, COS_LAT_RADIANS);
@@ -86,24 +89,23 @@ impl Unit for Radians {
     const ATAN: [f64; 11] = ATAN_RADIANS;
 }
 
-/// The meridian that longitudes in degrees are counted from, between ±180°. It is split so that
-/// taking it from a longitude, or adding it back, does not round at the size of the longitude.
-///
-/// Longitudes in radians come from PROJ, which has done that already.
-#[derive(Clone, Copy, Debug, Default)]
+/// The meridian that longitudes are counted from, between ±180°. It is split so that taking it
+/// from a longitude, or adding it back, does not round at the size of the longitude.
+#[derive(Clone, Copy, Debug)]
 pub struct Meridian {
-    /// A multiple of [`Self::STEP`].
-    pub whole: f64,
+    pub longitude: f64,
+    /// A whole number of the longitude table's steps.
+    steps: f64,
     /// At most half a step.
-    pub rest: f64,
+    rest: f64,
 }
 
 impl Meridian {
-    pub const STEP: f64 = 22.5;
-
-    #[inline(always)]
-    pub fn longitude(self) -> f64 {
-        self.whole + self.rest
+    /// At `longitude + excess`, where `excess` is what a double could not hold.
+    pub fn new<U: Unit>(longitude: f64, excess: f64) -> Self {
+        let Steps { step, rest, .. } = U::LONGITUDE;
+        let steps = (longitude / step).round();
+        Self { longitude, steps, rest: (longitude - steps * step) - steps * rest + excess }
     }
 }
 
@@ -120,17 +122,10 @@ pub fn sincos_latitude<U: Unit, L: Lanes>(lat: L) -> (L, L) {
 /// Sine and cosine of `lon - origin`, for `lon` up to [`Unit::MAX_LONGITUDE`].
 #[inline(always)]
 pub fn sincos_longitude<U: Unit, L: Lanes>(lon: L, origin: Meridian) -> (L, L) {
-    let per_step = 1.0 / (U::LONGITUDE.step + U::LONGITUDE.rest);
-    let (index, remainder);
-    if U::ONE_BY_ONE {
-        index = lon.mul_add(per_step, ROUNDER);
-        remainder = U::LONGITUDE.remainder(lon, index - ROUNDER);
-    } else {
-        // The origin's whole steps only shift the index.
-        let rounder = ROUNDER - origin.whole * per_step;
-        index = (lon - origin.rest).mul_add(per_step, rounder);
-        remainder = U::LONGITUDE.remainder(lon, index - rounder) - origin.rest;
-    }
+    // The origin's whole steps only shift the index.
+    let rounder = ROUNDER - origin.steps;
+    let index = (lon - origin.rest).mul_add(1.0 / (U::LONGITUDE.step + U::LONGITUDE.rest), rounder);
+    let remainder = U::LONGITUDE.remainder(lon, index - rounder) - origin.rest;
     U::LONGITUDE.advance::<U, L>(index.look_up(&LONGITUDES), remainder)
 }
 
@@ -138,7 +133,7 @@ impl<const SIN: usize, const COS: usize> Steps<SIN, COS> {
     #[inline(always)]
     fn remainder<L: Lanes>(&self, angle: L, steps: L) -> L {
         let remainder = steps.mul_add(-self.step, angle);
-        if self.rest == 0.0 { remainder } else { steps.mul_add(-self.rest, remainder) }
+        if self.rest == 0.0 { remainder } else { remainder - steps * self.rest }
     }
 
     /// Turns a table's sine and cosine on by a small `angle`.
@@ -166,21 +161,32 @@ pub fn direction<U: Unit, L: Lanes>([out, east, up]: [L; 3], from_axis: L, origi
         (lon.rise * lat.run * inverse, lat.rise * lon.run * inverse)
     };
 
+    let Steps { step, rest, .. } = U::LONGITUDE;
     let behind = out.lt(0.0);
-    let coarse = lon.coarse.replace(behind, out.splat(2.0 * U::RIGHT) - lon.coarse).flip_sign(east);
-    let tangent = lon_tangent.replace(behind, -lon_tangent).flip_sign(east);
-    let lon = if U::ONE_BY_ONE {
-        plus_arctangent::<U, L>(coarse, tangent)
+    let coarse = lon.coarse.replace(behind, out.splat(8.0 * step) - lon.coarse).flip_sign(east) + origin.steps * step;
+    let fine =
+        plus_arctangent::<U, L>(out.splat(origin.rest), lon_tangent.replace(behind, -lon_tangent).flip_sign(east));
+    // Wrap the exact part and add again, so that the answer is rounded once at its full size.
+    let past = with_coarse::<U, L>(coarse, fine).abs().gt(2.0 * U::RIGHT + U::OVERSHOOT);
+    let lon = with_coarse::<U, L>(coarse.replace(past, coarse - (16.0 * step).copysign(origin.longitude)), fine);
+
+    let size = if rest == 0.0 {
+        plus_arctangent::<U, L>(lat.coarse, lat_tangent)
     } else {
-        // Wrap the exact part and add again, so that the answer is rounded once at its full size.
-        let (coarse, fine) = (coarse + origin.whole, plus_arctangent::<U, L>(out.splat(origin.rest), tangent));
-        let past = (coarse + fine).abs().gt(2.0 * U::RIGHT);
-        coarse.replace(past, coarse - (4.0 * U::RIGHT).copysign(origin.longitude())) + fine
+        lat.coarse + plus_arctangent::<U, L>(lat.coarse * (rest / step), lat_tangent)
     };
-    [lon, plus_arctangent::<U, L>(lat.coarse, lat_tangent).flip_sign(up)]
+    [lon, size.flip_sign(up)]
 }
 
-/// An angle of the first quadrant as `coarse + atan(rise / run)`, with `coarse` 0°, 45° or 90°.
+/// `fine` plus the angle that `coarse`, a multiple of the longitude table's short step, stands for.
+#[inline(always)]
+fn with_coarse<U: Unit, L: Lanes>(coarse: L, fine: L) -> L {
+    let Steps { step, rest, .. } = U::LONGITUDE;
+    if rest == 0.0 { coarse + fine } else { coarse + coarse.mul_add(rest / step, fine) }
+}
+
+/// An angle of the first quadrant as `coarse + atan(rise / run)`, with `coarse` 0°, 45° or 90°
+/// as multiples of the longitude table's short step.
 struct Octant<L> {
     coarse: L,
     rise: L,
@@ -196,18 +202,17 @@ impl<L: Lanes> Octant<L> {
         let (above, below) = (x.lt(y * (1.0 / TAN_22_5)), x.gt(y * TAN_22_5));
         let (x_above, y_below) = (x.splat(0.0).replace(above, x), x.splat(0.0).replace(below, y));
         let (y_above, x_below) = (x.splat(0.0).replace(above, y), x.splat(0.0).replace(below, x));
-        let half = x.splat(0.0).replace(above, U::RIGHT / 2.0);
-        Self { coarse: x.splat(U::RIGHT).replace(below, half), rise: y_below - x_above, run: x_below + y_above }
+        let half = x.splat(0.0).replace(above, 2.0 * U::LONGITUDE.step);
+        Self {
+            coarse: x.splat(4.0 * U::LONGITUDE.step).replace(below, half),
+            rise: y_below - x_above,
+            run: x_below + y_above,
+        }
     }
 }
 
-/// `base + atan(tangent)`, within 22.5°. In radians, `base` is a multiple of 45°.
+/// `base + atan(tangent)`, within 22.5°.
 #[inline(always)]
 fn plus_arctangent<U: Unit, L: Lanes>(base: L, tangent: L) -> L {
-    let slope = polynomial::<U, L, 11>(tangent * tangent, U::ATAN);
-    if U::RIGHT_REST == 0.0 {
-        tangent.mul_add(slope, base)
-    } else {
-        base + tangent.mul_add(slope, base * (U::RIGHT_REST / U::RIGHT))
-    }
+    tangent.mul_add(polynomial::<U, L, 11>(tangent * tangent, U::ATAN), base)
 }

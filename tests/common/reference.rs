@@ -18,8 +18,7 @@ static REFERENCE: Lazy<Function> = Lazy::new(|| {
     }
 });
 
-/// Name, semi-major axis and flattening. All are scaled to the Earth's size, so that their
-/// errors are in the same nanometres.
+/// Name, semi-major axis and flattening.
 pub const BODIES: [(&str, f64, f64); 5] = [
     ("Earth", 6378137.0, 1.0 / 298.257223563),
     ("sphere", 6371000.0, 0.0),
@@ -107,8 +106,8 @@ impl Globe {
     }
 }
 
-/// One body from every aspect. `meridians` says whether `lon_0` varies too.
-pub fn aspects(a: f64, f: f64, radians: bool, meridians: bool) -> impl Iterator<Item = Globe> {
+/// One body from every aspect.
+pub fn aspects(a: f64, f: f64, radians: bool) -> impl Iterator<Item = Globe> {
     let origins = [
         (55.0, 5.0),
         (0.0, -100.25),
@@ -119,5 +118,15 @@ pub fn aspects(a: f64, f: f64, radians: bool, meridians: bool) -> impl Iterator<
         (89.999999, 45.0),
         (37.0, -179.9),
     ];
-    origins.into_iter().map(move |(lat0, lon0)| Globe { a, f, lat0, lon0: if meridians { lon0 } else { 0.0 }, radians })
+    origins.into_iter().map(move |(lat0, lon0)| Globe { a, f, lat0, lon0, radians })
+}
+
+impl Verdict {
+    /// No point lost or put on the far side, and errors of at most so many nanometres.
+    pub fn assert_within(&self, forward: f64, inverse: f64) {
+        assert!(
+            self.refused == 0 && self.far_side == 0 && self.forward <= forward && self.inverse <= inverse,
+            "{self:?}"
+        );
+    }
 }

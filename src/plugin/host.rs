@@ -11,13 +11,18 @@ pub const INVERSE: c_int = -1;
 
 pub type SetErrno = unsafe extern "C" fn(*const Pj, c_int) -> c_int;
 
+type Logger = extern "C" fn(*mut c_void, c_int, *const c_char);
+
+/// A log level is not enough: newer PROJs report a missing database at any level.
+extern "C" fn say_nothing(_: *mut c_void, _: c_int, _: *const c_char) {}
+
 /// The functions of PROJ that the plugin calls.
 #[derive(Clone, Copy)]
 pub struct Host {
     list_operations: unsafe extern "C" fn() -> *mut Row,
     context_create: unsafe extern "C" fn() -> *mut c_void,
     context_destroy: unsafe extern "C" fn(*mut c_void) -> *mut c_void,
-    log_level: unsafe extern "C" fn(*mut c_void, c_int) -> c_int,
+    log_func: unsafe extern "C" fn(*mut c_void, *mut c_void, Logger),
     create: unsafe extern "C" fn(*mut c_void, *const c_char) -> *mut Pj,
     destroy: unsafe extern "C" fn(*mut Pj) -> *mut Pj,
     trans: unsafe extern "C" fn(*mut Pj, c_int, Coord) -> Coord,
@@ -51,7 +56,7 @@ impl Host {
                 list_operations: function(library, "proj_list_operations")?,
                 context_create: function(library, "proj_context_create")?,
                 context_destroy: function(library, "proj_context_destroy")?,
-                log_level: function(library, "proj_log_level")?,
+                log_func: function(library, "proj_log_func")?,
                 create: function(library, "proj_create")?,
                 destroy: function(library, "proj_destroy")?,
                 trans: function(library, "proj_trans")?,
@@ -105,7 +110,7 @@ impl Host {
             if context.is_null() {
                 return Err(failure());
             }
-            (self.log_level)(context, 0);
+            (self.log_func)(context, std::ptr::null_mut(), say_nothing);
             let operation = Operation { host: *self, context, pj: (self.create)(context, definition.as_ptr()) };
             if operation.pj.is_null() { Err(failure()) } else { Ok(operation) }
         }

@@ -27,20 +27,24 @@ pub fn along_horizon(
     let rim = Rim::new(projection, resolution, &rings);
     let close = |(images, nodes): CutRing| {
         let mut ring = Vec::with_capacity(images.len());
-        for (index, node) in nodes.iter().enumerate() {
-            match node.role {
-                Role::Plain => ring.push(images[index]),
-                // The arc before it ends there.
-                Role::Entry => {}
-                Role::Exit => {
-                    let [exit, entry] =
-                        [index, (index + 1) % nodes.len()].map(|index| rim.position(images[index], nodes[index]));
-                    resolution.spend(exit.abs_diff(entry))?;
-                    ring.extend(
-                        (0..=(entry - exit).abs()).map(|step| rim.vertex(exit + step * (entry - exit).signum())),
-                    );
-                }
+        for (index, (&image, &node)) in images.iter().zip(&nodes).enumerate() {
+            let next = (index + 1) % nodes.len();
+            if !rim.holds(image, node) {
+                ring.push(image);
+                continue;
             }
+            let start = rim.position(image, node);
+            let steps = if node.role == Role::Exit {
+                rim.position(images[next], nodes[next]) - start
+            } else if rim.holds(images[next], nodes[next]) {
+                // A visible edge that runs along the horizon follows the rim too, or it would
+                // leave slivers.
+                rim.shortest(rim.position(images[next], nodes[next]) - start)
+            } else {
+                0
+            };
+            resolution.spend(steps.unsigned_abs())?;
+            ring.extend((0..steps.abs().max(1)).map(|step| rim.vertex(start + step * steps.signum())));
         }
         Ok(ring)
     };
@@ -84,7 +88,19 @@ impl<'a> Rim<'a> {
         [east, north / self.near_side]
     }
 
-    /// The index of a crossing's vertex, counted on through as many turns as its longitude has.
+    /// Whether a node is on the horizon, to within the rounding of the map.
+    fn holds(&self, image: [f64; 2], node: Node) -> bool {
+        let [sin, cos] = self.on_circle(image);
+        node.role != Role::Plain || sin * sin + cos * cos > 1.0 - 1e-14
+    }
+
+    /// The same move, less any whole turns.
+    fn shortest(&self, steps: isize) -> isize {
+        let count = self.angles.len() as isize;
+        (steps + count / 2).rem_euclid(count) - count / 2
+    }
+
+    /// The index of such a node's vertex, counted on through as many turns as its longitude has.
     fn position(&self, image: [f64; 2], node: Node) -> isize {
         let [sin, cos] = self.on_circle(image);
         let angle = sin.atan2(cos);

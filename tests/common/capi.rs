@@ -39,17 +39,20 @@ unsafe extern "C" {
 pub const PLANAR: [Planar; 2] = [ellortho_forward, ellortho_inverse];
 pub const STRIDED: [Strided; 2] = [ellortho_forward_strided, ellortho_inverse_strided];
 
+pub fn last_error() -> String {
+    // SAFETY: it gives a C string.
+    unsafe { CStr::from_ptr(ellortho_last_error()) }.to_str().unwrap().into()
+}
+
 pub struct Handle(pub *mut c_void);
 
 impl Handle {
     pub fn new(definition: &str) -> Self {
         let text = CString::new(definition).unwrap();
-        // SAFETY: both take or give a C string.
-        unsafe {
-            let handle = ellortho_create(text.as_ptr());
-            assert!(!handle.is_null(), "{:?}", CStr::from_ptr(ellortho_last_error()));
-            Self(handle)
-        }
+        // SAFETY: it is a C string.
+        let handle = unsafe { ellortho_create(text.as_ptr()) };
+        assert!(!handle.is_null(), "{}", last_error());
+        Self(handle)
     }
 }
 

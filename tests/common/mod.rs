@@ -5,6 +5,7 @@
 
 pub mod capi;
 pub mod cases;
+pub mod earth;
 pub mod points;
 pub mod proj;
 pub mod reference;

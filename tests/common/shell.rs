@@ -124,3 +124,8 @@ pub fn compile(folder: &Path, source: &str, flags: &[&str]) -> PathBuf {
 pub fn compile_with_library(folder: &Path, source: &str, flags: &[&str]) -> PathBuf {
     compile(folder, source, &[&[library().to_str().unwrap(), "-lm"], flags].concat())
 }
+
+/// The Python that has the wheels.
+pub fn python() -> PathBuf {
+    Path::new(env!("CARGO_TARGET_TMPDIR")).with_file_name("python").join("bin/python")
+}

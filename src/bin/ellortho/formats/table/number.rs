@@ -98,7 +98,8 @@ impl Numbers {
     fn length(&mut self, text: &str) -> Result<f64, &'static str> {
         let with_mark = |mark: char| {
             let (whole, fraction) = text.split_once(mark).unwrap_or((text, ""));
-            let groups: Vec<_> = whole.split([',', '.', ' ', '\'']).collect();
+            let between_groups = whole.chars().find(|c| ",. '".contains(*c)).unwrap_or(mark);
+            let groups: Vec<_> = whole.split(between_groups).collect();
             let lead = groups[0].trim_start_matches(['-', '+']);
             let is_grouped = (1..=3).contains(&lead.len())
                 && !lead.starts_with('0')

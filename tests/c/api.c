@@ -1,0 +1,151 @@
+/* Every function of the header, with good arguments and bad. Expected values are EPSG's examples,
+ * or those of a sphere by hand. */
+#include "check.h"
+#include <ellortho.h>
+#include <locale.h>
+#include <math.h>
+#include <pthread.h>
+#include <stdint.h>
+#include <string.h>
+
+#define NEAR(found, expected) CHECK(fabs((found) - (expected)) < 1e-9)
+#define SAYS(words) CHECK(strstr(ellortho_last_error(), words))
+
+static void definitions(void) {
+    CHECK(strcmp(ellortho_last_error(), "") == 0);
+    CHECK(!ellortho_create(NULL));
+    SAYS("NULL");
+    CHECK(!ellortho_create("+proj=ortho +lat_0=91"));
+    SAYS("+lat_0=91");
+    ellortho_destroy(NULL);
+
+    char *huge = calloc(1, 1 << 20);
+    memset(huge, ' ', (1 << 20) - 1);
+    memcpy(huge, "+proj=ortho", 11);
+    CHECK(!ellortho_create(huge));
+    SAYS("64 KiB");
+    huge[65536] = 0;
+    ellortho *ortho = ellortho_create(huge);
+    CHECK(ortho);
+    ellortho_destroy(ortho);
+    free(huge);
+
+    ortho = ellortho_create("+proj=ortho +a=6378137.0 +rf=298.257223563 +lat_0=54\xb0" "59'60.0\" +lon_0=5.0 +k=1.0");
+    double x = 2.12955, y = 53.80939444444444, z = 73;
+    CHECK(ellortho_forward(ortho, 1, &x, &y, &z) == 0 && z == 73);
+    CHECK(fabs(x + 189011.711) < 1e-3 && fabs(y + 128640.567) < 1e-3);
+    ellortho_destroy(ortho);
+}
+
+static void *fail_elsewhere(void *unused) {
+    CHECK(strcmp(ellortho_last_error(), "") == 0 && !ellortho_create("+proj=merc"));
+    return unused;
+}
+
+static void points(const ellortho *ortho) {
+    double x[4] = {90, 0, NAN, 540}, y[4] = {0, -80, 0, 60};
+    CHECK(ellortho_forward(NULL, 0, NULL, NULL, NULL) == 0 && ellortho_inverse(ortho, 0, NULL, NULL, NULL) == 0);
+    CHECK(ellortho_forward(NULL, 4, x, y, NULL) == 4);
+    SAYS("handle");
+    CHECK(ellortho_inverse(ortho, 4, x, NULL, NULL) == 4);
+    SAYS("y is NULL");
+    CHECK(ellortho_forward(ortho, 4, x, x, NULL) == 4 && ellortho_forward(ortho, 3, x, x + 1, NULL) == 3);
+    SAYS("overlap");
+    CHECK(ellortho_forward_strided(ortho, 4, x, 1, y, 1, NULL, 0) == 4);
+    SAYS("stride");
+    CHECK(ellortho_forward(ortho, SIZE_MAX, x, y, NULL) == SIZE_MAX && x[0] == 90);
+
+    pthread_t thread;
+    CHECK(pthread_create(&thread, NULL, fail_elsewhere, NULL) == 0 && pthread_join(thread, NULL) == 0);
+    SAYS("memory");
+
+    unsigned char seen[4] = {9, 9, 9, 9};
+    const double high[4] = {0, 100, 0, 0};
+    CHECK(ellortho_visible(ortho, 4, x, y, NULL, seen) == 1 && memcmp(seen, "\1\0\0\1", 4) == 0);
+    CHECK(ellortho_visible(ortho, 4, x, y, high, seen) == 1 && memcmp(seen, "\1\1\0\1", 4) == 0);
+    CHECK(ellortho_visible(ortho, 4, x, y, NULL, NULL) == 4 && ellortho_visible(ortho, 4, NULL, y, NULL, seen) == 4);
+
+    CHECK(ellortho_forward(ortho, 4, x, y, NULL) == 2 && x[1] == HUGE_VAL && y[2] == HUGE_VAL);
+    NEAR(x[0], 10);
+    NEAR(y[3], 10 * sin(75 * M_PI / 180));
+    double pairs[2][2] = {{11, 0}, {0, 5}};
+    CHECK(ellortho_inverse_strided(ortho, 2, &pairs[0][0], 16, &pairs[0][1], 16, NULL, 0) == 1);
+    NEAR(pairs[1][1], 75);
+}
+
+static void geometry(const ellortho *ortho) {
+    ellortho_distortion d;
+    CHECK(ellortho_distortion_at(ortho, 0, -15, &d) == 0);
+    NEAR(d.dx_dlon, 10 * cos(M_PI / 12));
+    NEAR(d.dy_dlat, 5);
+    NEAR(fabs(d.dx_dlat) + fabs(d.dy_dlon) + fabs(d.convergence) + fabs(d.tissot_rotation), 0);
+    NEAR(d.meridian_scale, 0.5);
+    NEAR(d.parallel_scale, 1);
+    NEAR(d.areal_scale, 0.5);
+    NEAR(d.tissot_semi_major, 1);
+    NEAR(d.tissot_semi_minor, 0.5);
+    CHECK(ellortho_distortion_at(ortho, 90, 0, &d) == 0);
+    NEAR(d.convergence, 0);
+    NEAR(fabs(d.tissot_rotation), 90);
+    CHECK(ellortho_distortion_at(ortho, 0, -60, &d) == -1);
+    SAYS("hidden");
+
+    ellortho_ellipse horizon;
+    CHECK(ellortho_horizon(ortho, &horizon) == 0 && horizon.semi_major == 10 && horizon.center_y == 0);
+    CHECK(ellortho_horizon(ortho, NULL) == -1 && ellortho_horizon(NULL, &horizon) == -1);
+
+    ellortho_curve curve;
+    CHECK(ellortho_parallel(ortho, 0, &curve) == 0 && curve.extent == ELLORTHO_PARTIAL);
+    NEAR(curve.ellipse.semi_minor, sqrt(50));
+    NEAR(curve.from, -90);
+    NEAR(curve.to, 90);
+    NEAR(fabs(curve.start), 180);
+    NEAR(curve.sweep, 180);
+    CHECK(ellortho_parallel(ortho, 60, &curve) == 0 && curve.extent == ELLORTHO_VISIBLE);
+    NEAR(curve.ellipse.center_y, sqrt(37.5));
+    CHECK(ellortho_meridian(ortho, 180, &curve) == 0 && curve.to == 90);
+    NEAR(curve.from, 45);
+    CHECK(ellortho_parallel(ortho, 91, &curve) == -1 && ellortho_meridian(ortho, NAN, &curve) == -1);
+
+    ellortho_vanishing v;
+    CHECK(ellortho_vanishing_points(ortho, 30, &v) == 0 && v.count == 2 && v.extent == ELLORTHO_PARTIAL);
+    NEAR(v.points[0].x, -sqrt(50));
+    NEAR(v.points[1].y, sqrt(50));
+    NEAR(v.points[1].lon, acos(-tan(M_PI / 6)) * 180 / M_PI);
+    CHECK(ellortho_vanishing_points(ortho, -50, &v) == 0 && v.count == 0 && v.extent == ELLORTHO_HIDDEN);
+}
+
+static void shapes(const ellortho *ortho) {
+    unsigned char point[21] = {1, 1}, *out;
+    size_t size;
+    double lat = 75, y;
+    memcpy(point + 13, &lat, 8);
+    CHECK(ellortho_clip_wkb(ortho, point, 21, 0, &out, &size) == 0 && size == 21);
+    memcpy(&y, out + 13, 8);
+    NEAR(y, 5);
+    ellortho_free(out);
+
+    lat = -75;
+    memcpy(point + 13, &lat, 8);
+    CHECK(ellortho_clip_wkb(ortho, point, 21, 0, &out, &size) == 0 && !out && size == 0);
+    ellortho_free(NULL);
+    CHECK(ellortho_clip_wkb(ortho, point, 20, 0, &out, &size) == -1);
+    SAYS("truncated");
+    CHECK(ellortho_clip_wkb(ortho, point, 21, -1, &out, &size) == -1);
+    SAYS("tolerance");
+    CHECK(ellortho_clip_wkb(ortho, NULL, 21, 0, &out, &size) == -1 && ellortho_clip_wkb(ortho, point, 21, 0, NULL, &size) == -1);
+}
+
+int main(void) {
+    setlocale(LC_ALL, "");
+    definitions();
+    ellortho *sphere = ellortho_create("+proj=ortho +R=10 +lat_0=45");
+    points(sphere);
+    geometry(sphere);
+    shapes(sphere);
+    ellortho_destroy(sphere);
+    CHECK(ellortho_proj_install(NULL) == -1);
+    SAYS("no shared PROJ");
+    printf("%s %s %.1f\n", ellortho_version(), ellortho_simd_path(), 0.5);
+    return 0;
+}

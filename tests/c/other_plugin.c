@@ -1,0 +1,4 @@
+/* Somebody else's GDAL plugin. */
+#include <stdio.h>
+
+void GDALRegisterMe(void) { fputs("the other plugin is here\n", stderr); }

@@ -200,6 +200,13 @@ fn threads_two_copies_clones_and_forks_give_the_single_threaded_answers() {
 }
 
 #[test]
+fn good_points_do_not_crash_a_host_that_traps_invalid_operations() {
+    for path in ellortho::SimdPath::available() {
+        assert_eq!(program("host").env("ELLORTHO_SIMD", path.to_string()).arg("trapping").text(), "hooked\n");
+    }
+}
+
+#[test]
 fn thousands_of_objects_are_clean_under_valgrind() {
     assert_eq!(valgrind("host").arg("thousands").text(), "hooked\n");
     assert!(valgrind("api").text().ends_with(" 0.5\n"));

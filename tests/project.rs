@@ -76,6 +76,10 @@ fn a_table_keeps_its_columns_and_marks_its_rows() {
         "lon,x,y,lon_2,lat,status\n1,0,0,5,55,ok\n2,9e9,0,,,outside\n",
         &[],
     );
+    let input = "name,lon,lat\n,degrees_east,degrees_north\nTotal,5,55\nTotal,5,55\n";
+    let output =
+        "name,lon,lat,x,y,status\n,degrees_east,degrees_north,,,empty\nTotal,5,55,0,0,ok\nTotal,5,55,,,invalid\n";
+    assert_gives("", input, 3, output, &["line 4: it is a row of totals"]);
     assert_gives("--x B --y a", "a\tb\n55\t5\n", 0, "a\tb\tx\ty\tstatus\n55\t5\t0\t0\tok\n", &[]);
     assert_gives("--lon 3 --lat 2", "p;55;5\n", 0, "p;55;5;0;0;ok\n", &[]);
 }

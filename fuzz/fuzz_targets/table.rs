@@ -11,7 +11,8 @@ use formats::table::{Columns, Kind, Reader};
 fn read(choices: u8, bytes: &[u8]) -> anyhow::Result<()> {
     let has = |bit: u8| choices >> bit & 1 == 1;
     let flag = |number: &str, name: &str| has(0).then(|| if has(1) { number } else { name }.into());
-    let columns = Columns { x: flag("3", "a"), y: flag("1", "b"), z: flag("2", "c").filter(|_| has(2)), decimal_comma: has(3) };
+    let columns =
+        Columns { x: flag("3", "a"), y: flag("1", "b"), z: flag("2", "c").filter(|_| has(2)), decimal_comma: has(3) };
     let mut reader = Reader::open(formats::text::decode(bytes)?, &columns, has(4), has(5))?;
     while let Some(row) = reader.next_row()? {
         if let Kind::Point([x, y], z) = row.kind {

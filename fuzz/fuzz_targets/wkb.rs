@@ -10,11 +10,23 @@ unsafe extern "C" {
     fn ellortho_create(definition: *const c_char) -> *mut c_void;
     fn ellortho_destroy(handle: *mut c_void);
     fn ellortho_last_error() -> *const c_char;
-    fn ellortho_clip_wkb(handle: *mut c_void, wkb: *const u8, size: usize, tolerance: f64, out: &mut *mut u8, out_size: &mut usize) -> c_int;
+    fn ellortho_clip_wkb(
+        handle: *mut c_void,
+        wkb: *const u8,
+        size: usize,
+        tolerance: f64,
+        out: &mut *mut u8,
+        out_size: &mut usize,
+    ) -> c_int;
     fn ellortho_free(memory: *mut u8);
 }
 
-const VIEWS: [&CStr; 4] = [c"+proj=ortho", c"+proj=ortho +lat_0=90", c"+proj=ortho +lat_0=-30 +lon_0=180", c"+proj=ortho +a=1 +f=0.5 +lat_0=1e-6 +lon_0=90"];
+const VIEWS: [&CStr; 4] = [
+    c"+proj=ortho",
+    c"+proj=ortho +lat_0=90",
+    c"+proj=ortho +lat_0=-30 +lon_0=180",
+    c"+proj=ortho +a=1 +f=0.5 +lat_0=1e-6 +lon_0=90",
+];
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Some((&view, wkb)) = bytes.split_first() else {

@@ -83,6 +83,8 @@ static ON_LOAD: extern "C" fn() = on_load;
 
 /// Runs however the library is loaded, and acts only if `LD_PRELOAD` asked for it.
 extern "C" fn on_load() {
+    // SAFETY: it is this thread's own `errno`, which C promises is 0 when `main` starts.
+    let (errno, before) = unsafe { (libc::__errno_location(), *libc::__errno_location()) };
     let _ = std::panic::catch_unwind(|| {
         let Some(list) = std::env::var_os("LD_PRELOAD").filter(|_| Host::is_in(Library::GLOBAL)) else {
             return;
@@ -93,4 +95,6 @@ extern "C" fn on_load() {
             let _ = install(Library::GLOBAL);
         }
     });
+    // SAFETY: as above.
+    unsafe { *errno = before };
 }

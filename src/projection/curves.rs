@@ -1,7 +1,7 @@
 //! The horizon, the parallels and the meridians in closed form. Each is a plane section of the
 //! ellipsoid, so on the map each is an ellipse.
 
-use super::ellipse::Ellipse;
+use super::ellipse::{Ellipse, axis_direction};
 use super::{Projection, wrap_degrees};
 use crate::error::Error;
 
@@ -78,7 +78,7 @@ impl Projection {
             center: view.place(0.0, 0.0),
             semi_major: view.radius.high,
             semi_minor: (view.radius * view.m.sqrt()).high,
-            rotation: (y / x).atan().to_degrees() + 0.0,
+            rotation: axis_direction(y.atan2(x).to_degrees()),
         }
     }
 

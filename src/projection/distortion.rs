@@ -4,6 +4,7 @@
 //! lengths shrink by cos c in one direction and not at all across it.
 
 use super::Projection;
+use super::ellipse::axis_direction;
 use super::forward::HORIZON_COSINE;
 use super::local::Local;
 use crate::error::{Error, ErrorKind};
@@ -54,7 +55,6 @@ impl Projection {
         let tilt_cosine = up[2].clamp(0.0, 1.0);
         let grid_north = [north[0] * cos_alpha - north[1] * sin_alpha, north[0] * sin_alpha + north[1] * cos_alpha];
         let unshrunk = self.view.step(-up[1], up[0]);
-        let rotation = (unshrunk[1] / unshrunk[0]).atan().to_degrees();
         Ok(Distortion {
             jacobian: self.jacobian(at),
             meridian_scale: k0 * north[0].hypot(north[1]),
@@ -63,8 +63,7 @@ impl Projection {
             convergence: 0.0 - grid_north[0].atan2(grid_north[1]).to_degrees(),
             tissot_semi_major: k0,
             tissot_semi_minor: k0 * tilt_cosine,
-            // At the origin Tissot's ellipse is a circle.
-            tissot_rotation: if rotation.is_nan() { 0.0 } else { rotation },
+            tissot_rotation: axis_direction(unshrunk[1].atan2(unshrunk[0]).to_degrees()),
         })
     }
 

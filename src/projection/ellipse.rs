@@ -34,13 +34,14 @@ impl Ellipse {
         let (with, with_phase) = polar(u[0] + v[1], u[1] - v[0]);
         let (against, against_phase) = polar(u[0] - v[1], u[1] + v[0]);
         // In a circle one motion is absent, and any rotation will do.
-        let rotation = if with == 0.0 || against == 0.0 {
-            0.0
-        } else {
-            let direction = (with_phase + against_phase) / 2.0;
-            direction - 180.0 * (direction / 180.0).round()
-        };
+        let rotation =
+            if with == 0.0 || against == 0.0 { 0.0 } else { axis_direction((with_phase + against_phase) / 2.0) };
         let ellipse = Self { center, semi_major: with + against, semi_minor: (with - against).abs(), rotation };
         if with >= against { (ellipse, with_phase - rotation, 1.0) } else { (ellipse, rotation - against_phase, -1.0) }
     }
+}
+
+/// The direction of an axis, which has no sense, between ±90°.
+pub(super) fn axis_direction(degrees: f64) -> f64 {
+    degrees - 180.0 * (degrees / 180.0).round_ties_even()
 }

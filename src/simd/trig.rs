@@ -148,11 +148,11 @@ impl<const SIN: usize, const COS: usize> Steps<SIN, COS> {
 }
 
 /// The longitude, between ±180°, and the latitude of the direction (out, east, up), where `out`
-/// is towards `origin` and `from_axis` is the length of (out, east). On the axis itself the
-/// answer is not a number.
+/// is towards `origin` and `from_axis` is the length of (out, east).
 #[inline(always)]
 pub fn direction<U: Unit, L: Lanes>([out, east, up]: [L; 3], from_axis: L, origin: Meridian) -> [L; 2] {
-    let (lon, lat) = (Octant::of::<U>(east.abs(), out.abs()), Octant::of::<U>(up.abs(), from_axis));
+    // Never 0/0, not even on the axis: the host may trap invalid operations.
+    let (lon, lat) = (Octant::of::<U>(east.abs(), out.abs().max(1e-100)), Octant::of::<U>(up.abs(), from_axis));
     let (lon_tangent, lat_tangent) = if U::ONE_BY_ONE {
         (lon.rise / lon.run, lat.rise / lat.run)
     } else {

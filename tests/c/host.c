@@ -3,6 +3,7 @@
 #include "check.h"
 #include <dlfcn.h>
 #include <ellortho.h>
+#include <fenv.h>
 #include <locale.h>
 #include <math.h>
 #include <proj.h>
@@ -132,6 +133,22 @@ static void thousands(void) {
     proj_cleanup();
 }
 
+/* As numerical models run: an invalid operation is fatal. Good points must cause none. */
+static void trapping(void) {
+    feenableexcept(FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW);
+    CHECK(ellortho_proj_install(NULL) == 0);
+    const char *definitions[] = {"+proj=ortho +lat_0=90", "+proj=ortho", "+proj=ortho +mode=3d +origin=geocentric"};
+    for (int i = 0; i < 3; i++) {
+        PJ *pj = proj_create(NULL, definitions[i]);
+        ellortho *ortho = ellortho_create(definitions[i]);
+        double x[] = {0, 90, 0}, y[] = {90, 0, 0}, z[] = {0, 0, -6378137};
+        CHECK(ellortho_forward(ortho, 3, x, y, z) == 0);
+        for (int point = 0; point < 3; point++)
+            CHECK(proj_trans(pj, PJ_INV, proj_coord(x[point], y[point], z[point], 0)).lp.lam != HUGE_VAL);
+        CHECK(ellortho_inverse(ortho, 3, x, y, z) == 0);
+    }
+}
+
 static void print_protection(void) {
     const unsigned long table = (unsigned long)proj_list_operations();
     unsigned long from, to;
@@ -149,6 +166,8 @@ int main(int argc, char **argv) {
         together(argv[2]);
     if (strcmp(argv[1], "thousands") == 0)
         thousands();
+    if (strcmp(argv[1], "trapping") == 0)
+        trapping();
     if (strcmp(argv[1], "open") == 0)
         CHECK(dlopen(argv[2], RTLD_NOW | RTLD_GLOBAL));
     if (strcmp(argv[1], "install") == 0) {

@@ -217,6 +217,10 @@ impl Search<'_> {
 }
 
 fn split(line: &[u8], separator: u8) -> Vec<Vec<u8>> {
+    // Setting up a parser takes longer than reading most lines.
+    if !line.contains(&separator) {
+        return vec![line.into()];
+    }
     let mut fields = Fields::new(separator);
     fields.start(line);
     (0..fields.len()).map(|index| fields.get(index).to_vec()).collect()

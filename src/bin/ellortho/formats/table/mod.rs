@@ -19,7 +19,7 @@ use std::io::Read;
 pub enum Kind {
     /// Two coordinates, and in 3D perhaps a third.
     Point([f64; 2], Option<f64>),
-    /// No coordinates, as for a point that an earlier run found hidden.
+    /// No coordinates, as for a point that an earlier run found hidden, or a row of units.
     Empty,
     /// A blank line or a comment.
     Remark,
@@ -43,6 +43,7 @@ pub struct Reader<R> {
     /// `None` for `cs2cs`-style lines.
     pub layout: Option<Layout>,
     numbers: Numbers,
+    totals: Totals,
     quantities: [Quantity; 3],
     is_3d: bool,
     /// The line of the first point.
@@ -84,6 +85,7 @@ impl<R: Read> Reader<R> {
             fields: Fields::new(layout.as_ref().map_or(b' ', |layout| layout.separator)),
             layout,
             numbers: Numbers::new(columns.decimal_comma),
+            totals: Totals::default(),
             quantities,
             is_3d,
             line: Vec::new(),
@@ -150,10 +152,33 @@ impl<R: Read> Reader<R> {
             Kind::Bad(format!("it has {used} fields, and the header {}", layout.width))
         } else if self.fields.len() <= layout.pair[0].max(layout.pair[1]) {
             Kind::Bad(format!("it has {} of the {} fields", self.fields.len(), layout.width))
-        } else if pair == [b"", b""] {
+        } else if pair.iter().all(|cell| number::is_placeholder(cell)) {
             Kind::Empty
         } else {
-            self.numbers.point(self.quantities, pair, layout.third.map(cell))
+            let kind = self.numbers.point(self.quantities, pair, layout.third.map(cell));
+            self.totals.screen(kind, cell(0))
         })
+    }
+}
+
+/// The sums of the coordinates so far.
+#[derive(Default)]
+struct Totals([f64; 2]);
+
+impl Totals {
+    /// A spreadsheet's row of totals is no place. The label alone does not tell: it may be a name.
+    fn screen(&mut self, kind: Kind, label: &[u8]) -> Kind {
+        let Kind::Point(pair, _) = kind else {
+            return kind;
+        };
+        let is_sum = |axis: usize| self.0[axis] != 0.0 && (pair[axis] / self.0[axis] - 1.0).abs() < 1e-3;
+        if is_sum(0)
+            && is_sum(1)
+            && [&b"total"[..], b"totals", b"sum"].iter().any(|word| label.eq_ignore_ascii_case(word))
+        {
+            return Kind::Bad("it is a row of totals".into());
+        }
+        self.0 = [self.0[0] + pair[0], self.0[1] + pair[1]];
+        kind
     }
 }

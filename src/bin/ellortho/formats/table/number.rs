@@ -23,6 +23,17 @@ pub fn looks_numeric(word: &[u8]) -> bool {
         || [&b"nan"[..], b"inf"].iter().any(|name| word.eq_ignore_ascii_case(name))
 }
 
+/// Whether a cell is a dash, or a unit as in the row that some exports put under the header.
+pub fn is_placeholder(cell: &[u8]) -> bool {
+    if cell.iter().any(u8::is_ascii_digit) {
+        return false;
+    }
+    let text = plain(cell).to_lowercase();
+    let name = text.trim_matches(['(', ')', '[', ']']);
+    ["deg", "met"].iter().any(|start| name.starts_with(start))
+        || ["", "-", "°", "dd", "m", "km", "ft", "feet", "unit"].contains(&name)
+}
+
 /// Whether a word is a number or an angle, in range or not.
 pub fn is_coordinate(word: &[u8]) -> bool {
     let text = plain(word);

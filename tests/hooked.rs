@@ -71,8 +71,10 @@ fn routes_elsewhere() -> Vec<Route> {
         .collect()
 }
 
+type Made = Mutex<Vec<(Route, Pj)>>;
+
 /// Stock operations for `ortho` and for the rest. Whoever has these finds the plugin installed.
-static STOCK: Lazy<[Mutex<Vec<(Route, Pj)>>; 2]> = Lazy::new(|| {
+static STOCK: Lazy<[Made; 2]> = Lazy::new(|| {
     let made = |routes: Vec<Route>| {
         Mutex::new(routes.into_iter().filter_map(|route| route.make().map(|pj| (route, pj))).collect())
     };

@@ -23,8 +23,10 @@ impl Site {
         let site =
             Self { _turn: TURN.lock().unwrap_or_else(PoisonError::into_inner), folder: tempfile::tempdir().unwrap() };
         fs::create_dir(site.path("source")).unwrap();
-        let parts = "Cargo.toml Cargo.lock README.md build.rs benches cmake docs examples include src tests";
-        stock("cp").current_dir(ROOT).arg("-r").words(parts).arg(site.path("source")).text();
+        // All of them: `cargo install --git` is upset by any second manifest that it can see.
+        let mut archive = stock("sh");
+        archive.current_dir(ROOT).args(["-c", "tar -c --exclude-vcs --exclude=target --exclude=./build --exclude=corpus --exclude='.*_cache' . | tar -xC \"$0\""]);
+        archive.arg(site.path("source")).text();
         for step in [
             "init -q -b main",
             "add .",

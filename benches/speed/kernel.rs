@@ -1,7 +1,7 @@
 //! Nanoseconds per point, on one core.
 //!
 //! The contenders of a table take turns, round after round, so that a noisy moment hits them
-//! all. Each figure is the median of its rounds. Inputs are restored outside the timed part.
+//! all. Inputs are restored outside the timed part.
 
 use crate::common::capi::{PLANAR, STRIDED};
 use crate::common::proj::{self, Pj};
@@ -13,7 +13,7 @@ use std::ptr::null_mut;
 use std::time::{Duration, Instant};
 
 const COUNT: usize = 100_000;
-const ROUNDS: usize = 21;
+const ROUNDS: usize = 41;
 const TURN: Duration = Duration::from_millis(10);
 const STANDARD: &str = "+proj=ortho +ellps=WGS84 +lat_0=55";
 const SPHERE: &str = "+proj=ortho +R=6371000 +lat_0=55";
@@ -155,7 +155,7 @@ fn table(title: &str, mut contenders: Vec<(String, Trial)>) -> Vec<Row> {
         }
     }
     let rows: Vec<Row> =
-        contenders.into_iter().zip(times).map(|((name, _), times)| (name, times.map(crate::median))).collect();
+        contenders.into_iter().zip(times).map(|((name, _), times)| (name, times.map(crate::undisturbed))).collect();
     println!("\n| {title} | forward, ns | speed | inverse, ns | speed |\n|---|--:|--:|--:|--:|");
     for (name, times) in &rows {
         let [forward, inverse] = [0, 1].map(|way| format!("{:.2} | {:.2}×", times[way], rows[0].1[way] / times[way]));

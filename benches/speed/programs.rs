@@ -12,7 +12,7 @@ const DEGREES: &str = "+proj=longlat +ellps=WGS84";
 struct Bench(tempfile::TempDir);
 
 impl Bench {
-    /// Runs the commands in turn, `rounds` times, and gives the median milliseconds of each.
+    /// Runs the commands in turn, `rounds` times, and gives the milliseconds of each.
     fn time<const N: usize>(&self, rounds: usize, mut commands: [&mut Command; N]) -> [f64; N] {
         let mut times = [(); N].map(|()| Vec::new());
         for _ in 0..rounds {
@@ -24,7 +24,7 @@ impl Bench {
                 times.push(start.elapsed().as_secs_f64() * 1e3);
             }
         }
-        times.map(crate::median)
+        times.map(crate::undisturbed)
     }
 
     fn row(&self, title: &str, rounds: usize, commands: [&mut Command; 2]) {

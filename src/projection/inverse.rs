@@ -1,7 +1,7 @@
 //! From the map to the visible surface, in closed form: the line of sight meets the ellipsoid
 //! in a quadratic, whose near root is the answer.
 
-use super::parameters::{Parameters, View};
+use super::parameters::{EAST_NORTH, Parameters, View};
 use super::wide::Wide;
 use crate::simd::trig::{Meridian, Unit, direction};
 use crate::simd::{Kernel, Lanes, Mask};
@@ -9,12 +9,12 @@ use std::marker::PhantomData;
 
 /// The constants of the 2D inverse, for angles in `U`.
 ///
-/// Lengths are in map units times a power of two, so that bringing them near 1 rounds nothing.
+/// Lengths stay in map units: only ratios of them matter, and scaling would round.
 #[derive(Clone, Copy, Debug)]
 pub struct Inverse<U> {
     center: [f64; 2],
-    /// East and north from x and y.
-    unturn: [[f64; 2]; 2],
+    /// East and north from x and y, unless they are the same.
+    unturn: Option<[[f64; 2]; 2]>,
     radius_squared: Wide,
     /// 1/m − 1.
     squash: f64,
@@ -30,10 +30,13 @@ pub struct Inverse<U> {
     origin: [f64; 2],
     /// The north of the visible pole.
     pole_north: f64,
+    /// How far from the axis a point may be a pole, and how far from its image it is one.
+    near_pole: f64,
+    at_pole: f64,
     unit: PhantomData<U>,
 }
 
-/// A point this near a pole's image is the pole. About one unit in the last place.
+/// A point this near a pole's image, in radii, is the pole. About one unit in the last place.
 pub const AT_POLE: f64 = 2.3e-16;
 
 impl<U: Unit> Kernel<2> for Inverse<U> {
@@ -58,11 +61,11 @@ impl<U: Unit> Kernel<2> for Inverse<U> {
 
         // Two places have an answer by definition, which rounding should not blur: a pole is on
         // the origin's meridian, and the false origin is the origin.
-        let (near_pole, level) = (from_axis.lt(1e-7), y.eq(self.origin[1]));
+        let (near_pole, level) = (from_axis.lt(self.near_pole), y.eq(self.origin[1]));
         if (near_pole | level).any() {
             let [east, north] = self.east_north(x, y);
             let from_pole = east.abs().max((north - self.pole_north).abs());
-            let at_pole = near_pole & from_pole.min(from_axis).le(AT_POLE);
+            let at_pole = near_pole & from_pole.min(from_axis).le(self.at_pole);
             let at_origin = level & x.eq(self.origin[0]);
             lon = lon.replace(at_pole | at_origin, self.lon0.longitude);
             lat = lat.replace(at_pole, x.splat(U::RIGHT).flip_sign(normal[2])).replace(at_origin, self.lat0);
@@ -75,7 +78,9 @@ impl<U: Unit> Inverse<U> {
     #[inline(always)]
     fn east_north<L: Lanes>(&self, x: L, y: L) -> [L; 2] {
         let (x, y) = (x - self.center[0], y - self.center[1]);
-        let [east, north] = self.unturn;
+        let Some([east, north]) = self.unturn else {
+            return [x, y];
+        };
         [x.mul_add(east[0], y * east[1]), x.mul_add(north[0], y * north[1])]
     }
 
@@ -102,8 +107,6 @@ impl<U: Unit> Inverse<U> {
         let parameters = &view.parameters;
         let (sin_lat0, cos_lat0) = (parameters.lat0.sin, parameters.lat0.cos);
         let one_minus_e2 = Wide::ONE - parameters.e2;
-        let scale = 2f64.powi(-radius.high.log2().round() as i32);
-        let radius = radius * scale;
         let radius_squared = radius * radius;
         let depth_per_root = (one_minus_e2 / view.m).sqrt();
 
@@ -117,7 +120,7 @@ impl<U: Unit> Inverse<U> {
         };
         Self {
             center: [view.center[0], view.center[1]],
-            unturn: [0, 1].map(|axis| view.turn.map(|row| row[axis].high * scale)),
+            unturn: Some([0, 1].map(|axis| view.turn.map(|row| row[axis].high))).filter(|&unturn| unturn != EAST_NORTH),
             radius_squared,
             squash: (Wide::ONE / view.m - 1.0).high,
             outside: -allowance.max(4.0 * noise) * radius_squared.high,
@@ -128,6 +131,8 @@ impl<U: Unit> Inverse<U> {
             lat0: parameters.lat0.in_unit::<U>(),
             origin: [view.origin[0], view.origin[1]],
             pole_north: (radius * one_minus_e2.sqrt() * cos_lat0).high.copysign(sin_lat0.high),
+            near_pole: 1e-7 * radius.high,
+            at_pole: AT_POLE * radius.high,
             unit: PhantomData,
         }
     }

@@ -19,6 +19,7 @@ const WIDEST: usize = 8;
 /// kernel without any leaves it empty.
 pub trait Kernel<const N: usize> {
     /// How many AVX-512 registers to work on in turn: 1, 3 or 4, whichever measures best.
+    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
     const AVX512_REGISTERS: usize = 3;
     /// What the first stage hands to the second.
     type Begun<L: Lanes>;
@@ -60,6 +61,7 @@ impl Cpu {
 
 /// How points lie in memory.
 trait Layout<const N: usize> {
+    fn has(&self, count: usize) -> bool;
     fn get(&self, index: usize) -> [f64; N];
     fn set(&mut self, index: usize, point: [f64; N]);
     fn load<L: Lanes>(&self, like: L, index: usize) -> [L; N];
@@ -67,6 +69,11 @@ trait Layout<const N: usize> {
 }
 
 impl<const N: usize, Values: AsRef<[f64]> + AsMut<[f64]>> Layout<N> for [Values; N] {
+    #[inline(always)]
+    fn has(&self, count: usize) -> bool {
+        self.iter().all(|values| values.as_ref().len() == count)
+    }
+
     #[inline(always)]
     fn get(&self, index: usize) -> [f64; N] {
         std::array::from_fn(|axis| self[axis].as_ref()[index])
@@ -97,6 +104,11 @@ impl<const N: usize, Values: AsRef<[f64]> + AsMut<[f64]>> Layout<N> for [Values;
 }
 
 impl Layout<2> for &mut [[f64; 2]] {
+    #[inline(always)]
+    fn has(&self, count: usize) -> bool {
+        self.len() == count
+    }
+
     #[inline(always)]
     fn get(&self, index: usize) -> [f64; 2] {
         self[index]
@@ -150,6 +162,8 @@ impl<K: Kernel<N>, P: Layout<N>, const N: usize> Task for Many<'_, K, P, N> {
     fn run(self, bulk: impl Lanes, tail: impl Lanes, _: impl Lanes) -> usize {
         let Self(kernel, mut points, count) = self;
         let (mut done, mut failed) = (0, 0);
+        // Said here, it spares a check for each array in each round.
+        assert!(points.has(count), "the coordinate arrays differ in length");
         if count >= 2 * width(bulk) {
             let mut begun = kernel.begin(points.load(bulk, 0));
             while count - done >= width(bulk) {

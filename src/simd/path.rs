@@ -70,6 +70,7 @@ pub enum Cpu {
 /// Work that is compiled once for each path.
 pub trait Task {
     /// How many registers make the bulk on AVX-512: 1, 3 or 4.
+    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
     const AVX512_REGISTERS: usize = 1;
     /// Gets lanes of three widths: for the bulk of a batch, for its tail, and for one point.
     /// Returns how many points failed.

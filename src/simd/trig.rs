@@ -96,8 +96,12 @@ pub struct Meridian {
     pub longitude: f64,
     /// A whole number of the longitude table's steps.
     steps: f64,
+    /// The same as an angle, in short steps.
+    whole: f64,
     /// At most half a step.
     rest: f64,
+    /// What brings back a longitude that the origin has pushed past ±180°.
+    turn: f64,
 }
 
 impl Meridian {
@@ -105,7 +109,8 @@ impl Meridian {
     pub fn new<U: Unit>(longitude: f64, excess: f64) -> Self {
         let Steps { step, rest, .. } = U::LONGITUDE;
         let steps = (longitude / step).round();
-        Self { longitude, steps, rest: (longitude - steps * step) - steps * rest + excess }
+        let (whole, turn) = (steps * step, (16.0 * step).copysign(longitude));
+        Self { longitude, steps, whole, rest: (longitude - whole) - steps * rest + excess, turn }
     }
 }
 
@@ -163,12 +168,12 @@ pub fn direction<U: Unit, L: Lanes>([out, east, up]: [L; 3], from_axis: L, origi
 
     let Steps { step, rest, .. } = U::LONGITUDE;
     let behind = out.lt(0.0);
-    let coarse = lon.coarse.replace(behind, out.splat(8.0 * step) - lon.coarse).flip_sign(east) + origin.steps * step;
+    let coarse = lon.coarse.replace(behind, out.splat(8.0 * step) - lon.coarse).flip_sign(east) + origin.whole;
     let fine =
         plus_arctangent::<U, L>(out.splat(origin.rest), lon_tangent.replace(behind, -lon_tangent).flip_sign(east));
     // Wrap the exact part and add again, so that the answer is rounded once at its full size.
     let past = with_coarse::<U, L>(coarse, fine).abs().gt(2.0 * U::RIGHT + U::OVERSHOOT);
-    let lon = with_coarse::<U, L>(coarse.replace(past, coarse - (16.0 * step).copysign(origin.longitude)), fine);
+    let lon = with_coarse::<U, L>(coarse.replace(past, coarse - origin.turn), fine);
 
     let size = if rest == 0.0 {
         plus_arctangent::<U, L>(lat.coarse, lat_tangent)
@@ -201,7 +206,8 @@ impl<L: Lanes> Octant<L> {
         // All that `x` waits for is a comparison, as it may be the last to arrive.
         let (above, below) = (x.lt(y * (1.0 / TAN_22_5)), x.gt(y * TAN_22_5));
         let (x_above, y_below) = (x.splat(0.0).replace(above, x), x.splat(0.0).replace(below, y));
-        let (y_above, x_below) = (x.splat(0.0).replace(above, y), x.splat(0.0).replace(below, x));
+        // Adding −0 changes nothing, so the compiler may make that one masked addition.
+        let (y_above, x_below) = (x.splat(-0.0).replace(above, y), x.splat(0.0).replace(below, x));
         let half = x.splat(0.0).replace(above, 2.0 * U::LONGITUDE.step);
         Self {
             coarse: x.splat(4.0 * U::LONGITUDE.step).replace(below, half),

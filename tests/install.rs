@@ -195,7 +195,13 @@ fn the_crate_packs_and_its_orbit_example_marks_the_hidden_part() {
     cargo("package --locked");
     assert!(cargo_folder().join(format!("package/ellortho-{VERSION}.crate")).exists());
 
-    let svg = cargo("run --locked --no-default-features --example orbit");
+    // Unoptimised, as in a user's debug build, and on half the stack of a Rust thread.
+    cargo("build --locked --no-default-features --example orbit --config profile.dev.opt-level=0");
+    let svg = site
+        .run("sh")
+        .args(["-c", "ulimit -s 1024 && exec \"$0\""])
+        .arg(cargo_folder().join("debug/examples/orbit"))
+        .text();
     let document = roxmltree::Document::parse(&svg).unwrap();
     let hidden = document.descendants().find(|node| node.attribute("class") == Some("hidden")).unwrap();
     let radius = |pair: &str| pair.split(',').map(|value| value.parse::<f64>().unwrap().powi(2)).sum::<f64>().sqrt();

@@ -175,10 +175,13 @@ fn run_on<S: Simd<f64s: Register<S>>, T: Task, const N: usize, const JUMP: bool>
 
 #[inline(always)]
 fn run_here<S: Simd<f64s: Register<S>>, T: Task, const N: usize>(simd: S, task: T) -> usize {
-    task.run(
-        Registers::<S, S::f64s, N>::zero(simd),
-        Registers::<S, S::f64s, 1>::zero(simd),
-        // Even one point goes in a vector: scalar code would branch on its octant.
-        Registers::<S, f64x2<S>, 1>::zero(simd),
-    )
+    let tail = Registers::<S, S::f64s, 1>::zero(simd);
+    // Even one point goes in a vector: scalar code would branch on its octant.
+    let single = Registers::<S, f64x2<S>, 1>::zero(simd);
+    // Unoptimised, every temporary has its own place on the stack, and a wide bulk takes megabytes.
+    #[cfg(unoptimized)]
+    let bulk = single;
+    #[cfg(not(unoptimized))]
+    let bulk = Registers::<S, S::f64s, N>::zero(simd);
+    task.run(bulk, tail, single)
 }

@@ -105,8 +105,8 @@ def main() -> None:
         "BULGE",
         "1/√(1 − x) = 1 + x P(x)",
         lambda x: 1 / mp.sqrt(1 - x) - 1,
-        range(1, 7),
-        mp.mpf(0.012),
+        range(1, 6),
+        mp.mpf(0.0069),
     )
 
 

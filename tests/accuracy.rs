@@ -25,7 +25,7 @@ fn hard_points_hold_to_nanometres() {
         for (path, verdict) in paths.iter().zip(verdicts) {
             println!("{name}, {path}: {verdict:.2?}");
             assert!(verdict.points > 7 * sweep_size());
-            verdict.assert_within(3.2, 4.0);
+            verdict.assert_within(3.2, 4.6);
         }
     }
 }

@@ -66,10 +66,30 @@ fn an_answer_does_not_depend_on_its_place_or_its_neighbours() {
         for inverse in [false, true] {
             let inputs = wild_points(inverse, 3000);
             let alone: Vec<Point> = inputs.iter().map(|&point| projection.map(inverse, &[point])[0]).collect();
-            for length in (2..=100).chain([1000, 3000]) {
+            for length in (2..=100).chain([513, 999, 3000]) {
                 let together: Vec<Point> =
                     inputs.chunks(length).flat_map(|batch| projection.map(inverse, batch)).collect();
                 assert!(bits(&together) == bits(&alone), "batches of {length} on {path}");
+            }
+        }
+    }
+}
+
+#[test]
+fn nor_on_where_the_arrays_lie_in_memory() {
+    for (path, projection) in on_every_path(FLAT) {
+        let inputs = wild_points(false, 700);
+        let expected = bits(&projection.there(&inputs));
+        for skip in 0..8 {
+            let [mut x, mut y, z] = columns(&inputs);
+            let mut pairs: Vec<_> = inputs.iter().map(|point| [point[0], point[1]]).collect();
+            assert_eq!(
+                projection.forward(&mut x[skip..], &mut y[skip..], None),
+                projection.forward_pairs(&mut pairs[skip..])
+            );
+            for index in skip..700 {
+                let found = [[x[index], y[index], z[index]], [pairs[index][0], pairs[index][1], z[index]]];
+                assert_eq!(bits(&found), [expected[index]; 2], "{path}");
             }
         }
     }

@@ -37,13 +37,13 @@ fn set_last_error(message: impl Display) {
 
 /// Runs the body of a C function. An error or a panic becomes the last error, and `failure`.
 #[inline(always)]
-fn boundary<T>(failure: T, body: impl FnOnce() -> Result<T, Error>) -> T {
-    match catch_unwind(AssertUnwindSafe(body)) {
-        Ok(Ok(value)) => return value,
-        Ok(Err(error)) => set_last_error(error),
-        Err(_) => set_last_error("internal error in ellortho"),
-    }
-    failure
+fn boundary<T: Copy>(failure: T, body: impl FnOnce() -> Result<T, Error>) -> T {
+    let fail = |cause: &dyn Display| {
+        set_last_error(cause);
+        failure
+    };
+    catch_unwind(AssertUnwindSafe(|| body().unwrap_or_else(|error| fail(&error))))
+        .unwrap_or_else(|_| fail(&"internal error in ellortho"))
 }
 
 #[cold]

@@ -99,12 +99,12 @@ impl State {
         // PROJ multiplies by a on the way out and by a rounded 1/a on the way back.
         let radius = view.radius * pj.a * pj.inverse_a;
         // It also rounds at the false origin and at a change of units, which may be in a later step.
-        let noise = 2.3e-16 + 4.5e-16 * pj.x0.hypot(pj.y0) / (pj.a * pj.k0 * view.m.high.sqrt());
+        let noise = 2.5e-16 + 4.8e-16 * pj.x0.hypot(pj.y0) / (pj.a * pj.k0 * view.m.high.sqrt());
         let forward = Forward::new(&view);
         Ok(Self {
             set_errno: host.set_errno,
             forward: if extensions.is_3d { forward.at_zero_height() } else { forward },
-            inverse: Inverse::new(&view, radius, noise),
+            inverse: Inverse::new(&view, Cpu::selected(), radius, noise),
             inverse_3d: Inverse3d::new(&view, radius),
         })
     }

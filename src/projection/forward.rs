@@ -25,13 +25,13 @@ pub const MAX_DISTANCE: f64 = 1e30;
 pub struct Forward<U> {
     lon0: Meridian,
     lat0: f64,
-    sin_lat0: f64,
-    cos_lat0: f64,
+    tan_lat0: f64,
+    /// Over cos φ0, as is the cosine that it is compared with.
     least_cosine: f64,
     e2: f64,
     one_minus_e2: f64,
-    /// On the Earth, or any body as round as Mars, a series in sin²φ saves a root and a division.
-    bulge_series: Option<[f64; 6]>,
+    /// On a body as round as the Earth, a series in sin²φ saves a root and a division.
+    bulge_series: Option<[f64; 5]>,
     /// From metres of height to what they add to ν/a, across the axis and along it.
     per_height: [f64; 2],
     /// For x, y and z: the weights of X, Y and Z/(1 − e²).
@@ -133,8 +133,7 @@ impl<U: Unit> Forward<U> {
     /// sign of the depth is not.
     #[inline(always)]
     pub fn faces_viewer<L: Lanes>(&self, site: Site<L>) -> L::Mask {
-        let across = site.cos_lat * self.cos_lat0;
-        across.mul_add(site.cos_lon, site.sin_lat * self.sin_lat0).ge(self.least_cosine)
+        site.cos_lat.mul_add(site.cos_lon, site.sin_lat * self.tan_lat0).ge(self.least_cosine)
     }
 
     /// x and y of a point in the site's meridian plane.
@@ -186,13 +185,14 @@ impl<U: Unit> Forward<U> {
             let from_z = (north * cos_lat0 + depth * sin_lat0) * one_minus_e2;
             [from_x, east, from_z].map(|weight| (scale * weight).high)
         };
+        // In a polar view any small number will do.
+        let divisor = cos_lat0.high.max(1e-30);
         let per_metre = Wide::ONE / parameters.semi_major;
         Self {
             lon0: parameters.lon0,
             lat0: parameters.lat0.in_unit::<U>(),
-            sin_lat0: sin_lat0.high,
-            cos_lat0: cos_lat0.high,
-            least_cosine: HORIZON_COSINE,
+            tan_lat0: sin_lat0.high / divisor,
+            least_cosine: HORIZON_COSINE / divisor,
             e2: parameters.e2.high,
             one_minus_e2: one_minus_e2.high,
             bulge_series: inverse_root_series(parameters.e2.high),

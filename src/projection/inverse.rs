@@ -4,7 +4,7 @@
 use super::parameters::{EAST_NORTH, Parameters, View};
 use super::wide::Wide;
 use crate::simd::trig::{Meridian, Unit, direction};
-use crate::simd::{Kernel, Lanes, Mask};
+use crate::simd::{Cpu, Kernel, Lanes, Mask};
 use std::marker::PhantomData;
 
 /// The constants of the 2D inverse, for angles in `U`.
@@ -36,8 +36,8 @@ pub struct Inverse<U> {
     unit: PhantomData<U>,
 }
 
-/// A point this near a pole's image, in radii, is the pole. About one unit in the last place.
-pub const AT_POLE: f64 = 2.3e-16;
+/// A point this near a pole's image, in radii, is the pole. That is 2 nm on the Earth.
+pub const AT_POLE: f64 = 3.1e-16;
 
 impl<U: Unit> Kernel<2> for Inverse<U> {
     const AVX512_REGISTERS: usize = 1;
@@ -102,8 +102,8 @@ impl<U: Unit> Inverse<U> {
 
     /// `radius` is the disc's, in the units that points arrive in. `outer_noise` is what the
     /// caller's own rounding adds to [`own_noise`].
-    pub fn new(view: &View, radius: Wide, outer_noise: f64) -> Self {
-        let noise = own_noise(view) + outer_noise;
+    pub fn new(view: &View, cpu: Cpu, radius: Wide, outer_noise: f64) -> Self {
+        let noise = own_noise(view, cpu) + outer_noise;
         let parameters = &view.parameters;
         let (sin_lat0, cos_lat0) = (parameters.lat0.sin, parameters.lat0.cos);
         let one_minus_e2 = Wide::ONE - parameters.e2;
@@ -143,16 +143,21 @@ impl<U: Unit> Inverse<U> {
 ///
 /// Below it we answer with the horizon, or the square root would turn a nanometre on the map into
 /// decimetres on the ground. That moves a point by up to half of it, so it is kept tight: the
-/// terms are fitted to the largest values seen on all paths, with about a tenth to spare.
-fn own_noise(view: &View) -> f64 {
-    let Parameters { lat0, alpha, .. } = view.parameters;
+/// terms are fitted to the largest values seen on all paths, over thousands of random definitions.
+fn own_noise(view: &View, cpu: Cpu) -> f64 {
+    let Parameters { e2, lat0, alpha, false_origin, .. } = view.parameters;
     let m = view.m.high;
     // In a polar view the horizon has one latitude, whose sine and cosine are exact.
-    let from_latitude = lat0.cos.high.powi(2) * (2.7e-16 - 1.5e-16 * m.ln());
-    let from_azimuth = if alpha.sin.high * alpha.cos.high == 0.0 { 0.0 } else { 3.2e-16 / m.powf(0.25) };
-    // A false origin can push the coordinates to where doubles lie farther apart.
+    let from_latitude = lat0.cos.high.powi(2) * (2.8e-16 - 2.2e-16 * m.ln());
+    let from_azimuth = if alpha.sin.high * alpha.cos.high == 0.0 { 0.0 } else { 4.1e-16 / m.powf(0.25) };
+    // A false origin adds roundings, and can push the coordinates to where doubles lie farther apart.
     let radius = view.radius.high;
     let spacing = |size: f64| size.next_up() - size;
     let [x, y] = [0, 1].map(|axis| spacing(view.center[axis].abs() + radius) - spacing(radius));
-    5e-16 + from_latitude + from_azimuth + 1.5 * x.hypot(y) / (radius * m.sqrt())
+    let from_offset = if false_origin[..2] == [0.0; 2] { 0.0 } else { 2.2e-16 + 1.7 * x.hypot(y) / radius };
+    // The forward projection has its weights as doubles, which may fall short.
+    let shortfall = |weight: Wide| if weight.low > 0.0 { 2.0 * weight.low / weight.high } else { 0.0 };
+    let from_weights = shortfall(view.radius).max(shortfall(view.radius * (Wide::ONE - e2) * lat0.cos));
+    let base = if cpu.is_fused() { 5e-16 } else { 5.9e-16 };
+    base + from_latitude + from_azimuth + from_weights + from_offset / m.sqrt()
 }

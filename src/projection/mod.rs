@@ -133,7 +133,7 @@ impl Projection {
             view,
             cpu,
             forward: Forward::new(&view),
-            inverse: Inverse::new(&view, view.radius, 0.0),
+            inverse: Inverse::new(&view, cpu, view.radius, 0.0),
             inverse_3d: Inverse3d::new(&view, view.radius),
         }
     }

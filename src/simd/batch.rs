@@ -4,6 +4,7 @@
 //! on where in a batch it lies.
 
 use super::lanes::{Lanes, Mask};
+use super::layout::Layout;
 use super::path::{Cpu, Task};
 
 /// What each coordinate of a failed point becomes: C's `HUGE_VAL`.
@@ -11,6 +12,12 @@ pub const FAILED: f64 = f64::INFINITY;
 
 /// The most lanes in one register.
 const WIDEST: usize = 8;
+
+/// The fewest points for which aligning to a cache line pays.
+const ALIGN_FROM: usize = 512;
+
+/// How many points ahead to ask for memory. The CPU's own guess stops at the end of each page.
+const AHEAD: usize = 256;
 
 /// A map of points with `N` coordinates, in two stages.
 ///
@@ -31,16 +38,17 @@ pub trait Kernel<const N: usize> {
 impl Cpu {
     /// Maps one point.
     pub fn map_point<const N: usize>(self, kernel: &impl Kernel<N>, mut point: [f64; N]) -> Option<[f64; N]> {
-        (self.run(One(kernel, point.each_mut().map(std::slice::from_mut))) == 0).then_some(point)
+        (self.run(One(kernel, &mut point.each_mut().map(std::slice::from_mut))) == 0).then_some(point)
     }
 
     /// The same, for a caller that has this path's features.
     #[inline(always)]
     pub fn map_point_inline<const N: usize>(self, kernel: &impl Kernel<N>, mut point: [f64; N]) -> Option<[f64; N]> {
-        (self.run_inline(One(kernel, point.each_mut().map(std::slice::from_mut))) == 0).then_some(point)
+        (self.run_inline(One(kernel, &mut point.each_mut().map(std::slice::from_mut))) == 0).then_some(point)
     }
 
     /// Maps points that have an array for each coordinate. Returns how many failed.
+    #[inline(always)]
     pub fn map_planar<const N: usize>(self, kernel: &impl Kernel<N>, points: [&mut [f64]; N]) -> usize {
         let count = points[0].len();
         assert!(points.iter().all(|values| values.len() == count), "the coordinate arrays differ in length");
@@ -54,88 +62,23 @@ impl Cpu {
     }
 
     #[inline(always)]
-    fn map<const N: usize>(self, kernel: &impl Kernel<N>, points: impl Layout<N>, count: usize) -> usize {
-        if count == 1 { self.run(One(kernel, points)) } else { self.run(Many(kernel, points, count)) }
+    fn map<const N: usize>(self, kernel: &impl Kernel<N>, mut points: impl Layout<N>, count: usize) -> usize {
+        if count == 1 { self.run(One(kernel, &mut points)) } else { self.map_many(kernel, points, count) }
+    }
+
+    /// Out of line, so that a single point does not pay for its frame.
+    #[inline(never)]
+    fn map_many<const N: usize>(self, kernel: &impl Kernel<N>, points: impl Layout<N>, count: usize) -> usize {
+        self.run(Many(kernel, points, count))
     }
 }
 
-/// How points lie in memory.
-trait Layout<const N: usize> {
-    fn has(&self, count: usize) -> bool;
-    fn get(&self, index: usize) -> [f64; N];
-    fn set(&mut self, index: usize, point: [f64; N]);
-    fn load<L: Lanes>(&self, like: L, index: usize) -> [L; N];
-    fn store<L: Lanes>(&mut self, index: usize, points: [L; N]);
-}
-
-impl<const N: usize, Values: AsRef<[f64]> + AsMut<[f64]>> Layout<N> for [Values; N] {
-    #[inline(always)]
-    fn has(&self, count: usize) -> bool {
-        self.iter().all(|values| values.as_ref().len() == count)
-    }
-
-    #[inline(always)]
-    fn get(&self, index: usize) -> [f64; N] {
-        std::array::from_fn(|axis| self[axis].as_ref()[index])
-    }
-
-    #[inline(always)]
-    fn set(&mut self, index: usize, point: [f64; N]) {
-        for axis in 0..N {
-            self[axis].as_mut()[index] = point[axis];
-        }
-    }
-
-    #[inline(always)]
-    fn load<L: Lanes>(&self, like: L, index: usize) -> [L; N] {
-        let mut points = [like; N];
-        for axis in 0..N {
-            points[axis] = like.load(&self[axis].as_ref()[index..index + L::WIDTH]);
-        }
-        points
-    }
-
-    #[inline(always)]
-    fn store<L: Lanes>(&mut self, index: usize, points: [L; N]) {
-        for axis in 0..N {
-            points[axis].store(&mut self[axis].as_mut()[index..index + L::WIDTH]);
-        }
-    }
-}
-
-impl Layout<2> for &mut [[f64; 2]] {
-    #[inline(always)]
-    fn has(&self, count: usize) -> bool {
-        self.len() == count
-    }
-
-    #[inline(always)]
-    fn get(&self, index: usize) -> [f64; 2] {
-        self[index]
-    }
-
-    #[inline(always)]
-    fn set(&mut self, index: usize, point: [f64; 2]) {
-        self[index] = point;
-    }
-
-    #[inline(always)]
-    fn load<L: Lanes>(&self, like: L, index: usize) -> [L; 2] {
-        like.load_pairs(self[index..index + L::WIDTH].as_flattened())
-    }
-
-    #[inline(always)]
-    fn store<L: Lanes>(&mut self, index: usize, points: [L; 2]) {
-        L::store_pairs(points, self[index..index + L::WIDTH].as_flattened_mut());
-    }
-}
-
-struct One<'a, K, P, const N: usize>(&'a K, P);
+struct One<'a, K, P, const N: usize>(&'a K, &'a mut P);
 
 impl<K: Kernel<N>, P: Layout<N>, const N: usize> Task for One<'_, K, P, N> {
     #[inline(always)]
     fn run(self, _: impl Lanes, _: impl Lanes, single: impl Lanes) -> usize {
-        let Self(kernel, mut points) = self;
+        let Self(kernel, points) = self;
         let (mut point, mut lanes) = (points.get(0), [single; N]);
         for axis in 0..N {
             lanes[axis] = single.splat(point[axis]);
@@ -161,14 +104,17 @@ impl<K: Kernel<N>, P: Layout<N>, const N: usize> Task for Many<'_, K, P, N> {
     #[inline(always)]
     fn run(self, bulk: impl Lanes, tail: impl Lanes, _: impl Lanes) -> usize {
         let Self(kernel, mut points, count) = self;
-        let (mut done, mut failed) = (0, 0);
         // Said here, it spares a check for each array in each round.
         assert!(points.has(count), "the coordinate arrays differ in length");
-        if count >= 2 * width(bulk) {
-            let mut begun = kernel.begin(points.load(bulk, 0));
+        // A long batch starts its bulk at a cache line, so that no load straddles two.
+        let head = if count >= ALIGN_FROM { points.before_line() % width(tail) } else { 0 };
+        let (mut done, mut failed) = (head, 0);
+        if count - done >= 2 * width(bulk) {
+            let mut begun = kernel.begin(points.load(bulk, done));
             while count - done >= width(bulk) {
                 // The last round begins its own points again, which is cheaper than another copy of the code.
                 let next = kernel.begin(points.load(bulk, (done + width(bulk)).min(count - width(bulk))));
+                points.prefetch(done + AHEAD, width(bulk));
                 failed += finish(kernel, bulk, &mut points, done, begun);
                 (begun, done) = (next, done + width(bulk));
             }
@@ -177,14 +123,17 @@ impl<K: Kernel<N>, P: Layout<N>, const N: usize> Task for Many<'_, K, P, N> {
             failed += step(kernel, tail, &mut points, done);
             done += width(tail);
         }
-        if done < count {
+        for (start, length) in [(0, head), (done, count - done)] {
+            if length == 0 {
+                continue;
+            }
             let mut padded = [[0.0; WIDEST]; N];
             for lane in 0..width(tail) {
-                padded.set(lane, points.get((done + lane).min(count - 1)));
+                padded.set(lane, points.get(start + lane.min(length - 1)));
             }
             step(kernel, tail, &mut padded, 0);
-            for lane in 0..count - done {
-                points.set(done + lane, padded.get(lane));
+            for lane in 0..length {
+                points.set(start + lane, padded.get(lane));
                 failed += usize::from(padded[0][lane] == FAILED);
             }
         }

@@ -3,6 +3,7 @@
 mod batch;
 mod coefficients;
 mod lanes;
+mod layout;
 mod path;
 pub mod polynomial;
 mod tables;

@@ -133,6 +133,11 @@ impl Cpu {
         }
     }
 
+    /// Whether `mul_add` rounds once.
+    pub fn is_fused(self) -> bool {
+        cfg!(target_arch = "aarch64") || self.path() != SimdPath::Portable
+    }
+
     /// Jumps to a copy of `task` that was compiled for this path.
     #[inline(always)]
     pub fn run<T: Task>(self, task: T) -> usize {

@@ -39,6 +39,6 @@ fn merge<L: Lanes, const N: usize, const REACH: usize>(sums: &mut [L; N], power:
 }
 
 /// P such that 1/√(1 − scale · x) = 1 + x P(x) for x from 0 to 1, if `scale` is small enough.
-pub fn inverse_root_series(scale: f64) -> Option<[f64; 6]> {
-    (scale <= 0.012).then(|| std::array::from_fn(|index| BULGE[index] * scale.powi(index as i32 + 1)))
+pub fn inverse_root_series(scale: f64) -> Option<[f64; 5]> {
+    (scale <= 0.0069).then(|| std::array::from_fn(|index| BULGE[index] * scale.powi(index as i32 + 1)))
 }

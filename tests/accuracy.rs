@@ -39,15 +39,33 @@ fn points_on_the_horizon_return_within_a_tenth_of_a_millimetre() {
             let places = points::on_horizon(lat0, lon0, sweep_size());
             for extra in extras {
                 let definition = format!("{} {extra}", Globe { a, f, lat0, lon0, radians: false }.definition());
-                for (path, projection) in on_every_path(&definition) {
-                    for (place, back) in places.iter().zip(projection.back(&projection.there(&places))) {
-                        assert!(
-                            ground_distance(*place, back) < 1e-4,
-                            "{definition} on {path}: {place:?} became {back:?}"
-                        );
-                    }
-                }
+                assert_returns(&definition, &places);
             }
+        }
+    }
+}
+
+/// How much rounding there is depends on the very digits of a definition.
+#[test]
+fn the_horizon_holds_for_random_definitions() {
+    let rng = &mut fastrand::Rng::with_seed(22);
+    for _ in 0..sweep_size() / 40 {
+        let (a, f) = (points::between(rng, 4e6, 8e6), rng.choice(BODIES).unwrap().2);
+        let (lat0, lon0) = (rng.choice([0.0, 90.0]).unwrap(), f64::from(rng.i32(-720..720)) / 4.0);
+        let mut definition = Globe { a, f, lat0, lon0, radians: false }.definition();
+        let reach = 10i32.pow(rng.u32(3..8));
+        let offset = format!(" +x_0={} +y_0={}", rng.i32(-reach..reach), rng.i32(-reach..reach));
+        for extra in [offset, " +units=us-ft".into(), format!(" +alpha={} +k=0.9996", rng.i32(1..90))] {
+            definition += if rng.u8(..3) == 0 { &extra } else { "" };
+        }
+        assert_returns(&definition, &points::on_horizon(lat0, lon0, 5000));
+    }
+}
+
+fn assert_returns(definition: &str, places: &[Point]) {
+    for (path, projection) in on_every_path(definition) {
+        for (place, back) in places.iter().zip(projection.back(&projection.there(places))) {
+            assert!(ground_distance(*place, back) < 1e-4, "{definition} on {path}: {place:?} became {back:?}");
         }
     }
 }

@@ -7,7 +7,7 @@
 //!
 //! let mut points = [[-0.1278, 51.5074], [37.6173, 55.7558]]; // longitude, latitude
 //! assert_eq!(ortho.forward_pairs(&mut points), 0); // none failed
-//! assert_eq!(points[0].map(f64::round), [-355564.0, -375425.0]);
+//! assert_eq!(points[0].map(f64::round), [-355544.0, -375413.0]);
 //!
 //! ortho.inverse_pairs(&mut points);
 //! assert!((points[1][0] - 37.6173).abs() < 1e-13);

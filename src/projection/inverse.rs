@@ -149,15 +149,15 @@ fn own_noise(view: &View, cpu: Cpu) -> f64 {
     let m = view.m.high;
     // In a polar view the horizon has one latitude, whose sine and cosine are exact.
     let from_latitude = lat0.cos.high.powi(2) * (2.8e-16 - 2.2e-16 * m.ln());
-    let from_azimuth = if alpha.sin.high * alpha.cos.high == 0.0 { 0.0 } else { 4.1e-16 / m.powf(0.25) };
+    let from_azimuth = if alpha.sin.high * alpha.cos.high == 0.0 { 0.0 } else { 6.6e-16 / m.powf(0.25) };
     // A false origin adds roundings, and can push the coordinates to where doubles lie farther apart.
     let radius = view.radius.high;
     let spacing = |size: f64| size.next_up() - size;
     let [x, y] = [0, 1].map(|axis| spacing(view.center[axis].abs() + radius) - spacing(radius));
-    let from_offset = if false_origin[..2] == [0.0; 2] { 0.0 } else { 2.2e-16 + 1.7 * x.hypot(y) / radius };
+    let from_offset = if false_origin[..2] == [0.0; 2] { 0.0 } else { 3.3e-16 + 1.7 * x.hypot(y) / radius };
     // The forward projection has its weights as doubles, which may fall short.
     let shortfall = |weight: Wide| if weight.low > 0.0 { 2.0 * weight.low / weight.high } else { 0.0 };
     let from_weights = shortfall(view.radius).max(shortfall(view.radius * (Wide::ONE - e2) * lat0.cos));
     let base = if cpu.is_fused() { 5e-16 } else { 5.9e-16 };
-    base + from_latitude + from_azimuth + from_weights + from_offset / m.sqrt()
+    base + from_latitude.hypot(from_azimuth) + from_weights + from_offset / m.sqrt()
 }

@@ -12,6 +12,12 @@ const SHALLOW: f64 = 1e-7;
 /// A crossing is pinned down to this many degrees, or as near as doubles allow.
 const EXACT: f64 = 1e-14;
 
+/// For rings, the least angle between the view and the equator's plane, in radians.
+const LEAST_TILT: f64 = 1e-9;
+
+/// A cosine that is clear of the horizon: by 60 m on the Earth, and 0.3 mm on its map.
+const PLAIN_VIEW: f64 = 1e-5;
+
 /// What a vertex is to its stretch.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Role {
@@ -47,7 +53,7 @@ impl<'a> Horizon<'a> {
     /// One pole is visible and the other hidden, even in an equatorial view. `rejoin` relies on it.
     pub fn for_rings(projection: &'a Projection) -> Self {
         let (sin_lat0, cos_lat0) = projection.sincos_lat0();
-        Self { projection, sin_lat0: sin_lat0.abs().max(1e-9).copysign(sin_lat0), cos_lat0, slack: 0.0 }
+        Self { projection, sin_lat0: sin_lat0.abs().max(LEAST_TILT).copysign(sin_lat0), cos_lat0, slack: 0.0 }
     }
 
     fn sample(&self, place: Place) -> Sample {
@@ -106,14 +112,18 @@ impl<'a> Cutter<'a> {
         Ok(nodes)
     }
 
-    /// Whether any vertex so far lay clear of the horizon: by 60 m on the Earth, 0.3 mm on its map.
+    /// Whether any vertex so far was in view by more than we have moved the horizon.
     pub fn was_in_view(&self) -> bool {
-        self.nearest > 1e-5
+        self.nearest > 2.0 * LEAST_TILT
     }
 
     /// Passes `parts` on, unless there are none although a vertex was in plain view.
     pub fn unless_degenerate<T>(&self, parts: Vec<T>, problem: &str) -> Result<Vec<T>, Error> {
-        if parts.is_empty() && self.was_in_view() { Err(Error::new(ErrorKind::Degenerate, problem)) } else { Ok(parts) }
+        if parts.is_empty() && self.nearest > PLAIN_VIEW {
+            Err(Error::new(ErrorKind::Degenerate, problem))
+        } else {
+            Ok(parts)
+        }
     }
 
     /// Adds the nodes inside an edge. They are the same whichever way it runs, so that

@@ -135,6 +135,8 @@ fn nothing_visible_is_too_small_to_keep() {
     }
     let nanometres_wide = polygon(&[[10.0, 50.0], [10.001, 50.001], [10.001, 50.00100000000001]]);
     assert!(Geos::from_polygons(&clip(&view((55.0, 5.0), ""), &[nanometres_wide])).area() > 0.0);
+    // Two centimetres of it are in view, which on the map is no width at all.
+    assert_eq!(clip(&view((0.0, 90.0), ""), &[patch(179.9999998, -17.0, 181.0, -16.0)]).len(), 1);
     // Only its edge is in view, and that is the horizon.
     assert_eq!(clip(&view((90.0, 0.0), ""), &[patch(-180.0, -90.0, 180.0, 0.0)]).len(), 0);
     assert_eq!(clip(&view((0.0, 0.0), ""), &[patch(90.0, -90.0, 270.0, 90.0)]).len(), 0);

@@ -49,7 +49,9 @@ pub mod internal {
     pub use crate::definition::stock::{plugin_operation, stock_crs, stock_operation};
     pub use crate::error::excerpt;
     pub use crate::plugin::peer::{Proj, Transformer};
+    pub use crate::projection::MAX_LATITUDE;
     pub use crate::shapes::graticule::{GridLine, graticule};
+    pub use crate::shapes::polygon::{from_rings, rings_of};
 
     use crate::projection::{EAST_NORTH, Projection};
 

@@ -3,13 +3,8 @@
 mod common;
 
 use common::capi::Handle;
-use common::reference::{BODIES, Globe, Verdict, aspects};
+use common::reference::{BODIES, Globe, Verdict, aspects, sweep_size};
 use common::*;
-
-/// Points per aspect. `SWEEP=200000` measures the figures in the manual.
-fn sweep_size() -> usize {
-    std::env::var("SWEEP").map_or(20_000, |size| size.parse().unwrap())
-}
 
 #[test]
 fn hard_points_hold_to_nanometres() {

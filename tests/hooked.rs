@@ -3,7 +3,7 @@
 mod common;
 
 use common::proj::Pj;
-use common::reference::{BODIES, Globe, Verdict, aspects};
+use common::reference::{BODIES, Globe, Verdict, aspects, sweep_size};
 use common::shell::{Run, stock};
 use common::*;
 use ellortho::Projection;
@@ -149,11 +149,10 @@ fn other_projections_keep_their_bits() {
 
 #[test]
 fn hard_points_hold_to_nanometres() {
-    let size = std::env::var("SWEEP").map_or(20_000, |size| size.parse().unwrap());
     for (name, a, f) in BODIES {
         let mut verdict = Verdict::default();
         for globe in aspects(a, f, true) {
-            let (places, exact) = globe.hard_points(size);
+            let (places, exact) = globe.hard_points(sweep_size());
             globe.judge(&hooked(&globe.definition()), &places, &exact, &mut verdict);
         }
         println!("{name}, through PROJ: {verdict:.2?}");

@@ -6,6 +6,9 @@ use crate::error::Error;
 use crate::simd::trig::{Degrees, Meridian, Unit, sincos_latitude, sincos_longitude};
 use crate::simd::{Kernel, Lanes};
 
+/// The largest latitude that is taken, in degrees.
+pub const MAX_LATITUDE: f64 = 90.0 + LATITUDE_SLACK.to_degrees();
+
 /// The sines and cosines of a place, with longitude counted from the origin.
 #[derive(Clone, Copy, Debug)]
 pub struct Local {
@@ -41,7 +44,7 @@ impl Projection {
 
     /// For coordinates from a user.
     pub(crate) fn checked_local(&self, lon: f64, lat: f64) -> Result<Local, Error> {
-        if lat.is_nan() || lat.abs() > 90.0 + LATITUDE_SLACK.to_degrees() {
+        if lat.is_nan() || lat.abs() > MAX_LATITUDE {
             Err(Error::input(format!("latitude {lat:?} is not between -90 and 90")))
         } else if lon.is_nan() || lon.abs() > Degrees::MAX_LONGITUDE {
             Err(Error::input(format!("longitude {lon:?} is not between -1e10 and 1e10")))

@@ -18,6 +18,8 @@ pub use ellipse::Ellipse;
 pub use forward::Forward;
 pub use inverse::Inverse;
 pub use inverse_3d::Inverse3d;
+#[cfg(feature = "cli")]
+pub use local::MAX_LATITUDE;
 pub use parameters::{EAST_NORTH, Parameters, View};
 pub use wide::{Angle, Wide};
 

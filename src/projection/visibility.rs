@@ -21,20 +21,21 @@ impl Kernel<3> for Sight<'_> {
         let parameters = &view.parameters;
         let site = forward.site(lon, lat);
         let (image, good) = forward.in_space(site, height);
+        let off_disc = !inverse.on_disc(image[0], image[1]);
 
         // Above the surface, a point whose vertical leans towards the viewer is in view. Any
         // other is behind the globe, and hidden where it falls on the disc. That is "depth less
         // than the surface's", in a form that rounding cannot upset for a point at h = 0.
         let above = height.ge(-ON_SURFACE * parameters.semi_major);
         let faces = forward.faces_viewer(site);
-        let beside = !inverse.on_disc(image[0], image[1]) & height.gt(0.0);
+        let beside = off_disc & height.gt(0.0);
 
         // A negative height is underground, unless it reaches out through the other side.
         let [out, east, up] = inverse_3d.geocentric(image);
         let stretched = up * (1.0 / (1.0 - parameters.e2.high));
         let outside = out.mul_add(out, east.mul_add(east, up * stretched)).gt(1.0 + ON_SURFACE);
         let in_front = out.mul_add(parameters.lat0.cos.high, stretched * parameters.lat0.sin.high).ge(0.0);
-        let emerges = outside & (in_front | !inverse.on_disc(image[0], image[1]));
+        let emerges = outside & (in_front | off_disc);
 
         let visible = (above & (faces | beside)) | (!above & emerges);
         ([lon.splat(0.0).replace(visible, 1.0); 3], good)

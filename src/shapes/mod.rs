@@ -7,6 +7,7 @@ mod cut;
 mod densify;
 #[cfg(feature = "cli")]
 pub mod graticule;
+pub mod polygon;
 mod rejoin;
 mod repair;
 mod tidy;

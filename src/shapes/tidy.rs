@@ -2,6 +2,7 @@
 
 use super::Place;
 use super::densify::Resolution;
+use super::polygon::rings_of;
 use crate::error::Error;
 use geo_types::{Coord, LineString, Polygon};
 
@@ -35,7 +36,7 @@ pub fn line(line: &LineString) -> Result<Vec<Place>, Error> {
 pub fn rings(polygons: &[Polygon], resolution: &Resolution) -> Result<Vec<Vec<Place>>, Error> {
     let mut rings = Vec::new();
     for polygon in polygons {
-        for (index, ring) in [polygon.exterior()].into_iter().chain(polygon.interiors()).enumerate() {
+        for (index, ring) in rings_of(polygon).enumerate() {
             let mut ring = line(ring)?;
             if is_clockwise(&ring) == (index == 0) {
                 ring.reverse();

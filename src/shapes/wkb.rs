@@ -4,6 +4,7 @@
 //! count is believed before the bytes are there, and nesting is bounded.
 
 use super::check_depth;
+use super::polygon::{from_rings, rings_of};
 use crate::error::Error;
 use geo_types::{
     Coord, Geometry, GeometryCollection, LineString, MultiLineString, MultiPoint, MultiPolygon, Point, Polygon,
@@ -97,8 +98,7 @@ impl Reader<'_> {
     }
 
     fn polygon(&mut self) -> Result<Polygon, Error> {
-        let mut rings = self.list(Self::line)?.into_iter();
-        Ok(Polygon::new(rings.next().unwrap_or(LineString(Vec::new())), rings.collect()))
+        self.list(Self::line).map(from_rings)
     }
 
     fn geometry(&mut self, depth: usize) -> Result<Geometry, Error> {
@@ -153,7 +153,7 @@ impl Writer {
     }
 
     fn polygon(&mut self, polygon: &Polygon) {
-        let rings: Vec<_> = [polygon.exterior()].into_iter().chain(polygon.interiors()).collect();
+        let rings: Vec<_> = rings_of(polygon).collect();
         self.header(POLYGON).list(&rings, |writer, ring| writer.list(&ring.0, Self::coord));
     }
 

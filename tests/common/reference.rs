@@ -106,6 +106,11 @@ impl Globe {
     }
 }
 
+/// Points per aspect. `SWEEP=200000` measures the figures in the manual.
+pub fn sweep_size() -> usize {
+    std::env::var("SWEEP").map_or(20_000, |size| size.parse().unwrap())
+}
+
 /// One body from every aspect.
 pub fn aspects(a: f64, f: f64, radians: bool) -> impl Iterator<Item = Globe> {
     let origins = [

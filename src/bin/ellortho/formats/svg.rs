@@ -2,6 +2,7 @@
 
 use ellortho::Ellipse;
 use ellortho::geo_types::{Geometry, LineString, Polygon};
+use ellortho::internal::rings_of;
 use std::fmt::Write;
 
 /// From map units to pixels, whose y runs down.
@@ -54,7 +55,7 @@ impl Canvas {
         let lines =
             |lines: &[LineString]| format!("<path class=\"line\" fill=\"none\" d=\"{}\"/>\n", self.path(lines, ""));
         let polygons = |polygons: &[Polygon]| {
-            let rings = polygons.iter().flat_map(|polygon| [polygon.exterior()].into_iter().chain(polygon.interiors()));
+            let rings = polygons.iter().flat_map(rings_of);
             format!("<path d=\"{}\"/>\n", self.path(rings, "Z"))
         };
         match geometry {

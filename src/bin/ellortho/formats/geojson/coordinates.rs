@@ -1,6 +1,7 @@
 //! The `coordinates` of a geometry. They are read before its type is known, which may come later.
 
 use ellortho::geo_types::{Coord, Geometry, LineString, MultiLineString, MultiPoint, MultiPolygon, Point, Polygon};
+use ellortho::internal::from_rings;
 use serde::de::{Deserialize, Deserializer, Error, SeqAccess, Visitor};
 use std::fmt;
 
@@ -89,10 +90,8 @@ impl Nest {
         if let Self::Positions(positions) = self { Some(LineString(positions)) } else { None }
     }
 
-    /// A ring that is not closed gets closed.
     fn polygon(self) -> Option<Polygon> {
-        let mut rings = self.each(Self::line)?.into_iter();
-        Some(Polygon::new(rings.next().unwrap_or(LineString(Vec::new())), rings.collect()))
+        self.each(Self::line).map(from_rings)
     }
 
     fn each<T>(self, part: fn(Self) -> Option<T>) -> Option<Vec<T>> {

@@ -3,6 +3,7 @@
 use super::Feature;
 use crate::formats::text::push_number;
 use ellortho::geo_types::{Coord, Geometry, LineString, Polygon};
+use ellortho::internal::rings_of;
 use serde_json::json;
 use std::io::{Result, Write};
 
@@ -74,7 +75,7 @@ impl Text {
     }
 
     fn polygon(&mut self, polygon: &Polygon) {
-        self.array([polygon.exterior()].into_iter().chain(polygon.interiors()), Self::line);
+        self.array(rings_of(polygon), Self::line);
     }
 
     fn open(&mut self, kind: &str) -> &mut Self {

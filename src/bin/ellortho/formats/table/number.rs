@@ -1,7 +1,7 @@
 //! Coordinates as people type them.
 
 use super::Kind;
-use ellortho::internal::{excerpt, parse_angle};
+use ellortho::internal::{MAX_LATITUDE, excerpt, parse_angle};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Quantity {
@@ -58,7 +58,7 @@ impl Numbers {
     fn read(&mut self, quantity: Quantity, cell: &[u8]) -> Result<f64, String> {
         let (name, limit, hemispheres) = match quantity {
             Quantity::Longitude => ("longitude", 720.0, ['E', 'W']),
-            Quantity::Latitude => ("latitude", 90.0 + 1e-12f64.to_degrees(), ['N', 'S']),
+            Quantity::Latitude => ("latitude", MAX_LATITUDE, ['N', 'S']),
             Quantity::Length => ("coordinate", 1e30, [' '; 2]),
         };
         let refusal = |problem: &str| format!("the {name} \"{}\" {problem}", excerpt(&String::from_utf8_lossy(cell)));

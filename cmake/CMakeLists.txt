@@ -27,7 +27,7 @@ endif()
 file(MAKE_DIRECTORY "${staged}")
 add_custom_target(ellortho_cargo ALL
   COMMAND "${CMAKE_COMMAND}" -E env ELLORTHO_SONAME=${soname}
-          "${ELLORTHO_CARGO}" build --release --locked ${library_only}
+          "${ELLORTHO_CARGO}" build --release --locked -p ellortho ${library_only}
           --manifest-path "${root}/Cargo.toml" --target-dir "${ELLORTHO_TARGET_DIR}"
   COMMAND "${CMAKE_COMMAND}" -E copy_if_different "${built}/libellortho.so" ${shared}
   COMMAND "${CMAKE_COMMAND}" -E create_symlink ${shared} ${soname}

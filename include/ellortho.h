@@ -30,6 +30,23 @@ void ellortho_destroy(ellortho *projection);
  * not clear it. The text is valid until the thread's next call, and is never NULL. */
 const char *ellortho_last_error(void);
 
+/* The sort of that failure, for programs to act on. Later releases may add more. */
+typedef enum ellortho_error_code {
+    ELLORTHO_OK = 0,               /* this thread has had no failure */
+    ELLORTHO_ERROR_DEFINITION = 1, /* a definition that cannot be read or honoured */
+    ELLORTHO_ERROR_INPUT = 2,      /* an argument or a geometry that is malformed or past a limit */
+    ELLORTHO_ERROR_DOMAIN = 3,     /* a point with no image: hidden, off the disc or out of range */
+    ELLORTHO_ERROR_DEGENERATE = 4, /* a line or a polygon in plain view that is a single point */
+    ELLORTHO_ERROR_HOST = 5,       /* PROJ is missing, or cannot be hooked */
+    ELLORTHO_ERROR_INTERNAL = 6    /* a fault of ours */
+} ellortho_error_code;
+
+ellortho_error_code ellortho_last_error_code(void);
+
+/* The map's CRS, as a PROJ string that stock PROJ and GDAL read; only +alpha needs PROJ 9.5 or
+ * the plugin. Free it with ellortho_free. Returns NULL on error. */
+char *ellortho_crs(const ellortho *projection);
+
 /* Such as "0.1.0". */
 const char *ellortho_version(void);
 
@@ -61,6 +78,14 @@ size_t ellortho_forward_strided(const ellortho *projection, size_t n, double *x,
                                 double *y, size_t y_stride, double *z, size_t z_stride);
 size_t ellortho_inverse_strided(const ellortho *projection, size_t n, double *x, size_t x_stride,
                                 double *y, size_t y_stride, double *z, size_t z_stride);
+
+/* The same from separate input, which is left as it is. An output may be the very array of its
+ * own input, and overlaps nothing else. In 3D the third input and output are both given or both
+ * NULL; in 2D neither is touched. */
+size_t ellortho_forward_into(const ellortho *projection, size_t n, const double *lon, const double *lat,
+                             const double *height, double *x, double *y, double *z);
+size_t ellortho_inverse_into(const ellortho *projection, size_t n, const double *x, const double *y,
+                             const double *z, double *lon, double *lat, double *height);
 
 /* Sets visible[i] to 1 if the viewer sees point i, and otherwise to 0. With height NULL, that is
  * whether the surface faces the viewer; with heights, whether the globe is out of the way.
@@ -134,7 +159,39 @@ int ellortho_vanishing_points(const ellortho *projection, double lat, ellortho_v
 int ellortho_clip_wkb(const ellortho *projection, const unsigned char *wkb, size_t size,
                       double tolerance, unsigned char **out, size_t *out_size);
 
-/* Frees what ellortho_clip_wkb gave. Does nothing with NULL. */
+/* The course of an edge between two vertices. */
+typedef enum ellortho_edges {
+    ELLORTHO_EDGES_STRAIGHT = 0, /* in longitude and latitude, as for ellortho_clip_wkb */
+    ELLORTHO_EDGES_SHORTEST = 1, /* the same, but the short way across 180; a ring may circle a pole */
+    ELLORTHO_EDGES_GEODESIC = 2  /* along the ellipsoid's geodesics; a ring may circle a pole */
+} ellortho_edges;
+
+/* Which side of a ring is inside. Straight edges take only the first. */
+typedef enum ellortho_inside {
+    ELLORTHO_INSIDE_SMALLER = 0,
+    ELLORTHO_INSIDE_LEFT = 1,
+    ELLORTHO_INSIDE_RIGHT = 2
+} ellortho_inside;
+
+/* The same, with a choice of edges. */
+int ellortho_clip_wkb_with(const ellortho *projection, const unsigned char *wkb, size_t size,
+                           double tolerance, ellortho_edges edges, ellortho_inside inside,
+                           unsigned char **out, size_t *out_size);
+
+/* The visible part of a parallel or a meridian. */
+typedef struct ellortho_grid_line {
+    int is_parallel;
+    double degrees;   /* its latitude or longitude */
+    size_t count;     /* of its points: at least 2 */
+    const double *xy; /* x y x y ..., eastward or northward */
+} ellortho_grid_line;
+
+/* The visible parallels, then meridians, at multiples of step degrees (0.01 to 180), within
+ * tolerance as above. One ellortho_free(*out) frees the lines and their points. */
+int ellortho_graticule(const ellortho *projection, double step, double tolerance,
+                       ellortho_grid_line **out, size_t *count);
+
+/* Frees what a function here gave. Does nothing with NULL. */
 void ellortho_free(void *memory);
 
 /* ---- PROJ ---- */

@@ -1,6 +1,6 @@
-"""Print src/simd/coefficients.rs.
+"""Print the kernel's polynomials.
 
-    python3 scripts/coefficients.py > src/simd/coefficients.rs && cargo fmt
+    python3 scripts/coefficients.py > crates/core/src/simd/coefficients.rs && cargo fmt
 
 Each polynomial is a least-squares fit at Chebyshev nodes, which is close to minimax.
 Coefficients are rounded to doubles one at a time and the rest fitted again, so that

@@ -26,43 +26,25 @@
 //! The default feature `cli` builds the command; a library user can turn it off.
 
 #![deny(unsafe_code)]
+#![warn(missing_docs)]
 
 mod capi;
-mod definition;
-mod error;
-mod plugin;
-mod projection;
-mod shapes;
-mod simd;
 
-pub use error::{Error, ErrorKind};
-pub use geo_types;
-pub use plugin::install_in_proj;
-pub use projection::{Curve, Distortion, Ellipse, Extent, Projection, Vanishing, VanishingPoint};
-pub use simd::SimdPath;
+pub use ellortho_core::{
+    ClipOptions, Curve, Distortion, Edges, Ellipse, Error, ErrorKind, Extent, GridLine, Inside, Projection, SimdPath,
+    Vanishing, VanishingPoint, geo_types,
+};
 
-/// What the command needs of the library's insides. Not part of the API: it may change in any release.
-#[cfg(feature = "cli")]
-#[doc(hidden)]
-pub mod internal {
-    pub use crate::definition::parse_angle;
-    pub use crate::definition::stock::{plugin_operation, stock_crs, stock_operation};
-    pub use crate::error::excerpt;
-    pub use crate::plugin::peer::{Proj, Transformer};
-    pub use crate::projection::MAX_LATITUDE;
-    pub use crate::shapes::graticule::{GridLine, graticule};
-    pub use crate::shapes::polygon::{from_rings, rings_of};
-
-    use crate::projection::{EAST_NORTH, Projection};
-
-    /// The origin's longitude from Greenwich and its latitude.
-    pub fn origin(projection: &Projection) -> [f64; 2] {
-        let parameters = &projection.view.parameters;
-        [parameters.lon0.longitude, parameters.lat0.degrees]
-    }
-
-    /// Whether `+axis` leaves x east and y north.
-    pub fn has_usual_axes(projection: &Projection) -> bool {
-        projection.view.parameters.axes == EAST_NORTH
-    }
+/// Makes this process's PROJ use ellortho for every `+proj=ortho` that it creates from now on.
+///
+/// It is harmless to call twice, and from any thread. It fails, leaving PROJ stock, if no shared
+/// PROJ is loaded, if that PROJ's internals are not as expected, or if `ELLORTHO_DISABLE=1`.
+///
+/// ```
+/// if let Err(cause) = ellortho::install_in_proj() {
+///     eprintln!("going on with stock PROJ: {cause}");
+/// }
+/// ```
+pub fn install_in_proj() -> Result<(), Error> {
+    ellortho_hook::install_in_proj()
 }

@@ -3,14 +3,14 @@
 //! The contenders of a table take turns, round after round, so that a noisy moment hits them
 //! all. Inputs are restored outside the timed part.
 
-use crate::common::capi::{PLANAR, STRIDED};
-use crate::common::proj::{self, Pj};
-use crate::common::{Mapper, Point, columns, on_every_path, points, to_radians};
 use ellortho::Projection;
 use std::ffi::c_void;
 use std::hint::black_box;
 use std::ptr::null_mut;
 use std::time::{Duration, Instant};
+use support::capi::{PLANAR, STRIDED};
+use support::proj::{self, Pj};
+use support::{Mapper, Point, columns, on_every_path, points, to_radians};
 
 const COUNT: usize = 100_000;
 const ROUNDS: usize = 41;

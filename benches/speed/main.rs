@@ -1,8 +1,6 @@
 //! ellortho beside its peers, in one run. `scripts/bench [kernel] [programs] [--chart FILE]`.
 
 mod chart;
-#[path = "../../tests/common/mod.rs"]
-mod common;
 mod kernel;
 mod programs;
 
@@ -11,7 +9,7 @@ fn main() {
     let has = |word: &str| arguments.iter().any(|argument| argument == word);
     let cpu = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
     let model = cpu.lines().find_map(|line| Some(line.strip_prefix("model name")?.split_once(": ")?.1));
-    println!("PROJ {}, {}", common::proj::version(), model.unwrap_or(std::env::consts::ARCH));
+    println!("PROJ {}, {}", support::proj::version(), model.unwrap_or(std::env::consts::ARCH));
 
     if has("kernel") || !has("programs") {
         let headline = kernel::run();

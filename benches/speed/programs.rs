@@ -1,10 +1,10 @@
 //! What users feel: whole programs, by the clock and by their peak memory.
 
-use crate::common::shell::{Run, ellortho, library, preloaded, stock};
-use crate::common::{earth, points};
 use std::fs;
 use std::process::{Command, Stdio};
 use std::time::Instant;
+use support::shell::{Run, ellortho, library, preloaded, stock};
+use support::{earth, points};
 
 const ORTHO: &str = "+proj=ortho +ellps=WGS84 +lat_0=55 +lon_0=5";
 const DEGREES: &str = "+proj=longlat +ellps=WGS84";

@@ -3,8 +3,8 @@
 //! The structures here are frozen by the C ABI; their Rust twins may grow.
 
 use super::{boundary, null, projection};
-use crate::error::Error;
-use crate::projection::{Curve, Ellipse, Extent, Projection, VanishingPoint};
+use ellortho_core::Error;
+use ellortho_core::projection::{Curve, Ellipse, Extent, Projection, VanishingPoint};
 use std::ffi::c_int;
 
 #[repr(C)]
@@ -23,7 +23,7 @@ struct CCurve {
 }
 
 impl From<Curve> for CCurve {
-    fn from(Curve { ellipse, extent, start, sweep, range }: Curve) -> Self {
+    fn from(Curve { ellipse, extent, start, sweep, range, .. }: Curve) -> Self {
         Self { ellipse, start, sweep, range, extent }
     }
 }

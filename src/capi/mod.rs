@@ -4,15 +4,16 @@
 #![allow(unsafe_code)]
 
 mod geometry;
+mod plugin;
 mod points;
 mod shapes;
 
-use crate::definition::{MAX_LENGTH, too_long};
-use crate::error::Error;
-use crate::projection::Projection;
-use crate::simd::SimdPath;
+use ellortho_core::Error;
+use ellortho_core::definition::{MAX_LENGTH, too_long};
+use ellortho_core::projection::Projection;
+use ellortho_core::simd::SimdPath;
 use std::cell::RefCell;
-use std::ffi::{CStr, c_char, c_int};
+use std::ffi::{CStr, c_char};
 use std::fmt::Display;
 use std::io::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -46,9 +47,13 @@ fn boundary<T: Copy>(failure: T, body: impl FnOnce() -> Result<T, Error>) -> T {
         .unwrap_or_else(|_| fail(&"internal error in ellortho"))
 }
 
+fn bad_input(message: impl Into<String>) -> Error {
+    ellortho_core::error::error(ellortho_core::ErrorKind::Input, message)
+}
+
 #[cold]
 fn null(name: &str) -> Error {
-    Error::input(format!("{name} is NULL"))
+    bad_input(format!("{name} is NULL"))
 }
 
 /// # Safety
@@ -98,15 +103,10 @@ extern "C" fn ellortho_version() -> *const c_char {
 
 #[unsafe(no_mangle)]
 extern "C" fn ellortho_simd_path() -> *const c_char {
-    boundary(c"", || Ok(SimdPath::selected().name())).as_ptr()
-}
-
-#[unsafe(no_mangle)]
-unsafe extern "C" fn ellortho_proj_install(libproj: *mut std::ffi::c_void) -> c_int {
-    use crate::plugin::{Library, install, install_in_proj};
-    boundary(-1, || {
-        // SAFETY: what is not null came from `dlopen`.
-        if libproj.is_null() { install_in_proj() } else { install(unsafe { Library::from_handle(libproj) }) }
-            .map(|()| 0)
-    })
+    let name = || match SimdPath::selected() {
+        SimdPath::Avx512 => c"avx512",
+        SimdPath::Avx2 => c"avx2",
+        _ => c"portable",
+    };
+    boundary(c"", || Ok(name())).as_ptr()
 }

@@ -1,8 +1,8 @@
 //! The batch calls.
 
-use super::{boundary, null, projection, set_last_error};
-use crate::error::Error;
-use crate::projection::{BLOCK, Projection};
+use super::{bad_input, boundary, null, projection, set_last_error};
+use ellortho_core::Error;
+use ellortho_core::projection::{BLOCK, Projection};
 use std::slice;
 
 const DOUBLE: usize = size_of::<f64>();
@@ -30,9 +30,9 @@ impl Column {
         if self.start.is_null() {
             Err(null(name))
         } else if count > 1 && self.stride < DOUBLE {
-            Err(Error::input(format!("the stride of {name} is {} bytes, less than a double", self.stride)))
+            Err(bad_input(format!("the stride of {name} is {} bytes, less than a double", self.stride)))
         } else if (count - 1).checked_mul(self.stride).is_none_or(|span| span > isize::MAX as usize - DOUBLE) {
-            Err(Error::input(format!("{count} points with a stride of {} bytes do not fit in memory", self.stride)))
+            Err(bad_input(format!("{count} points with a stride of {} bytes do not fit in memory", self.stride)))
         } else {
             Ok(())
         }
@@ -126,7 +126,7 @@ impl Direction {
             y.check("y", count)?;
             z.map_or(Ok(()), |z| z.check("z", count))?;
             if x.overlaps(y, count) || z.is_some_and(|z| z.overlaps(x, count) || z.overlaps(y, count)) {
-                return Err(Error::input("the coordinate arrays overlap"));
+                return Err(bad_input("the coordinate arrays overlap"));
             }
             let is_pairs = [x.stride, y.stride] == [2 * DOUBLE; 2] && y.start == x.start.wrapping_add(1);
             // SAFETY: the caller's promise; and the slices are aligned and disjoint.

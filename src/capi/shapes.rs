@@ -1,9 +1,8 @@
 //! Shapes, as WKB in and out.
 
-use super::{boundary, null, projection};
-use crate::error::Error;
-use crate::projection::Projection;
-use crate::shapes::wkb;
+use super::{bad_input, boundary, null, projection};
+use ellortho_core::projection::Projection;
+use ellortho_core::shapes::wkb;
 use std::ffi::{c_int, c_void};
 
 #[unsafe(no_mangle)]
@@ -22,7 +21,7 @@ unsafe extern "C" fn ellortho_clip_wkb(
             }
         }
         if size > isize::MAX as usize {
-            return Err(Error::input(format!("{size} bytes do not fit in memory")));
+            return Err(bad_input(format!("{size} bytes do not fit in memory")));
         }
         // SAFETY: the header's contract.
         let (projection, input) = unsafe { (projection(handle)?, std::slice::from_raw_parts(input, size)) };
@@ -34,7 +33,7 @@ unsafe extern "C" fn ellortho_clip_wkb(
             if !bytes.is_empty() {
                 copy = libc::malloc(bytes.len()).cast();
                 if copy.is_null() {
-                    return Err(Error::input("out of memory"));
+                    return Err(bad_input("out of memory"));
                 }
                 copy.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len());
             }

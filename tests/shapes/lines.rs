@@ -1,10 +1,10 @@
 //! Lines and points.
 
-use crate::common::{Mapper, Point, points};
 use crate::region::Region;
 use crate::{view, views};
 use ellortho::Projection;
 use ellortho::geo_types::{Geometry, LineString, MultiPoint, Polygon};
+use support::{Mapper, Point, points};
 
 fn pieces(projection: &Projection, path: &[[f64; 2]], tolerance: Option<f64>) -> Vec<LineString> {
     match projection.clip(&LineString::from(path.to_vec()).into(), tolerance).unwrap() {

@@ -1,7 +1,5 @@
 //! Shapes cut at the horizon, judged by GEOS and by sampling.
 
-#[path = "../common/mod.rs"]
-mod common;
 mod geos;
 mod lines;
 mod natural_earth;
@@ -9,15 +7,15 @@ mod polygons;
 mod region;
 mod wkb;
 
-use common::{Mapper, Point, points};
 use ellortho::Projection;
 use ellortho::geo_types::Polygon;
 use region::Region;
+use support::{Mapper, Point, points};
 
 /// The hard views, then seeded ones, as (latitude, longitude).
 fn views(random: usize) -> Vec<(f64, f64)> {
     let rng = &mut fastrand::Rng::with_seed(16);
-    common::cases::views().into_iter().chain((0..random).map(|_| points::origin(rng))).collect()
+    support::cases::views().into_iter().chain((0..random).map(|_| points::origin(rng))).collect()
 }
 
 fn view((lat0, lon0): (f64, f64), extra: &str) -> Projection {

@@ -1,11 +1,11 @@
 //! The world's land and ocean, from many views.
 
-use crate::common::{Mapper, Point, earth};
 use crate::geos::Geos;
 use crate::region::{Region, polygons, rings};
 use crate::{assert_same_region, disc_area, view, views};
 use ellortho::geo_types::{LineString, MultiPolygon, Polygon};
 use serde_json::{Value, from_str, from_value};
+use support::{Mapper, Point, earth};
 
 fn features(scale: &str, layer: &str) -> Vec<MultiPolygon> {
     let read = |feature: &Value| {

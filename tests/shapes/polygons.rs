@@ -1,12 +1,12 @@
 //! Polygons made to be awkward.
 
-use crate::common::points::between;
 use crate::geos::Geos;
 use crate::region::{Region, polygons};
 use crate::{assert_same_region, disc_area, view, views};
 use ellortho::geo_types::{Geometry, GeometryCollection, LineString, MultiPolygon, Polygon, Rect};
 use ellortho::{ErrorKind, Projection};
 use fastrand::Rng;
+use support::points::between;
 
 fn ring(corners: &[[f64; 2]]) -> LineString {
     corners.to_vec().into()

@@ -1,8 +1,8 @@
 //! The C API's WKB, with GEOS at the other end.
 
-use crate::common::capi::{Handle, last_error};
 use crate::geos::Geos;
 use std::ffi::{c_int, c_void};
+use support::capi::{Handle, last_error};
 
 unsafe extern "C" {
     fn ellortho_clip_wkb(

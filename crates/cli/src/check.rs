@@ -1,0 +1,47 @@
+//! `ellortho check`: does the hook take on this machine?
+
+use crate::library::{self, HOW_TO_GET_IT};
+use anyhow::{Context, Result, ensure};
+use ellortho_core::SimdPath;
+use ellortho_hook::peer::Proj;
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// The PROJ library to use, instead of the one that the dynamic loader finds
+    #[arg(long, value_name = "FILE")]
+    pub proj: Option<PathBuf>,
+}
+
+pub fn main(options: &Options) -> Result<ExitCode> {
+    // The exit status is the verdict, whether or not anybody reads the report.
+    let report = |name: &str, value: &str| drop(writeln!(std::io::stdout(), "{name:10}{value}"));
+    report("ellortho", env!("CARGO_PKG_VERSION"));
+    let paths: Vec<_> = SimdPath::available().map(|path| path.to_string()).collect();
+    report("SIMD", &format!("{} (this CPU has {})", SimdPath::selected(), paths.join(", ")));
+    let plugin = library::find()?;
+    match &plugin {
+        Some(path) => report("library", &path.to_string_lossy()),
+        None => {
+            report("library", &format!("libellortho.so not found, so trying the command's own copy. {HOW_TO_GET_IT}"))
+        }
+    }
+    let proj = Proj::load(options.proj.as_deref())?;
+    report("PROJ", &format!("{} ({})", proj.version(), proj.file()));
+
+    let outcome = proj.install(plugin.as_deref()).map_err(Into::into).and_then(|()| try_example(&proj));
+    report("hook", if outcome.is_ok() { "takes" } else { "does not take" });
+    outcome.context("the hook does not take").map(|()| ExitCode::SUCCESS)
+}
+
+/// EPSG's example for method 9837, which stock PROJ's `ortho` cannot answer.
+fn try_example(proj: &Proj) -> Result<()> {
+    let (mut x, mut y, mut z) = ([2.12955f64.to_radians()], [53.80939444444444f64.to_radians()], [73.0]);
+    proj.transformer("+proj=ortho +ellps=WGS84 +lat_0=55 +lon_0=5 +mode=3d +z_0=-200")?
+        .transform(false, [&mut x, &mut y, &mut z]);
+    let found = format!("{:.3} {:.3} {:.3}", x[0], y[0], z[0]);
+    ensure!(found == "-189013.869 -128642.040 -4220.171", "EPSG's example comes out as {found}");
+    Ok(())
+}

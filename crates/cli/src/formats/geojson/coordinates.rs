@@ -1,0 +1,106 @@
+//! The `coordinates` of a geometry. They are read before its type is known, which may come later.
+
+use ellortho_core::geo_types::{
+    Coord, Geometry, LineString, MultiLineString, MultiPoint, MultiPolygon, Point, Polygon,
+};
+use ellortho_core::shapes::polygon::from_rings;
+use serde::de::{Deserialize, Deserializer, Error, SeqAccess, Visitor};
+use std::fmt;
+
+pub enum Nest {
+    Number(f64),
+    /// A third number and any after it are dropped.
+    Position(Coord),
+    /// Also the empty array.
+    Positions(Vec<Coord>),
+    Arrays(Vec<Nest>),
+}
+
+impl<'de> Deserialize<'de> for Nest {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(NestVisitor)
+    }
+}
+
+struct NestVisitor;
+
+impl<'de> Visitor<'de> for NestVisitor {
+    type Value = Nest;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("coordinates: numbers in arrays")
+    }
+
+    fn visit_f64<E>(self, number: f64) -> Result<Nest, E> {
+        Ok(Nest::Number(number))
+    }
+
+    fn visit_i64<E>(self, number: i64) -> Result<Nest, E> {
+        Ok(Nest::Number(number as f64))
+    }
+
+    fn visit_u64<E>(self, number: u64) -> Result<Nest, E> {
+        Ok(Nest::Number(number as f64))
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Nest, A::Error> {
+        match items.next_element()? {
+            None => Ok(Nest::Positions(Vec::new())),
+            Some(Nest::Number(x)) => {
+                let y = items.next_element()?.ok_or_else(|| Error::custom("a position has only one number"))?;
+                while items.next_element::<Option<f64>>()?.is_some() {}
+                Ok(Nest::Position(Coord { x, y }))
+            }
+            Some(Nest::Position(first)) => {
+                let mut positions = vec![first];
+                while let Some(item) = items.next_element()? {
+                    let Nest::Position(position) = item else {
+                        return Err(Error::custom("positions are mixed with something else"));
+                    };
+                    positions.push(position);
+                }
+                Ok(Nest::Positions(positions))
+            }
+            Some(first) => {
+                let mut arrays = vec![first];
+                while let Some(item) = items.next_element()? {
+                    arrays.push(item);
+                }
+                Ok(Nest::Arrays(arrays))
+            }
+        }
+    }
+}
+
+impl Nest {
+    /// The geometry of a type, given in lower case.
+    pub fn into_geometry(self, kind: &str) -> Result<Geometry, &'static str> {
+        let geometry = match (kind, self) {
+            ("point", Self::Position(position)) => Some(Point(position).into()),
+            ("point", nest) => nest.line().filter(|line| line.0.is_empty()).map(|_| MultiPoint(Vec::new()).into()),
+            ("multipoint", nest) => nest.line().map(|line| MultiPoint(line.into_points()).into()),
+            ("linestring", nest) => nest.line().map(Into::into),
+            ("multilinestring", nest) => nest.each(Self::line).map(|lines| MultiLineString(lines).into()),
+            ("polygon", nest) => nest.polygon().map(Into::into),
+            ("multipolygon", nest) => nest.each(Self::polygon).map(|polygons| MultiPolygon(polygons).into()),
+            _ => return Err("is not a type of geometry"),
+        };
+        geometry.ok_or("has its coordinates nested wrongly")
+    }
+
+    fn line(self) -> Option<LineString> {
+        if let Self::Positions(positions) = self { Some(LineString(positions)) } else { None }
+    }
+
+    fn polygon(self) -> Option<Polygon> {
+        self.each(Self::line).map(from_rings)
+    }
+
+    fn each<T>(self, part: fn(Self) -> Option<T>) -> Option<Vec<T>> {
+        match self {
+            Self::Arrays(arrays) => arrays.into_iter().map(part).collect(),
+            Self::Positions(positions) if positions.is_empty() => Some(Vec::new()),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! What the subcommands share: a definition, then input files.
+
+use crate::formats::text::decode;
+use crate::progress::Progress;
+use anyhow::{Context, Result, bail, ensure};
+use ellortho_core::Projection;
+use ellortho_core::projection::{EAST_NORTH, view_of};
+use std::ffi::OsString;
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A definition such as +proj=ortho +lat_0=55 +lon_0=5 +ellps=WGS84, then any input files
+    /// ("-" is standard input)
+    #[arg(value_name = "DEFINITION | FILE")]
+    words: Vec<OsString>,
+}
+
+pub struct Job {
+    pub projection: Projection,
+    pub files: Vec<PathBuf>,
+}
+
+impl Arguments {
+    pub fn job(&self) -> Result<Job> {
+        self.job_or("")
+    }
+
+    /// With a definition to fall back on.
+    pub fn job_or(&self, default: &str) -> Result<Job> {
+        let (mut parameters, mut files) = (Vec::new(), Vec::new());
+        for word in &self.words {
+            let text = word.to_string_lossy();
+            if text.starts_with('+') || (text.contains('=') && !Path::new(word).exists()) {
+                parameters.push(text);
+            } else {
+                files.push(word.into());
+            }
+        }
+        let definition = if parameters.is_empty() { default.into() } else { parameters.join(" ") };
+        ensure!(!definition.is_empty(), "a definition is missing, such as +proj=ortho +lat_0=55 +lon_0=5 +ellps=WGS84");
+        Ok(Job { projection: Projection::new(&definition)?, files })
+    }
+
+    /// For GeoJSON and SVG, whose readers take x for east whatever the CRS says.
+    pub fn map_job(&self) -> Result<Job> {
+        let job = self.job()?;
+        ensure!(
+            view_of(&job.projection).parameters.axes == EAST_NORTH,
+            "+axis: maps are written with x east and y north; leave it out"
+        );
+        Ok(job)
+    }
+}
+
+impl Job {
+    /// The CRS to record with a map, as a PROJ string or WKT.
+    pub fn map_crs(&self) -> String {
+        self.projection.to_crs()
+    }
+
+    /// Gives `read` the name and the text of each file in turn, or of standard input if there are
+    /// none. Errors are prefixed with the name.
+    pub fn for_each_input(&self, mut read: impl FnMut(&str, &mut dyn Read) -> Result<()>) -> Result<()> {
+        let standard = [PathBuf::from("-")];
+        for path in if self.files.is_empty() { &standard[..] } else { &self.files } {
+            let is_standard = path.as_os_str() == "-";
+            let name = if is_standard { "standard input".into() } else { path.to_string_lossy() };
+            let mut open_and_read = || {
+                let (source, size): (Box<dyn Read>, u64) = if is_standard {
+                    (Box::new(std::io::stdin().lock()), 0)
+                } else {
+                    let file = File::open(path)?;
+                    let metadata = file.metadata()?;
+                    if metadata.is_dir() {
+                        bail!("it is a folder");
+                    }
+                    (Box::new(file), metadata.len())
+                };
+                read(&name, &mut decode(Progress::new(source, &name, size))?)
+            };
+            open_and_read().with_context(|| name.to_string())?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,212 @@
+//! From the globe to the map: EPSG method 9840, and with a height, method 9837.
+//!
+//! Both are one linear map of geocentric coordinates. The rotation to the viewer, the azimuth,
+//! the scale, the units and the order of the axes are multiplied together at set-up.
+
+use super::parameters::View;
+use super::wide::Wide;
+use crate::simd::polynomial::{inverse_root_series, polynomial};
+use crate::simd::trig::{Meridian, Unit, sincos_latitude, sincos_longitude};
+use crate::simd::{Kernel, Lanes, Mask};
+use std::marker::PhantomData;
+
+/// The least cosine from the origin that counts as visible. PROJ's allowance, which lets
+/// points on the horizon survive rounding.
+pub const HORIZON_COSINE: f64 = -1e-10;
+
+/// How far past a pole a latitude may be, in radians. PROJ's allowance.
+pub const LATITUDE_SLACK: f64 = 1e-12;
+
+/// The farthest that a point in space may be, in semi-major axes.
+pub const MAX_DISTANCE: f64 = 1e30;
+
+/// The constants of the forward projection, for angles in `U`.
+#[derive(Clone, Copy, Debug)]
+pub struct Forward<U> {
+    lon0: Meridian,
+    lat0: f64,
+    tan_lat0: f64,
+    /// Over cos φ0, as is the cosine that it is compared with.
+    least_cosine: f64,
+    e2: f64,
+    one_minus_e2: f64,
+    /// On a body as round as the Earth, a series in sin²φ saves a root and a division.
+    bulge_series: Option<[f64; 5]>,
+    /// From metres of height to what they add to ν/a, across the axis and along it.
+    per_height: [f64; 2],
+    /// For x, y and z: the weights of X, Y and Z/(1 − e²).
+    rows: [[f64; 3]; 3],
+    /// Whether x runs east or west.
+    is_upright: bool,
+    center: [f64; 3],
+    origin: [f64; 3],
+    z_per_height: f64,
+    unit: PhantomData<U>,
+}
+
+/// A place on the ellipsoid, with longitude counted from the origin.
+#[derive(Clone, Copy)]
+pub struct Site<L: Lanes> {
+    sin_lat: L,
+    cos_lat: L,
+    sin_lon: L,
+    cos_lon: L,
+    /// ν/a − 1, which on a planet is small and so almost free of rounding.
+    bulge: L,
+    /// Whether the longitude and the latitude were in range.
+    pub valid: L::Mask,
+}
+
+impl<L: Lanes> Site<L> {
+    /// (1 + stretch) · (cos φ, sin φ): a point's distance from the axis, and Z/(1 − e²).
+    #[inline(always)]
+    fn meridian_plane(self, stretch: [L; 2]) -> [L; 2] {
+        [self.cos_lat.mul_add(stretch[0], self.cos_lat), self.sin_lat.mul_add(stretch[1], self.sin_lat)]
+    }
+}
+
+impl<U: Unit> Kernel<2> for Forward<U> {
+    type Begun<L: Lanes> = ();
+
+    #[inline(always)]
+    fn begin<L: Lanes>(&self, _: [L; 2]) {}
+
+    #[inline(always)]
+    fn finish<L: Lanes>(&self, [lon, lat]: [L; 2], (): ()) -> ([L; 2], L::Mask) {
+        let site = self.site(lon, lat);
+        let good = site.valid & self.faces_viewer(site);
+        let mut image = self.on_map(site, site.meridian_plane([site.bulge; 2]));
+        self.pin_origin(lon, lat, &mut image, None);
+        (image, good)
+    }
+}
+
+impl<U: Unit> Kernel<3> for Forward<U> {
+    type Begun<L: Lanes> = ();
+
+    #[inline(always)]
+    fn begin<L: Lanes>(&self, _: [L; 3]) {}
+
+    #[inline(always)]
+    fn finish<L: Lanes>(&self, [lon, lat, height]: [L; 3], (): ()) -> ([L; 3], L::Mask) {
+        let (mut image, good) = self.in_space(self.site(lon, lat), height);
+        self.pin_origin(lon, lat, &mut image, Some(height));
+        (image, good)
+    }
+}
+
+impl<U: Unit> Forward<U> {
+    /// 3D: every point has an image.
+    #[inline(always)]
+    pub fn in_space<L: Lanes>(&self, site: Site<L>, height: L) -> ([L; 3], L::Mask) {
+        let stretch = [height.mul_add(self.per_height[0], site.bulge), height.mul_add(self.per_height[1], site.bulge)];
+        let point = site.meridian_plane(stretch);
+        let [x, y] = self.on_map(site, point);
+        let image = [x, y, self.coordinate(2, point, site.cos_lon * self.rows[2][0])];
+        (image, site.valid & stretch[0].abs().le(MAX_DISTANCE))
+    }
+
+    #[inline(always)]
+    pub fn site<L: Lanes>(&self, lon: L, lat: L) -> Site<L> {
+        let (sin_lat, cos_lat) = sincos_latitude::<U, L>(lat);
+        let bulge = self.bulge(sin_lat, cos_lat);
+        let (sin_lon, cos_lon) = sincos_longitude::<U, L>(lon, self.lon0);
+        let valid = lat.abs().le(U::RIGHT + LATITUDE_SLACK / U::RADIANS) & lon.abs().le(U::MAX_LONGITUDE);
+        Site { sin_lat, cos_lat, sin_lon, cos_lon, bulge, valid }
+    }
+
+    /// ν/a − 1, where ν/a = 1/√w and w = 1 − e² sin²φ.
+    #[inline(always)]
+    fn bulge<L: Lanes>(&self, sin_lat: L, cos_lat: L) -> L {
+        let square = sin_lat * sin_lat;
+        match self.bulge_series {
+            Some(terms) => square * polynomial(square, terms, U::ONE_BY_ONE),
+            None => {
+                // This form of w does not cancel on a flat body.
+                let w = (cos_lat * self.e2).mul_add(cos_lat, self.one_minus_e2);
+                square * self.e2 / (w + w.sqrt())
+            }
+        }
+    }
+
+    /// Whether the normal leans towards the viewer. That is exact on the ellipsoid, where the
+    /// sign of the depth is not.
+    #[inline(always)]
+    pub fn faces_viewer<L: Lanes>(&self, site: Site<L>) -> L::Mask {
+        site.cos_lat.mul_add(site.cos_lon, site.sin_lat * self.tan_lat0).ge(self.least_cosine)
+    }
+
+    /// x and y of a point in the site's meridian plane.
+    #[inline(always)]
+    fn on_map<L: Lanes>(&self, Site { sin_lon, cos_lon, .. }: Site<L>, point: [L; 2]) -> [L; 2] {
+        let [x, y, _] = self.rows;
+        if self.is_upright {
+            // The same sums, less the terms whose weight is 0.
+            return [point[0].mul_add(sin_lon * x[1], self.center[0]), self.coordinate(1, point, cos_lon * y[0])];
+        }
+        [
+            self.coordinate(0, point, sin_lon.mul_add(x[1], cos_lon * x[0])),
+            self.coordinate(1, point, sin_lon.mul_add(y[1], cos_lon * y[0])),
+        ]
+    }
+
+    /// `outward` is what the coordinate gains by a unit step away from the globe's axis.
+    #[inline(always)]
+    fn coordinate<L: Lanes>(&self, axis: usize, [across, along]: [L; 2], outward: L) -> L {
+        across.mul_add(outward, along.mul_add(self.rows[axis][2], self.center[axis]))
+    }
+
+    /// The origin maps to the false origin by definition. Left to rounding it would be a
+    /// nanometre off, and programs would print `-0.00`.
+    #[inline(always)]
+    fn pin_origin<L: Lanes>(&self, lon: L, lat: L, image: &mut [L], height: Option<L>) {
+        let level = lat.eq(self.lat0);
+        if level.any() {
+            let at_origin = level & lon.eq(self.lon0.longitude);
+            image[0] = image[0].replace(at_origin, self.origin[0]);
+            image[1] = image[1].replace(at_origin, self.origin[1]);
+            if let Some(height) = height {
+                image[2] = image[2].replace(at_origin, height.mul_add(self.z_per_height, self.origin[2]));
+            }
+        }
+    }
+
+    /// The same projection with no side hidden: in 2D, it is the 3D form at a height of 0.
+    pub fn at_zero_height(&self) -> Self {
+        Self { least_cosine: f64::NEG_INFINITY, ..*self }
+    }
+
+    pub fn new(view: &View) -> Self {
+        let parameters = &view.parameters;
+        let (sin_lat0, cos_lat0) = (parameters.lat0.sin, parameters.lat0.cos);
+        let one_minus_e2 = Wide::ONE - parameters.e2;
+        let row = |scale: Wide, [east, north]: [Wide; 2], depth: Wide| {
+            let from_x = depth * cos_lat0 - north * sin_lat0;
+            let from_z = (north * cos_lat0 + depth * sin_lat0) * one_minus_e2;
+            [from_x, east, from_z].map(|weight| (scale * weight).high)
+        };
+        // In a polar view any small number will do.
+        let divisor = cos_lat0.high.max(1e-30);
+        let per_metre = Wide::ONE / parameters.semi_major;
+        Self {
+            lon0: parameters.lon0,
+            lat0: parameters.lat0.in_unit::<U>(),
+            tan_lat0: sin_lat0.high / divisor,
+            least_cosine: HORIZON_COSINE / divisor,
+            e2: parameters.e2.high,
+            one_minus_e2: one_minus_e2.high,
+            bulge_series: inverse_root_series(parameters.e2.high),
+            per_height: [per_metre.high, (per_metre / one_minus_e2).high],
+            rows: [
+                row(view.radius, view.turn[0], Wide::ZERO),
+                row(view.radius, view.turn[1], Wide::ZERO),
+                row(view.depth_radius, [Wide::ZERO; 2], Wide::ONE),
+            ],
+            is_upright: view.turn[0][1] == Wide::ZERO,
+            center: view.center,
+            origin: view.origin,
+            z_per_height: (view.depth_radius * per_metre).high,
+            unit: PhantomData,
+        }
+    }
+}

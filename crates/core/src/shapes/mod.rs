@@ -1,0 +1,169 @@
+//! Lines and polygons on the map, cut at the true horizon. `docs/shapes.md` gives the method.
+//!
+//! A geometry goes through these steps, each in its own file: `tidy` its coordinates, `densify`
+//! its edges, `cut` them at the horizon, `rejoin` rings along the horizon, and `repair` the result.
+
+mod cut;
+mod densify;
+mod graticule;
+mod options;
+pub mod polygon;
+mod rejoin;
+mod repair;
+mod tidy;
+pub mod wkb;
+
+pub use graticule::GridLine;
+pub use options::{ClipOptions, Edges, Inside};
+
+use crate::error::{Error, ErrorKind};
+use crate::projection::Projection;
+use cut::{Cutter, Horizon, Node, Role};
+use densify::Resolution;
+use geo_types::{Geometry, GeometryCollection, LineString, MultiLineString, MultiPoint, MultiPolygon, Point, Polygon};
+
+/// Longitude and latitude in degrees.
+type Place = [f64; 2];
+
+/// How deep collections may nest.
+const MAX_DEPTH: usize = 32;
+
+fn check_depth(depth: usize) -> Result<(), Error> {
+    if depth > MAX_DEPTH {
+        return Err(Error::input(format!("collections nest deeper than the limit of {MAX_DEPTH}")));
+    }
+    Ok(())
+}
+
+impl Projection {
+    /// Projects the visible part of a geometry; `None` if there is none.
+    ///
+    /// Coordinates are degrees, longitude first, and edges are straight in them, as in GeoJSON.
+    /// Rings are closed along the horizon. Vertices are added until every curve is within
+    /// `tolerance` map units of the truth; the default, 1/8000 of the radius, is a quarter of a
+    /// pixel on a globe 4,000 pixels wide. Rings may wind either way. Polygons come out valid,
+    /// even if they did not go in so, and a single shape that is cut apart becomes a `Multi` one.
+    ///
+    /// It fails with [`ErrorKind::Input`] for coordinates that are not degrees or a tolerance out
+    /// of range, and with [`ErrorKind::Degenerate`] for a line or polygon that is a single point.
+    ///
+    /// ```
+    /// use ellortho::geo_types::{Geometry, Rect};
+    ///
+    /// let ortho = ellortho::Projection::new("+proj=ortho +R=1 +lat_0=55")?;
+    /// let world = Rect::new((-180.0, -90.0), (180.0, 90.0));
+    /// let Some(Geometry::Polygon(disc)) = ortho.clip(&world.into(), None)? else { unreachable!() };
+    /// assert!(disc.exterior().coords().all(|at| (at.x.hypot(at.y) - 1.0).abs() < 1e-12));
+    /// # Ok::<(), ellortho::Error>(())
+    /// ```
+    pub fn clip(&self, geometry: &Geometry, tolerance: Option<f64>) -> Result<Option<Geometry>, Error> {
+        self.clip_with(geometry, ClipOptions::default().tolerance(tolerance))
+    }
+
+    /// [`clip`](Self::clip), with a choice of edges.
+    pub fn clip_with(&self, geometry: &Geometry, options: ClipOptions) -> Result<Option<Geometry>, Error> {
+        if (options.edges, options.inside) != Default::default() {
+            return Err(Error::input("only straight edges are supported"));
+        }
+        Clipper { projection: self, resolution: Resolution::new(self, options.tolerance)? }.geometry(geometry, 0)
+    }
+
+    /// [`clip_with`](Self::clip_with) on well-known binary. It reads ISO or extended WKB in either
+    /// byte order, dropping Z and M, and writes 2D little-endian WKB.
+    pub fn clip_wkb(&self, wkb: &[u8], options: ClipOptions) -> Result<Option<Vec<u8>>, Error> {
+        Ok(self.clip_with(&wkb::read(wkb)?, options)?.as_ref().map(wkb::write))
+    }
+}
+
+struct Clipper<'a> {
+    projection: &'a Projection,
+    resolution: Resolution,
+}
+
+impl Clipper<'_> {
+    fn geometry(&self, geometry: &Geometry, depth: usize) -> Result<Option<Geometry>, Error> {
+        let line = |line: &LineString| Ok(single(self.lines(std::slice::from_ref(line))?, MultiLineString));
+        let polygon = |polygon: &Polygon| Ok(single(self.polygons(std::slice::from_ref(polygon))?, MultiPolygon));
+        match geometry {
+            Geometry::Point(point) => Ok(single(self.points(&[*point])?, MultiPoint)),
+            Geometry::MultiPoint(points) => Ok(multiple(self.points(&points.0)?, MultiPoint)),
+            Geometry::Line(segment) => line(&segment.into()),
+            Geometry::LineString(string) => line(string),
+            Geometry::MultiLineString(lines) => Ok(multiple(self.lines(&lines.0)?, MultiLineString)),
+            Geometry::Polygon(shape) => polygon(shape),
+            Geometry::Rect(shape) => polygon(&shape.to_polygon()),
+            Geometry::Triangle(shape) => polygon(&shape.to_polygon()),
+            Geometry::MultiPolygon(polygons) => Ok(multiple(self.polygons(&polygons.0)?, MultiPolygon)),
+            Geometry::GeometryCollection(members) => self.collection(&members.0, depth + 1),
+        }
+    }
+
+    fn collection(&self, members: &[Geometry], depth: usize) -> Result<Option<Geometry>, Error> {
+        check_depth(depth)?;
+        let (mut visible, mut if_empty) = (Vec::new(), Ok(None));
+        for member in members {
+            match self.geometry(member, depth) {
+                Err(error) if error.kind() == ErrorKind::Degenerate => if_empty = Err(error),
+                outcome => visible.extend(outcome?),
+            }
+        }
+        if visible.is_empty() { if_empty } else { Ok(Some(Geometry::GeometryCollection(GeometryCollection(visible)))) }
+    }
+
+    fn points(&self, points: &[Point]) -> Result<Vec<Point>, Error> {
+        let mut places = points.iter().map(|point| tidy::place(point.0)).collect::<Result<Vec<_>, _>>()?;
+        self.projection.forward_near_side(&mut places);
+        Ok(places.into_iter().filter(|image| image[0].is_finite()).map(Point::from).collect())
+    }
+
+    fn lines(&self, lines: &[LineString]) -> Result<Vec<LineString>, Error> {
+        let mut cutter = Cutter::new(Horizon::for_lines(self.projection), &self.resolution);
+        let mut pieces = Vec::new();
+        for line in lines {
+            let nodes = cutter.cut(&tidy::line(line)?)?;
+            for piece in nodes.split_inclusive(|node| node.role == Role::Exit) {
+                let mut images = self.images(piece);
+                images.dedup();
+                // A line that only touches the horizon leaves a speck.
+                let least = if piece.iter().all(|node| node.role == Role::Plain) { 0.0 } else { self.resolution.speck };
+                if images.iter().any(|[x, y]| (x - images[0][0]).hypot(y - images[0][1]) > least) {
+                    pieces.push(LineString::from(images));
+                }
+            }
+        }
+        cutter.unless_degenerate(pieces, "the line is a single point")
+    }
+
+    fn polygons(&self, polygons: &[Polygon]) -> Result<Vec<Polygon>, Error> {
+        let mut cutter = Cutter::new(Horizon::for_rings(self.projection), &self.resolution);
+        let mut rings = Vec::new();
+        for ring in tidy::rings(polygons, &self.resolution)? {
+            let mut nodes = cutter.cut(&ring)?;
+            // The ring's first vertex came twice.
+            nodes.pop_if(|node| node.role == Role::Plain);
+            if !nodes.is_empty() {
+                rings.push((self.images(&nodes), nodes));
+            }
+        }
+        let rings = rejoin::along_horizon(self.projection, &self.resolution, rings)?;
+        let mut parts = repair::valid_polygons(self.projection, &rings);
+        if parts.is_empty() && cutter.was_in_view() {
+            parts = repair::hairlines(self.projection, &rings);
+        }
+        cutter.unless_degenerate(parts, "the polygon is a single point")
+    }
+
+    fn images(&self, nodes: &[Node]) -> Vec<[f64; 2]> {
+        let mut images: Vec<_> = nodes.iter().map(|node| node.place).collect();
+        self.projection.forward_either_side(&mut images);
+        images
+    }
+}
+
+fn multiple<T, M: Into<Geometry>>(parts: Vec<T>, gather: fn(Vec<T>) -> M) -> Option<Geometry> {
+    (!parts.is_empty()).then(|| gather(parts).into())
+}
+
+fn single<T: Into<Geometry>, M: Into<Geometry>>(mut parts: Vec<T>, gather: fn(Vec<T>) -> M) -> Option<Geometry> {
+    if parts.len() == 1 { parts.pop().map(Into::into) } else { multiple(parts, gather) }
+}

@@ -1,0 +1,148 @@
+//! What we ask of the dynamic loader: symbols, loaded objects, and where their pages lie.
+
+use std::ffi::{CStr, CString, c_int, c_void};
+
+#[cfg(target_pointer_width = "64")]
+type Header = libc::Elf64_Phdr;
+#[cfg(target_pointer_width = "32")]
+type Header = libc::Elf32_Phdr;
+
+/// A place to look symbols up. We never close one: PROJ's table is about to point into us, and
+/// we into PROJ.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Library(*mut c_void);
+
+impl Library {
+    /// The program and everything that it loaded globally.
+    pub const GLOBAL: Self = Self(libc::RTLD_DEFAULT);
+
+    /// # Safety
+    /// `handle` came from `dlopen`, and is open.
+    pub unsafe fn from_handle(handle: *mut c_void) -> Self {
+        Self(handle)
+    }
+
+    /// An object that is loaded already. It stays loaded from now on.
+    pub fn loaded(name: &CStr) -> Option<Self> {
+        Self::open(name, libc::RTLD_NOLOAD | libc::RTLD_NODELETE).ok()
+    }
+
+    pub fn open(name: &CStr, flags: c_int) -> Result<Self, String> {
+        // SAFETY: `name` ends in a NUL. So does the text of `dlerror`, which is copied at once.
+        unsafe {
+            let handle = libc::dlopen(name.as_ptr(), libc::RTLD_LAZY | flags);
+            if !handle.is_null() {
+                return Ok(Self(handle));
+            }
+            let cause = libc::dlerror();
+            Err(if cause.is_null() { String::new() } else { CStr::from_ptr(cause).to_string_lossy().into_owned() })
+        }
+    }
+
+    /// The object that this code is in, unless that is the program itself.
+    pub fn own() -> Option<Self> {
+        Self::loaded(&file_of(file_of as *const c_void)?)
+    }
+
+    pub fn symbol(self, name: &str) -> Option<*mut c_void> {
+        let name = CString::new(name).ok()?;
+        // SAFETY: the handle is open, and `name` ends in a NUL.
+        let address = unsafe { libc::dlsym(self.0, name.as_ptr()) };
+        if address.is_null() {
+            // SAFETY: it has no precondition. The host must not find our miss in its `dlerror`.
+            unsafe { libc::dlerror() };
+        }
+        (!address.is_null()).then_some(address)
+    }
+
+    pub fn handle(self) -> *mut c_void {
+        self.0
+    }
+}
+
+/// The file that holds `address`.
+pub fn file_of(address: *const c_void) -> Option<CString> {
+    // SAFETY: `Dl_info` is plain data, `dladdr` takes any address, and the name is copied at once.
+    unsafe {
+        let mut info: libc::Dl_info = std::mem::zeroed();
+        let found = libc::dladdr(address, &mut info) != 0 && !info.dli_fname.is_null();
+        found.then(|| CStr::from_ptr(info.dli_fname).to_owned())
+    }
+}
+
+/// A loaded program or library.
+pub struct Object<'a> {
+    pub name: &'a CStr,
+    base: usize,
+    headers: &'a [Header],
+}
+
+impl Object<'_> {
+    /// The protection that the loader gave `address`, if it is in this object.
+    pub fn protection(&self, address: usize) -> Option<c_int> {
+        let span = |header: &Header| {
+            let start = self.base.wrapping_add(header.p_vaddr as usize);
+            start..start + header.p_memsz as usize
+        };
+        let of_type = |kind| self.headers.iter().filter(move |header| header.p_type == kind);
+        let segment = of_type(libc::PT_LOAD).find(|header| span(header).contains(&address))?;
+        // After relocation the loader locks this range, with both ends rounded down to a page.
+        if of_type(libc::PT_GNU_RELRO).map(span).any(|span| (page_of(span.start)..page_of(span.end)).contains(&address))
+        {
+            return Some(libc::PROT_READ);
+        }
+        let rights = [(libc::PF_R, libc::PROT_READ), (libc::PF_W, libc::PROT_WRITE), (libc::PF_X, libc::PROT_EXEC)];
+        Some(rights.iter().filter(|(flag, _)| segment.p_flags & flag != 0).map(|(_, right)| right).sum())
+    }
+}
+
+/// Visits loaded objects until `visit` gives something. glibc holds a process-wide lock meanwhile.
+pub fn find_object<T>(mut visit: impl FnMut(Object) -> Option<T>) -> Option<T> {
+    type Visitor<'a> = &'a mut dyn FnMut(Object) -> bool;
+
+    unsafe extern "C" fn each(info: *mut libc::dl_phdr_info, _: usize, visitor: *mut c_void) -> c_int {
+        // SAFETY: the loader keeps `info` and what it points to valid during the call, and
+        // `visitor` is the one passed below.
+        unsafe {
+            let info = &*info;
+            if info.dlpi_phdr.is_null() {
+                return 0;
+            }
+            let object = Object {
+                name: if info.dlpi_name.is_null() { c"" } else { CStr::from_ptr(info.dlpi_name) },
+                base: info.dlpi_addr as usize,
+                headers: std::slice::from_raw_parts(info.dlpi_phdr, info.dlpi_phnum.into()),
+            };
+            c_int::from((*visitor.cast::<Visitor>())(object))
+        }
+    }
+
+    let mut found = None;
+    let mut visitor: Visitor = &mut |object| {
+        found = visit(object);
+        found.is_some()
+    };
+    // SAFETY: `visitor` outlives the call, and has the type that `each` expects.
+    unsafe { libc::dl_iterate_phdr(Some(each), (&raw mut visitor).cast()) };
+    found
+}
+
+pub fn is_code(address: usize) -> bool {
+    find_object(|object| object.protection(address)).is_some_and(|rights| rights & libc::PROT_EXEC != 0)
+}
+
+/// Whether `size` bytes at `address`, at most a page, are mapped. It does not touch them.
+pub fn is_mapped(address: usize, size: usize) -> bool {
+    [address, address.saturating_add(size - 1)].into_iter().all(|byte| {
+        let mut resident = 0;
+        // SAFETY: `mincore` takes any page, and writes one byte for it.
+        let status = unsafe { libc::mincore(page_of(byte) as *mut c_void, 1, &mut resident) };
+        // A sandbox may forbid the call; only ENOMEM says that the page is missing.
+        page_of(byte) != 0 && (status == 0 || std::io::Error::last_os_error().raw_os_error() != Some(libc::ENOMEM))
+    })
+}
+
+pub fn page_of(address: usize) -> usize {
+    // SAFETY: it has no precondition.
+    address & !(unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as usize - 1)
+}

@@ -1,0 +1,5 @@
+//! The `ellortho` command.
+
+fn main() -> std::process::ExitCode {
+    ellortho_cli::main()
+}

@@ -1,0 +1,1 @@
+//! `--crs`: definitions as people have them.

@@ -1,0 +1,6 @@
+//! The command, run as its users run it.
+
+mod clip;
+mod crs;
+mod project;
+mod warp;

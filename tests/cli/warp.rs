@@ -1,0 +1,1 @@
+//! `ellortho warp`.

@@ -1,0 +1,7 @@
+//! Points and definitions. Nothing here installs the plugin, so the system's PROJ stays stock.
+
+mod accuracy;
+mod against_proj;
+mod batch;
+mod definition;
+mod geometry;

@@ -1,0 +1,213 @@
+//! Every way to get ellortho, each from a copy of the sources outside the checkout.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use support::shell::{ROOT, Run, python, stock};
+
+const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+/// A folder with a git repository of the sources as they are now.
+struct Site {
+    folder: tempfile::TempDir,
+    /// The builds share cargo's folder, so that dependencies compile once.
+    _turn: MutexGuard<'static, ()>,
+}
+
+impl Site {
+    fn new() -> Self {
+        static TURN: Mutex<()> = Mutex::new(());
+        let site =
+            Self { _turn: TURN.lock().unwrap_or_else(PoisonError::into_inner), folder: tempfile::tempdir().unwrap() };
+        fs::create_dir(site.path("source")).unwrap();
+        // All of them: `cargo install --git` is upset by any second manifest that it can see.
+        let mut archive = stock("sh");
+        archive.current_dir(ROOT).args(["-c", "tar -c --exclude-vcs --exclude=target --exclude=./build --exclude=corpus --exclude='.*_cache' . | tar -xC \"$0\""]);
+        archive.arg(site.path("source")).text();
+        for step in [
+            "init -q -b main",
+            "add .",
+            "-c user.name=test -c user.email=test@localhost -c commit.gpgsign=false commit -qm sources",
+        ] {
+            site.run("git").words("-C source").words(step).text();
+        }
+        site
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    fn url(&self) -> String {
+        format!("file://{}", self.path("source").display())
+    }
+
+    fn run(&self, program: impl AsRef<std::ffi::OsStr>) -> Command {
+        let mut command = stock(program);
+        command
+            .current_dir(self.folder.path())
+            .env("CARGO_TARGET_DIR", cargo_folder())
+            .env("XDG_CACHE_HOME", self.path("cache"));
+        command
+    }
+
+    fn cmake(&self, source: &str, build: &str, option: &str) {
+        let shared = format!("-DELLORTHO_TARGET_DIR={}", cargo_folder().display());
+        self.run("cmake").args(["-S", source, "-B", build, &shared, option]).text();
+        self.run("cmake").args(["--build", build]).text();
+    }
+}
+
+fn cargo_folder() -> PathBuf {
+    Path::new(env!("CARGO_TARGET_TMPDIR")).join("release-builds")
+}
+
+const C_EXAMPLE: &str =
+    "North Sea is at -189011.711 -128640.567\nSydney is hidden\n1 failed; the first came back as 2.12955 53.80939\n";
+
+/// Stock PROJ gives a depth of 0.
+fn assert_gdal_uses_us(gdaltransform: &mut Command) {
+    let image = gdaltransform
+        .args(["-s_srs", "+proj=longlat +R=1000", "-t_srs", "+proj=ortho +R=1000 +mode=3d"])
+        .points(&[[60.0, 0.0, 0.0]])[0];
+    approx::assert_abs_diff_eq!(image[2], -500.0, epsilon = 1e-9);
+}
+
+#[test]
+fn cmake_installs_a_tree_that_can_be_moved_and_packs_it() {
+    let site = Site::new();
+    site.cmake("source/cmake", "build", "-Wdev");
+    site.run("cmake").words("--install build --prefix first").text();
+    site.run("cpack").current_dir(site.path("build")).text();
+    check_packages(&site);
+    fs::rename(site.path("first"), site.path("moved")).unwrap();
+    fs::rename(site.path("source/examples"), site.path("examples")).unwrap();
+    ["source", "build"].iter().for_each(|folder| fs::remove_dir_all(site.path(folder)).unwrap());
+
+    assert!(site.run("readelf").words("-d moved/lib/libellortho.so").text().contains("[libellortho.so.0]"));
+    for listing in ["-D moved/lib/libellortho.so", "-g moved/lib/libellortho.a"] {
+        let symbols = site.run("nm").words("--defined-only -j").words(listing).text();
+        assert!(
+            symbols.contains("ellortho_clip_wkb")
+                && symbols.lines().all(|name| name.starts_with("ellortho_") || name == "GDALRegisterMe"),
+            "{symbols}"
+        );
+    }
+    let command = || site.run(site.path("moved/bin/ellortho"));
+    assert!(command().arg("check").text().contains("moved/lib/libellortho.so"));
+    assert!(command().words("run -- proj -l=ortho").text().contains("ellortho"));
+    assert_gdal_uses_us(site.run("gdaltransform").env("GDAL_DRIVER_PATH", site.path("moved/lib/gdalplugins")));
+    check_examples(&site);
+}
+
+fn check_examples(site: &Site) {
+    let libraries = site.path("moved/lib");
+    let flags = |options| {
+        site.run("pkg-config").env("PKG_CONFIG_PATH", libraries.join("pkgconfig")).words(options).arg("ellortho").text()
+    };
+    assert_eq!(flags("--modversion").trim(), VERSION);
+    site.run("cc")
+        .words("-std=c99 -Wall -Werror examples/c/project.c -o shared")
+        .words(&flags("--cflags --libs"))
+        .text();
+    assert_eq!(site.run(site.path("shared")).env("LD_LIBRARY_PATH", &libraries).text(), C_EXAMPLE);
+    site.run("cc")
+        .words("examples/c/project.c -o static")
+        .words(&flags("--cflags --libs --static").replace("-lellortho", "-l:libellortho.a"))
+        .text();
+    assert_eq!(site.run(site.path("static")).text(), C_EXAMPLE);
+
+    let lists = site.path("examples/cpp/CMakeLists.txt");
+    let with_static = "add_executable(with_static with_proj.cpp)\ntarget_link_libraries(with_static ellortho::static PkgConfig::PROJ)\n";
+    fs::write(&lists, fs::read_to_string(&lists).unwrap() + with_static).unwrap();
+    site.cmake("examples/cpp", "cpp", &format!("-DCMAKE_PREFIX_PATH={}", site.path("moved").display()));
+    for program in ["cpp/with_proj", "cpp/with_static"] {
+        assert_eq!(site.run(site.path(program)).text(), "stock PROJ: refused\nwith ellortho: 180.000 35.001\n");
+    }
+
+    let output = site.run(python()).env("LD_LIBRARY_PATH", &libraries).arg("examples/python/with_pyproj.py").text();
+    assert_eq!(output, "-189013.869 -128642.040 -4020.171\n");
+}
+
+fn check_packages(site: &Site) {
+    let package = |ending: &str| {
+        fs::read_dir(site.path("build"))
+            .unwrap()
+            .map(|entry| entry.unwrap().path())
+            .find(|path| path.to_string_lossy().ends_with(ending))
+            .unwrap()
+    };
+    assert!(site.run("tar").arg("-tf").arg(package(".tar.gz")).text().contains("/lib/gdalplugins/gdal_ellortho.so"));
+    let description = site.run("dpkg-deb").arg("-f").arg(package(".deb")).arg("Description").text();
+    assert!(description.contains("GDAL programs use ellortho") && description.contains("no variable set"));
+
+    // Installing it would change the other tests' GDAL. So find the folder that GDAL searches by
+    // default, which is compiled into it, and take that folder of the unpacked package.
+    site.run("dpkg-deb").arg("-x").arg(package(".deb")).arg("root").text();
+    let linked = site.run("ldd").arg("/usr/bin/gdaltransform").text();
+    let gdal = linked.split_whitespace().find(|word| word.contains("/libgdal")).unwrap();
+    let default = site.run("grep").args(["-aom1", "/usr/[a-z0-9_/-]*/gdalplugins", gdal]).text();
+    assert_gdal_uses_us(
+        site.run("gdaltransform")
+            .env("GDAL_DRIVER_PATH", site.path(&format!("root{}", default.lines().next().unwrap()))),
+    );
+}
+
+#[test]
+fn fetch_content_gives_the_same_target() {
+    let site = Site::new();
+    fs::create_dir(site.path("app")).unwrap();
+    let lists = format!(
+        "cmake_minimum_required(VERSION 3.21)
+        project(app C)
+        include(FetchContent)
+        FetchContent_Declare(ellortho GIT_REPOSITORY {} GIT_TAG main SOURCE_SUBDIR cmake)
+        FetchContent_MakeAvailable(ellortho)
+        add_executable(app ../source/examples/c/project.c)
+        target_link_libraries(app ellortho::ellortho)",
+        site.url()
+    );
+    fs::write(site.path("app/CMakeLists.txt"), lists).unwrap();
+    site.cmake("app", "build", "-Wdev");
+    assert_eq!(site.run(site.path("build/app")).text(), C_EXAMPLE);
+}
+
+#[test]
+fn cargo_installs_a_command_that_works_alone() {
+    let site = Site::new();
+    site.run(env!("CARGO")).words("install --locked --root prefix --git").arg(site.url()).text();
+    let command = || site.run(site.path("prefix/bin/ellortho"));
+    assert_eq!(command().words("project +proj=ortho +R=2 +lat_0=90").feed("90 0\n"), "2\t0\n");
+    assert!(
+        command().arg("check").text().contains("hook      takes") && command().arg("compare").text().contains("PASS")
+    );
+    let outcome = command().words("run -- true").outcome("");
+    assert!(outcome.code == Some(1) && outcome.stderr.contains("cargo build --release"), "{outcome:?}");
+}
+
+#[test]
+fn the_crate_packs_and_its_orbit_example_marks_the_hidden_part() {
+    let site = Site::new();
+    let cargo = |words| site.run(env!("CARGO")).current_dir(site.path("source")).words(words).text();
+    cargo("package --locked");
+    assert!(cargo_folder().join(format!("package/ellortho-{VERSION}.crate")).exists());
+
+    // Unoptimised, as in a user's debug build, and on half the stack of a Rust thread.
+    cargo("build --locked -p ellortho --no-default-features --example orbit --config profile.dev.opt-level=0");
+    let svg = site
+        .run("sh")
+        .args(["-c", "ulimit -s 1024 && exec \"$0\""])
+        .arg(cargo_folder().join("debug/examples/orbit"))
+        .text();
+    let document = roxmltree::Document::parse(&svg).unwrap();
+    let hidden = document.descendants().find(|node| node.attribute("class") == Some("hidden")).unwrap();
+    let radius = |pair: &str| pair.split(',').map(|value| value.parse::<f64>().unwrap().powi(2)).sum::<f64>().sqrt();
+    let radii: Vec<f64> = hidden.attribute("points").unwrap().split(' ').map(radius).collect();
+    // It runs behind the disc from rim to rim, to within a step of 150 km.
+    assert!(
+        radii[..radii.len() - 1].iter().all(|&radius| radius < 6379.0)
+            && radii[0] > 6200.0
+            && radii[radii.len() - 1] > 6357.0
+    );
+}

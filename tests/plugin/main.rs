@@ -1,0 +1,6 @@
+//! ellortho inside PROJ and GDAL.
+
+mod loading;
+mod operation;
+mod programs;
+mod wheels;

@@ -1,0 +1,132 @@
+//! The oracle in quadruple precision, `tests/support/reference.c`, and the sweeps that it judges.
+
+use super::{Mapper, Point, distance, shell};
+use std::ffi::c_int;
+use std::sync::LazyLock;
+
+type Function = unsafe extern "C" fn(&[f64; 4], c_int, usize, *const Point, *mut [f64; 7]);
+
+static REFERENCE: LazyLock<Function> = LazyLock::new(|| {
+    let folder = tempfile::tempdir().unwrap();
+    let library = shell::compile(folder.path(), "tests/support/reference.c", &["-shared", "-fPIC", "-lm"]);
+    // SAFETY: the library is the one just built, it is never closed, and the type is that of its function.
+    unsafe { *Box::leak(Box::new(libloading::Library::new(library).unwrap())).get("reference").unwrap() }
+});
+
+/// Name, semi-major axis and flattening.
+pub const BODIES: [(&str, f64, f64); 5] = [
+    ("Earth", 6378137.0, 1.0 / 298.257223563),
+    ("sphere", 6371000.0, 0.0),
+    ("Mars", 3396190.0, 1.0 / 169.894447223612),
+    ("Saturn", 60268000.0, 1.0 / 10.2079945799458),
+    ("flattening 1/2", 6378137.0, 0.5),
+];
+
+#[derive(Clone, Copy, Debug)]
+pub struct Globe {
+    pub a: f64,
+    pub f: f64,
+    pub lat0: f64,
+    pub lon0: f64,
+    /// Whether the mapper under test works in radians.
+    pub radians: bool,
+}
+
+/// An exact image.
+#[derive(Clone, Copy)]
+pub struct Exact {
+    pub nearest: Point,
+    rest: Point,
+    /// Of the angle from the origin: negative on the far side.
+    pub cosine: f64,
+}
+
+impl Exact {
+    pub fn distance(&self, point: Point, axes: usize) -> f64 {
+        let offset = |axis: usize| if axis < axes { point[axis] - self.nearest[axis] - self.rest[axis] } else { 0.0 };
+        distance([0, 1, 2].map(offset), [0.0; 3])
+    }
+}
+
+/// What a sweep found. Errors are on the map, in nanometres on a body of the Earth's size.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Verdict {
+    pub points: usize,
+    pub refused: usize,
+    pub far_side: usize,
+    pub forward: f64,
+    pub inverse: f64,
+}
+
+impl Globe {
+    pub fn definition(&self) -> String {
+        format!("+proj=ortho +a={} +f={} +lat_0={} +lon_0={}", self.a, self.f, self.lat0, self.lon0)
+    }
+
+    pub fn exact(&self, points: &[Point]) -> Vec<Exact> {
+        let unit = if self.radians { 1f64.to_radians() } else { 1.0 };
+        let globe = [self.a, self.f, self.lat0 * unit, self.lon0 * unit];
+        let mut rows = vec![[0.0; 7]; points.len()];
+        // SAFETY: both arrays have that many rows.
+        unsafe { REFERENCE(&globe, self.radians.into(), points.len(), points.as_ptr(), rows.as_mut_ptr()) };
+        rows.iter()
+            .map(|&[x, y, z, dx, dy, dz, cosine]| Exact { nearest: [x, y, z], rest: [dx, dy, dz], cosine })
+            .collect()
+    }
+
+    /// Sends visible `points`, whose images are `exact`, both ways, and adds to the verdict.
+    pub fn judge(&self, mapper: &impl Mapper, points: &[Point], exact: &[Exact], verdict: &mut Verdict) {
+        let nanometres = 1e9 * 6378137.0 / self.a;
+        let inputs: Vec<Point> = exact.iter().map(|exact| [exact.nearest[0], exact.nearest[1], 0.0]).collect();
+        let (images, answers) = (mapper.there(points), mapper.back(&inputs));
+        for (index, image_of_answer) in self.exact(&answers).iter().enumerate() {
+            verdict.points += 1;
+            if images[index][0].is_infinite() || answers[index][0].is_infinite() {
+                verdict.refused += 1;
+                continue;
+            }
+            // An answer on the horizon lands to either side of it by its own rounding.
+            verdict.far_side += usize::from(image_of_answer.cosine < -1e-15);
+            verdict.forward = verdict.forward.max(exact[index].distance(images[index], 2) * nanometres);
+            verdict.inverse = verdict.inverse.max(image_of_answer.distance(inputs[index], 2) * nanometres);
+        }
+    }
+
+    /// Up to `count` visible points, packed at the horizon, the poles and the origin.
+    pub fn hard_points(&self, count: usize) -> (Vec<Point>, Vec<Exact>) {
+        let points = super::points::hard(self.lat0, self.lon0, count);
+        let points = if self.radians { super::to_radians(&points) } else { points };
+        let exact = self.exact(&points);
+        points.into_iter().zip(exact).filter(|(_, exact)| exact.cosine >= 0.0).unzip()
+    }
+}
+
+/// Points per aspect. `SWEEP=200000` measures the figures in the manual.
+pub fn sweep_size() -> usize {
+    std::env::var("SWEEP").map_or(20_000, |size| size.parse().unwrap())
+}
+
+/// One body from every aspect.
+pub fn aspects(a: f64, f: f64, radians: bool) -> impl Iterator<Item = Globe> {
+    let origins = [
+        (55.0, 5.0),
+        (0.0, -100.25),
+        (90.0, 0.0),
+        (-90.0, 70.0),
+        (-20.3, 170.1),
+        (1e-6, -160.0),
+        (89.999999, 45.0),
+        (37.0, -179.9),
+    ];
+    origins.into_iter().map(move |(lat0, lon0)| Globe { a, f, lat0, lon0, radians })
+}
+
+impl Verdict {
+    /// No point lost or put on the far side, and errors of at most so many nanometres.
+    pub fn assert_within(&self, forward: f64, inverse: f64) {
+        assert!(
+            self.refused == 0 && self.far_side == 0 && self.forward <= forward && self.inverse <= inverse,
+            "{self:?}"
+        );
+    }
+}

@@ -187,7 +187,8 @@ typedef struct ellortho_grid_line {
 } ellortho_grid_line;
 
 /* The visible parallels, then meridians, at multiples of step degrees (0.01 to 180), within
- * tolerance as above. One ellortho_free(*out) frees the lines and their points. */
+ * tolerance as above, and up to 10 million points. One
+ * ellortho_free(*out) frees the lines and their points. */
 int ellortho_graticule(const ellortho *projection, double step, double tolerance,
                        ellortho_grid_line **out, size_t *count);
 

@@ -1,6 +1,6 @@
 //! The ellipsoidal orthographic projection (EPSG 9840): the globe seen from infinitely far.
 //!
-//! Everything starts from a [`Projection`], made from a PROJ string.
+//! Everything starts from a [`Projection`], made from a PROJ string or by a [`Builder`].
 //!
 //! ```
 //! let ortho = ellortho::Projection::new("+proj=ortho +ellps=WGS84 +lat_0=55 +lon_0=5")?;
@@ -17,9 +17,11 @@
 //! | for | see |
 //! |---|---|
 //! | points, in 2D and 3D | [`Projection::forward`], [`Projection::inverse`], [`Projection::visible`] |
+//! | one point | [`Projection::forward_point`], [`Projection::inverse_point`] |
 //! | scale and convergence | [`Projection::distortion`] |
-//! | the horizon and the graticule | [`Projection::horizon`], [`Projection::parallel`], [`Projection::meridian`], [`Projection::vanishing_points`] |
-//! | lines and polygons, cut at the horizon | [`Projection::clip`] |
+//! | the horizon and the graticule | [`Projection::horizon`], [`Projection::graticule`], [`Projection::parallel`], [`Projection::meridian`], [`Projection::vanishing_points`] |
+//! | lines and polygons, cut at the horizon | [`Projection::clip`], [`Projection::clip_with`], [`Projection::clip_wkb`] |
+//! | the definition back | `Display`, [`Projection::to_crs`], [`Projection::origin`] and its kin |
 //! | auditing against EPSG | [`Projection::inverse_iterative`] |
 //! | taking over inside PROJ | [`install_in_proj`] |
 //!
@@ -31,14 +33,15 @@
 mod capi;
 
 pub use ellortho_core::{
-    ClipOptions, Curve, Distortion, Edges, Ellipse, Error, ErrorKind, Extent, GridLine, Inside, Projection, SimdPath,
-    Vanishing, VanishingPoint, geo_types,
+    Builder, ClipOptions, Curve, Distortion, Edges, Ellipse, Ellipsoid, Error, ErrorKind, Extent, GridLine, Inside,
+    Projection, SimdPath, Vanishing, VanishingPoint, geo_types,
 };
 
 /// Makes this process's PROJ use ellortho for every `+proj=ortho` that it creates from now on.
 ///
-/// It is harmless to call twice, and from any thread. It fails, leaving PROJ stock, if no shared
-/// PROJ is loaded, if that PROJ's internals are not as expected, or if `ELLORTHO_DISABLE=1`.
+/// It is harmless to call twice, and from any thread. It fails, leaving PROJ stock, anywhere but on
+/// Linux, if no shared PROJ is loaded,
+/// if that PROJ's internals are not as expected, or if `ELLORTHO_DISABLE=1`.
 ///
 /// ```
 /// if let Err(cause) = ellortho::install_in_proj() {

@@ -12,11 +12,12 @@
 #define SAYS(words) CHECK(strstr(ellortho_last_error(), words))
 
 static void definitions(void) {
-    CHECK(strcmp(ellortho_last_error(), "") == 0);
+    CHECK(strcmp(ellortho_last_error(), "") == 0 && ellortho_last_error_code() == ELLORTHO_OK);
     CHECK(!ellortho_create(NULL));
     SAYS("NULL");
     CHECK(!ellortho_create("+proj=ortho +lat_0=91"));
     SAYS("+lat_0=91");
+    CHECK(ellortho_last_error_code() == ELLORTHO_ERROR_DEFINITION);
     ellortho_destroy(NULL);
 
     char *huge = calloc(1, 1 << 20);
@@ -136,6 +137,58 @@ static void shapes(const ellortho *ortho) {
     CHECK(ellortho_clip_wkb(ortho, NULL, 21, 0, &out, &size) == -1 && ellortho_clip_wkb(ortho, point, 21, 0, NULL, &size) == -1);
 }
 
+static void edges(void) {
+    /* A line from 179 E to 179 W, seen from above 180. */
+    ellortho *ortho = ellortho_create("+proj=ortho +R=10 +lon_0=180");
+    unsigned char line[41] = {1, 2, 0, 0, 0, 2}, *out;
+    double ends[4] = {179, 0, -179, 0}, x;
+    size_t size;
+    memcpy(line + 9, ends, sizeof ends);
+    for (ellortho_edges edges = ELLORTHO_EDGES_SHORTEST; edges <= ELLORTHO_EDGES_GEODESIC; edges++) {
+        CHECK(ellortho_clip_wkb_with(ortho, line, 41, 0, edges, ELLORTHO_INSIDE_SMALLER, &out, &size) == 0 && out[1] == 2);
+        memcpy(&x, out + size - 16, 8);
+        NEAR(x, 10 * sin(M_PI / 180));
+        ellortho_free(out);
+    }
+    CHECK(ellortho_clip_wkb_with(ortho, line, 41, 0, (ellortho_edges)3, ELLORTHO_INSIDE_LEFT, &out, &size) == -1);
+    SAYS("ellortho_edges");
+    ellortho_destroy(ortho);
+}
+
+static void graticule(const ellortho *ortho) {
+    ellortho_grid_line *lines;
+    size_t count;
+    /* From 45 N: the equator, and four meridians. */
+    CHECK(ellortho_graticule(ortho, 90, 0, &lines, &count) == 0 && count == 5);
+    CHECK(lines[0].is_parallel && lines[0].degrees == 0 && !lines[4].is_parallel && lines[4].degrees == 180);
+    NEAR(lines[0].xy[0], -10);
+    NEAR(lines[0].xy[2 * lines[0].count - 2], 10);
+    NEAR(lines[4].xy[2 * lines[4].count - 1], sqrt(50));
+    ellortho_free(lines);
+    CHECK(ellortho_graticule(ortho, 0, 0, &lines, &count) == -1);
+    SAYS("step");
+    CHECK(ellortho_graticule(ortho, 15, 0, NULL, &count) == -1);
+}
+
+static void separate_output(const ellortho *ortho) {
+    const double lon[2] = {0, 0}, lat[2] = {75, -75};
+    double x[2], y[2], back_lon[2], back_lat[2];
+    CHECK(ellortho_forward_into(ortho, 2, lon, lat, NULL, x, y, NULL) == 1 && y[1] == HUGE_VAL);
+    CHECK(ellortho_last_error_code() == ELLORTHO_ERROR_DOMAIN);
+    CHECK(ellortho_inverse_into(ortho, 2, x, y, NULL, back_lon, back_lat, NULL) == 1);
+    NEAR(y[0], 5);
+    NEAR(back_lat[0], 75);
+    CHECK(ellortho_forward_into(ortho, 2, lon, lat, NULL, x, x, NULL) == 2);
+    CHECK(ellortho_last_error_code() == ELLORTHO_ERROR_INPUT);
+}
+
+static void crs(const ellortho *ortho) {
+    char *text = ellortho_crs(ortho);
+    CHECK(strcmp(text, "+proj=ortho +lat_0=45 +lon_0=0 +x_0=0 +y_0=0 +R=10 +units=m +type=crs") == 0);
+    ellortho_free(text);
+    CHECK(!ellortho_crs(NULL));
+}
+
 int main(void) {
     setlocale(LC_ALL, "");
     definitions();
@@ -143,9 +196,14 @@ int main(void) {
     points(sphere);
     geometry(sphere);
     shapes(sphere);
+    edges();
+    graticule(sphere);
+    separate_output(sphere);
+    crs(sphere);
     ellortho_destroy(sphere);
     CHECK(ellortho_proj_install(NULL) == -1);
     SAYS("no shared PROJ");
+    CHECK(ellortho_last_error_code() == ELLORTHO_ERROR_HOST);
     printf("%s %s %.1f\n", ellortho_version(), ellortho_simd_path(), 0.5);
     return 0;
 }

@@ -2,6 +2,7 @@
 
 mod accuracy;
 mod against_proj;
+mod api;
 mod batch;
 mod definition;
 mod geometry;

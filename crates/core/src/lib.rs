@@ -8,10 +8,12 @@
 
 pub mod definition;
 pub mod error;
+mod point;
 pub mod projection;
 pub mod shapes;
 pub mod simd;
 
+pub use definition::{Builder, Ellipsoid};
 pub use error::{Error, ErrorKind};
 pub use geo_types;
 pub use projection::{Curve, Distortion, Ellipse, Extent, Projection, Vanishing, VanishingPoint};

@@ -18,6 +18,7 @@ pub fn read(words: &Words) -> Result<(f64, Wide), Error> {
     check_no_shift(words, datum.is_some_and(|(_, shifts)| shifts))?;
     let size = words.positive("a")?;
     let mut named = words.named("ellps", "ellipsoid", ELLIPSOIDS)?;
+    check_one_meaning(words, datum.map(|(ellipsoid, _)| ellipsoid))?;
     named = named.or_else(|| look_up(ELLIPSOIDS, datum?.0));
     if is_default(words) {
         named = look_up(ELLIPSOIDS, "GRS80");
@@ -35,8 +36,41 @@ pub fn read(words: &Words) -> Result<(f64, Wide), Error> {
 }
 
 /// Whether the definition says nothing of the globe.
-pub fn is_default(words: &Words) -> bool {
-    ["R", "a", "ellps", "datum"].iter().chain(&SHAPES).all(|key| words.text(key).is_none())
+fn is_default(words: &Words) -> bool {
+    !has_numbers(words) && words.text("ellps").or(words.text("datum")).is_none()
+}
+
+/// Whether it gives a size or a shape in numbers.
+pub fn has_numbers(words: &Words) -> bool {
+    ["R", "a"].iter().chain(&SHAPES).any(|key| words.text(key).is_some())
+}
+
+/// Whether its only number is `+f=0`, which is how PROJ writes ESRI's spherical formulas on an
+/// ellipsoidal datum.
+pub fn is_spherical_method(words: &Words) -> bool {
+    words.number("f") == Ok(Some(0.0)) && ["R", "a", "rf", "es", "e", "b"].iter().all(|key| words.text(key).is_none())
+}
+
+/// In a CRS, PROJ lets a name win over some of what overrides it in an operation.
+fn check_one_meaning(words: &Words, datums_ellipsoid: Option<&str>) -> Result<(), Error> {
+    let Some(name) = datums_ellipsoid.or(words.text("ellps")) else {
+        return Ok(());
+    };
+    if words.text("type") != Some("crs") || words.text("R").is_some() {
+        return Ok(());
+    }
+    let is_wgs84 = |name| matches!(name, "WGS84" | "GRS80");
+    let is_ignored = |key, value| match key {
+        "ellps" => value != name && !(is_wgs84(value) && is_wgs84(name)),
+        _ => words.text("a").is_none() && !is_spherical_method(words),
+    };
+    for key in ["ellps", "f", "es", "e"] {
+        if let Some(value) = words.text(key).filter(|&value| is_ignored(key, value)) {
+            let problem = format!("it contradicts the ellipsoid {name}, which PROJ would use in a CRS; give only one");
+            return Err(refusal(key, value, &problem));
+        }
+    }
+    Ok(())
 }
 
 fn read_shape(words: &Words, key: &str, semi_major: f64) -> Result<Option<Wide>, Error> {
@@ -84,7 +118,7 @@ fn check_no_shift(words: &Words, datum_shifts: bool) -> Result<(), Error> {
     }
     // A null shift still changes the ellipsoid, unless that is WGS 84's own, to 0.1 mm.
     let on_wgs84 = matches!(words.text("ellps"), None | Some("WGS84" | "GRS80"))
-        && ["R", "a"].iter().chain(&SHAPES).all(|key| words.text(key).is_none());
+        && (!has_numbers(words) || is_spherical_method(words));
     let shifts = [
         ("nadgrids", words.text("nadgrids").is_some_and(|grids| grids != "@null")),
         ("towgs84", is_null.is_some_and(|is_null| !(is_null && on_wgs84))),

@@ -2,12 +2,15 @@
 //! what PROJ would ignore in silence is refused by name.
 
 mod angle;
+mod builder;
 mod ellipsoid;
+mod operation;
 mod tables;
 mod words;
 pub mod write;
 
 pub use angle::parse_angle;
+pub use builder::{Builder, Ellipsoid};
 pub use words::{MAX_LENGTH, Words, too_long};
 
 use crate::error::Error;
@@ -26,8 +29,15 @@ impl Projection {
     /// assert_eq!(error.to_string(), "+lat0=55: unknown parameter; did you mean +lat_0?");
     /// ```
     pub fn new(definition: &str) -> Result<Self, Error> {
-        let words = Words::split(definition)?;
-        Self::from_parameters(read(&words)?, write::join(&words, &[]))
+        Self::from_parameters(read(&Words::split(definition)?)?, definition.trim().into())
+    }
+}
+
+impl std::str::FromStr for Projection {
+    type Err = Error;
+
+    fn from_str(definition: &str) -> Result<Self, Error> {
+        Self::new(definition)
     }
 }
 
@@ -71,19 +81,31 @@ fn read(words: &Words) -> Result<Parameters, Error> {
             return Err(refusal(key, value, "a 2D projection leaves z untouched; this needs +mode=3d"));
         }
     }
+    let switch = [("", true), ("t", true), ("true", true), ("f", false), ("false", false)];
+    let is_geocentric = |text: &str| look_up(&switch, &text.to_lowercase());
+    let geocentric_latitude = words.read("geoc", "it takes no value, or true or false", is_geocentric)? == Some(true);
+    if geocentric_latitude && is_3d {
+        return Err(refusal("geoc", "", "a height goes with a geodetic latitude, so this cannot go with +mode=3d"));
+    }
+    let k0 = match (words.positive("k_0")?, words.positive("k")?) {
+        (Some(k0), Some(k)) if k0 != k => {
+            return Err(refusal("k", &k.to_string(), &format!("it contradicts +k_0={k0}")));
+        }
+        (k0, k) => k0.or(k).unwrap_or(1.0),
+    };
     Ok(Parameters {
         semi_major,
         e2,
         lat0: Angle::from_degrees(lat0.unwrap_or(0.0)),
         lon0: read_meridian(words)?,
         alpha,
-        k0: words.positive("k_0")?.or(words.positive("k")?).unwrap_or(1.0),
+        k0,
         false_origin: [words.number("x_0")?.unwrap_or(0.0), words.number("y_0")?.unwrap_or(0.0), false_height],
         unit,
         vertical_unit: vertical_unit.unwrap_or(unit) * z_sign,
         axes,
         geocentric,
-        geocentric_latitude: false,
+        geocentric_latitude,
         is_3d,
     })
 }

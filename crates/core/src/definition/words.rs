@@ -40,15 +40,14 @@ const KEYS: &[&str] = &[
     "origin",
 ];
 
-/// Those that take none, and change nothing.
-const FLAGS: &[&str] = &["no_defs", "wktext"];
+/// Those that need none.
+const FLAGS: &[&str] = &["geoc", "no_defs", "wktext"];
 
 /// Those that mean something to PROJ, and that we do not do.
 const UNSUPPORTED: &[&str] = &[
     "init",
     "step",
     "inv",
-    "geoc",
     "over",
     "lon_wrap",
     "geoidgrids",

@@ -1,9 +1,11 @@
 //! What the subcommands share: a definition, then input files.
 
+use crate::crs::{Crs, without};
 use crate::formats::text::decode;
-use crate::progress::Progress;
+use crate::progress;
 use anyhow::{Context, Result, bail, ensure};
 use ellortho_core::Projection;
+use ellortho_core::error::excerpt;
 use ellortho_core::projection::{EAST_NORTH, view_of};
 use std::ffi::OsString;
 use std::fs::File;
@@ -16,20 +18,55 @@ pub struct Arguments {
     /// ("-" is standard input)
     #[arg(value_name = "DEFINITION | FILE")]
     words: Vec<OsString>,
+    /// The definition as a CRS instead: a code such as ESRI:102035, WKT, PROJJSON, or a file of one
+    #[arg(long, value_name = "CRS")]
+    crs: Option<OsString>,
 }
 
 pub struct Job {
     pub projection: Projection,
     pub files: Vec<PathBuf>,
+    /// The CRS that `--crs` named.
+    wkt: Option<String>,
+}
+
+fn has_usual_axes(projection: &Projection) -> bool {
+    view_of(projection).parameters.axes == EAST_NORTH
 }
 
 impl Arguments {
+    /// For points.
     pub fn job(&self) -> Result<Job> {
         self.job_or("")
     }
 
-    /// With a definition to fall back on.
+    /// For points, with a definition to fall back on.
     pub fn job_or(&self, default: &str) -> Result<Job> {
+        let mut job = self.read(default)?;
+        if self.crs.is_some() {
+            // Points are on the CRS's own base, as for cs2cs.
+            let own = Projection::new(&without(&job.projection.to_string(), &["pm"]))?;
+            if own.origin() != job.projection.origin() {
+                crate::say("longitudes count from this CRS's own prime meridian, not from Greenwich");
+            }
+            job.projection = own;
+        }
+        Ok(job)
+    }
+
+    /// For layers and rasters, whose readers take x for east whatever the CRS says.
+    pub fn map_job(&self) -> Result<Job> {
+        let mut job = self.read("")?;
+        if self.crs.is_some() && !has_usual_axes(&job.projection) {
+            crate::say("the map is written with x east and y north, and its CRS says so");
+            job.projection = Projection::new(&without(&job.projection.to_string(), &["axis"]))?;
+            job.wkt = None;
+        }
+        ensure!(has_usual_axes(&job.projection), "+axis: maps are written with x east and y north; leave it out");
+        Ok(job)
+    }
+
+    fn read(&self, default: &str) -> Result<Job> {
         let (mut parameters, mut files) = (Vec::new(), Vec::new());
         for word in &self.words {
             let text = word.to_string_lossy();
@@ -39,26 +76,25 @@ impl Arguments {
                 files.push(word.into());
             }
         }
-        let definition = if parameters.is_empty() { default.into() } else { parameters.join(" ") };
-        ensure!(!definition.is_empty(), "a definition is missing, such as +proj=ortho +lat_0=55 +lon_0=5 +ellps=WGS84");
-        Ok(Job { projection: Projection::new(&definition)?, files })
-    }
-
-    /// For GeoJSON and SVG, whose readers take x for east whatever the CRS says.
-    pub fn map_job(&self) -> Result<Job> {
-        let job = self.job()?;
+        let Crs { definition, wkt } = match (&self.crs, parameters.first()) {
+            (Some(_), Some(word)) => bail!("{}: give either --crs or +parameters, not both", excerpt(word)),
+            (Some(crs), None) => Crs::read(crs)?,
+            (None, Some(_)) => Crs { definition: parameters.join(" "), wkt: None },
+            (None, None) => Crs { definition: default.into(), wkt: None },
+        };
         ensure!(
-            view_of(&job.projection).parameters.axes == EAST_NORTH,
-            "+axis: maps are written with x east and y north; leave it out"
+            !definition.is_empty(),
+            "a definition is missing, such as +proj=ortho +lat_0=55 +lon_0=5 +ellps=WGS84; \
+             a code, WKT or a .prj file goes after --crs"
         );
-        Ok(job)
+        Ok(Job { projection: Projection::new(&definition)?, files, wkt })
     }
 }
 
 impl Job {
     /// The CRS to record with a map, as a PROJ string or WKT.
     pub fn map_crs(&self) -> String {
-        self.projection.to_crs()
+        self.wkt.clone().unwrap_or_else(|| self.projection.to_crs())
     }
 
     /// Gives `read` the name and the text of each file in turn, or of standard input if there are
@@ -79,7 +115,7 @@ impl Job {
                     }
                     (Box::new(file), metadata.len())
                 };
-                read(&name, &mut decode(Progress::new(source, &name, size))?)
+                read(&name, &mut decode(progress::reading(source, &name, size))?)
             };
             open_and_read().with_context(|| name.to_string())?;
         }

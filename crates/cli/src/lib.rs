@@ -5,6 +5,7 @@
 mod check;
 mod clip;
 mod compare;
+mod crs;
 mod draw;
 pub mod formats;
 mod graticule;
@@ -76,8 +77,7 @@ fn is_closed_pipe(error: &anyhow::Error) -> bool {
 
 /// A line on standard error. If that is closed there is nobody to tell.
 fn say(message: impl std::fmt::Display) {
-    progress::erase();
-    let _ = std::io::stderr().write_all(format!("ellortho: {message}\n").as_bytes());
+    let _ = progress::aside(|| std::io::stderr().write_all(format!("ellortho: {message}\n").as_bytes()));
 }
 
 /// Such as "1 row" or "2 rows".

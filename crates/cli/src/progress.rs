@@ -1,59 +1,71 @@
-//! Shows how far a long read has come, on a terminal alone.
+//! Shows how far a long job has come, on a terminal alone.
 
-use std::io::{IsTerminal, Read, Write};
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
+use ellortho_core::error::excerpt;
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle, WeakProgressBar};
+use std::io::Read;
+use std::sync::Mutex;
+use std::time::Duration;
 
 /// Short runs show nothing.
 const FIRST: Duration = Duration::from_millis(500);
-const EVERY: Duration = Duration::from_millis(200);
 
 /// Nor does input that somebody is typing.
 const LEAST_BYTES: u64 = 1 << 20;
 
-static IS_SHOWN: AtomicBool = AtomicBool::new(false);
+static SHOWN: Mutex<Option<WeakProgressBar>> = Mutex::new(None);
 
-/// Takes the progress line off the screen.
-pub fn erase() {
-    if IS_SHOWN.swap(false, Ordering::Relaxed) {
-        let _ = write!(std::io::stderr(), "\r\x1b[K");
+/// A bar that appears once the job has proved long, and goes when it is dropped.
+pub struct Progress {
+    bar: ProgressBar,
+    least: u64,
+}
+
+impl Progress {
+    /// For `total` steps. If that is unknown, the steps are counted.
+    pub fn new(name: &str, total: Option<u64>) -> Self {
+        Self::styled(name, total, if total.is_some() { "{wide_bar} {percent}%" } else { "{human_pos}" }, 0)
     }
-}
 
-pub struct Progress<R> {
-    source: R,
-    name: String,
-    /// 0 if unknown.
-    size: u64,
-    done: u64,
-    /// `None` without a terminal.
-    due: Option<Instant>,
-}
-
-impl<R> Progress<R> {
-    pub fn new(source: R, name: &str, size: u64) -> Self {
-        let due = std::io::stderr().is_terminal().then(|| Instant::now() + FIRST);
-        Self { source, name: ellortho_core::error::excerpt(name), size, done: 0, due }
+    fn styled(name: &str, total: Option<u64>, template: &str, least: u64) -> Self {
+        let style = ProgressStyle::with_template(&format!("{{msg}}: {template}")).expect("the templates are ours");
+        let bar = ProgressBar::with_draw_target(total, ProgressDrawTarget::hidden()).with_style(style);
+        Self { bar: bar.with_message(excerpt(name)).with_finish(ProgressFinish::AndClear), least }
     }
-}
 
-impl<R: Read> Read for Progress<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
-        let count = self.source.read(buffer)?;
-        self.done += count as u64;
-        if self.done >= LEAST_BYTES && self.due.is_some_and(|due| due <= Instant::now()) {
-            self.due = Some(Instant::now() + EVERY);
-            let share =
-                (100 * self.done).checked_div(self.size).map_or(String::new(), |percent| format!(", {percent}%"));
-            IS_SHOWN.store(true, Ordering::Relaxed);
-            let _ = write!(std::io::stderr(), "\r\x1b[K{}: {} MB{share}", self.name, self.done / 1_000_000);
+    pub fn advance(&self, steps: u64) {
+        if self.bar.is_hidden() && self.bar.position() >= self.least && self.bar.elapsed() >= FIRST {
+            self.bar.set_draw_target(ProgressDrawTarget::stderr());
+            *SHOWN.lock().expect("nothing panics under it") = Some(self.bar.downgrade());
         }
-        Ok(count)
+        self.bar.inc(steps);
     }
 }
 
-impl<R> Drop for Progress<R> {
-    fn drop(&mut self) {
-        erase();
+fn shown() -> Option<ProgressBar> {
+    SHOWN.lock().ok()?.as_ref()?.upgrade()
+}
+
+/// Takes the bar off the screen for good, as the output is going there.
+pub fn erase() {
+    shown().inspect(|bar| bar.finish_and_clear());
+}
+
+/// Runs `write`, which writes a message, with the bar out of its way.
+pub fn aside<T>(write: impl FnOnce() -> T) -> T {
+    match shown() {
+        Some(bar) => bar.suspend(write),
+        None => write(),
     }
+}
+
+/// `source`, with a bar for its `size` in bytes; 0 if that is unknown.
+pub fn reading(source: impl Read, name: &str, size: u64) -> impl Read {
+    struct Reader<R>(R, Progress);
+    impl<R: Read> Read for Reader<R> {
+        fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+            self.0.read(buffer).inspect(|&count| self.1.advance(count as u64))
+        }
+    }
+    let template = if size == 0 { "{decimal_bytes}" } else { "{decimal_bytes} {wide_bar} {percent}%" };
+    Reader(source, Progress::styled(name, Some(size), template, LEAST_BYTES))
 }

@@ -7,6 +7,9 @@ use std::slice;
 
 const DOUBLE: usize = size_of::<f64>();
 
+/// How many points are copied to separate output at a time, to be mapped while still in the cache.
+const COPIED: usize = 6 * BLOCK;
+
 #[derive(Clone, Copy)]
 enum Direction {
     Forward,
@@ -36,6 +39,11 @@ impl Column {
         } else {
             Ok(())
         }
+    }
+
+    /// The column from its `first` value on.
+    fn skip(self, first: usize) -> Self {
+        Self { start: self.start.wrapping_byte_add(first * self.stride), ..self }
     }
 
     fn is_array(self) -> bool {
@@ -111,6 +119,38 @@ impl Direction {
         failed
     }
 
+    /// Maps the points where they lie, if their layout allows.
+    ///
+    /// # Safety
+    /// Each column has `count` values, and they do not overlap.
+    #[inline(always)]
+    unsafe fn in_place(self, projection: &Projection, count: usize, [x, y]: [Column; 2], z: Option<Column>) -> usize {
+        let is_pairs = [x.stride, y.stride] == [2 * DOUBLE; 2] && y.start == x.start.wrapping_add(1);
+        // SAFETY: the caller's promise; and the slices are aligned.
+        unsafe {
+            if x.is_array() && y.is_array() && z.is_none_or(Column::is_array) {
+                let array = |column: Column| slice::from_raw_parts_mut(column.start, count);
+                self.planar(projection, array(x), array(y), z.map(array))
+            } else if is_pairs && x.start.is_aligned() && z.is_none() {
+                self.pairs(projection, slice::from_raw_parts_mut(x.start.cast(), count))
+            } else {
+                self.staged(projection, count, [Some(x), Some(y), z])
+            }
+        }
+    }
+
+    /// Passes on how many points failed, and leaves the cause if any did.
+    #[inline(always)]
+    fn report(self, failed: usize) -> usize {
+        if failed > 0 {
+            set_last_error(match self {
+                Self::Forward => "a point is hidden, out of range or not finite",
+                Self::Inverse => "a point is outside the disc or not finite",
+            });
+        }
+        failed
+    }
+
     /// # Safety
     /// The handle is live or null, and each column is null or has `count` values.
     #[inline(always)]
@@ -128,27 +168,68 @@ impl Direction {
             if x.overlaps(y, count) || z.is_some_and(|z| z.overlaps(x, count) || z.overlaps(y, count)) {
                 return Err(bad_input("the coordinate arrays overlap"));
             }
-            let is_pairs = [x.stride, y.stride] == [2 * DOUBLE; 2] && y.start == x.start.wrapping_add(1);
-            // SAFETY: the caller's promise; and the slices are aligned and disjoint.
-            let failed = unsafe {
-                if x.is_array() && y.is_array() && z.is_none_or(Column::is_array) {
-                    let array = |column: Column| slice::from_raw_parts_mut(column.start, count);
-                    self.planar(projection, array(x), array(y), z.map(array))
-                } else if is_pairs && x.start.is_aligned() && z.is_none() {
-                    self.pairs(projection, slice::from_raw_parts_mut(x.start.cast(), count))
-                } else {
-                    self.staged(projection, count, [Some(x), Some(y), z])
-                }
-            };
-            if failed > 0 {
-                set_last_error(match self {
-                    Self::Forward => "a point is hidden, out of range or not finite",
-                    Self::Inverse => "a point is outside the disc or not finite",
-                });
-            }
-            Ok(failed)
+            // SAFETY: the caller's promise, and the checks above.
+            Ok(self.report(unsafe { self.in_place(projection, count, [x, y], z) }))
         })
     }
+
+    /// # Safety
+    /// The handle is live or null, and each array is null or has `count` values.
+    unsafe fn transform_into(
+        self,
+        handle: *const Projection,
+        count: usize,
+        inputs: [*const f64; 3],
+        outputs: [*mut f64; 3],
+    ) -> usize {
+        if count == 0 {
+            return 0;
+        }
+        let (inputs, outputs) = (inputs.map(Column::packed), outputs.map(|start| Column::packed(start)));
+        let (globe, map) = (["lon", "lat", "height"], ["x", "y", "z"]);
+        let (input_names, output_names) = match self {
+            Self::Forward => (globe, map),
+            Self::Inverse => (map, globe),
+        };
+        boundary(count, || {
+            // SAFETY: the caller's promise.
+            let projection = unsafe { projection(handle) }?;
+            let has_z = projection.is_3d() && !(inputs[2].start.is_null() && outputs[2].start.is_null());
+            let axes = if has_z { 3 } else { 2 };
+            for axis in 0..axes {
+                inputs[axis].check(input_names[axis], count)?;
+                outputs[axis].check(output_names[axis], count)?;
+            }
+            for (axis, output) in outputs[..axes].iter().enumerate() {
+                let clashes = |other: usize| {
+                    let is_own_input = other == axis && output.start == inputs[axis].start;
+                    (!is_own_input && output.overlaps(inputs[other], count))
+                        || (other != axis && output.overlaps(outputs[other], count))
+                };
+                if (0..axes).any(clashes) {
+                    return Err(overlap(output_names[axis]));
+                }
+            }
+            let mut failed = 0;
+            for first in (0..count).step_by(COPIED) {
+                let length = COPIED.min(count - first);
+                let [from, to] = [inputs, outputs].map(|columns| columns.map(|column| column.skip(first)));
+                // SAFETY: the caller's promise, and the checks above. Bytes need no alignment.
+                unsafe {
+                    for (from, to) in from.iter().zip(&to).take(axes).filter(|(from, to)| from.start != to.start) {
+                        to.start.cast::<u8>().copy_from_nonoverlapping(from.start.cast(), length * DOUBLE);
+                    }
+                    failed += self.in_place(projection, length, [to[0], to[1]], has_z.then_some(to[2]));
+                }
+            }
+            Ok(self.report(failed))
+        })
+    }
+}
+
+#[cold]
+fn overlap(name: &str) -> Error {
+    bad_input(format!("{name} overlaps another array"))
 }
 
 #[unsafe(no_mangle)]
@@ -199,6 +280,36 @@ strided!(ellortho_forward_strided, Direction::Forward);
 strided!(ellortho_inverse_strided, Direction::Inverse);
 
 #[unsafe(no_mangle)]
+unsafe extern "C" fn ellortho_forward_into(
+    handle: *const Projection,
+    n: usize,
+    lon: *const f64,
+    lat: *const f64,
+    height: *const f64,
+    x: *mut f64,
+    y: *mut f64,
+    z: *mut f64,
+) -> usize {
+    // SAFETY: the header's contract.
+    unsafe { Direction::Forward.transform_into(handle, n, [lon, lat, height], [x, y, z]) }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn ellortho_inverse_into(
+    handle: *const Projection,
+    n: usize,
+    x: *const f64,
+    y: *const f64,
+    z: *const f64,
+    lon: *mut f64,
+    lat: *mut f64,
+    height: *mut f64,
+) -> usize {
+    // SAFETY: the header's contract.
+    unsafe { Direction::Inverse.transform_into(handle, n, [x, y, z], [lon, lat, height]) }
+}
+
+#[unsafe(no_mangle)]
 unsafe extern "C" fn ellortho_visible(
     handle: *const Projection,
     n: usize,
@@ -218,13 +329,26 @@ unsafe extern "C" fn ellortho_visible(
         if visible.is_null() {
             return Err(null("visible"));
         }
-        // SAFETY: the header's contract. The answers are zeroed first, which makes them booleans.
-        let failed = unsafe {
-            let array = |start| slice::from_raw_parts(start, n);
-            visible.write_bytes(0, n);
-            let answers = slice::from_raw_parts_mut(visible.cast(), n);
-            projection.visible(array(lon), array(lat), (!height.is_null()).then(|| array(height)), answers)
+        let inputs = &[lon, lat, height][..if height.is_null() { 2 } else { 3 }];
+        let overlaps = |input: &*const f64| match visible.addr().checked_sub(input.addr()) {
+            Some(distance) => distance < n * DOUBLE,
+            None => input.addr() - visible.addr() < n,
         };
+        if inputs.iter().any(overlaps) {
+            return Err(overlap("visible"));
+        }
+        let (mut block, mut answers, mut failed) = ([[0.0; BLOCK]; 3], [false; BLOCK], 0);
+        for first in (0..n).step_by(BLOCK) {
+            let length = BLOCK.min(n - first);
+            for (&input, staged) in inputs.iter().zip(&mut block) {
+                // SAFETY: the header's contract.
+                unsafe { Column::packed(input).read(first, &mut staged[..length]) };
+            }
+            let [lon, lat, height] = block.each_ref().map(|staged| &staged[..length]);
+            failed += projection.visible(lon, lat, Some(height), &mut answers[..length]);
+            // SAFETY: the header's contract. A boolean is a byte, 0 or 1.
+            unsafe { visible.add(first).copy_from_nonoverlapping(answers.as_ptr().cast(), length) };
+        }
         if failed > 0 {
             set_last_error("a point is out of range or not finite");
         }

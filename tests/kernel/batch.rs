@@ -3,7 +3,7 @@
 use ellortho::{Projection, SimdPath};
 use fastrand::Rng;
 use std::ptr::null_mut;
-use support::capi::{Handle, PLANAR, STRIDED};
+use support::capi::{Handle, PLANAR, SEPARATE, STRIDED, ellortho_visible, last_error};
 use support::*;
 
 const FLAT: &str = "+proj=ortho +ellps=WGS84 +lat_0=55 +lon_0=5";
@@ -142,6 +142,65 @@ fn every_layout_gives_the_same_bits() {
                 }
                 assert!(records == pack(&planar), "{definition}, stride {stride}");
             }
+        }
+    }
+}
+
+#[test]
+fn separate_output_gives_the_same_bits_and_spares_the_input() {
+    let as_bits = |columns: &[Vec<f64>; 3]| columns.concat().iter().map(|value| value.to_bits()).collect::<Vec<_>>();
+    for definition in DEFINITIONS {
+        let handle = Handle::new(definition);
+        for (way, count, shares_y) in [(0, 1, false), (0, 4000, true), (1, 1537, false), (1, 9, true)] {
+            let original = columns(&wild_points(way == 1, count));
+            let (mut inputs, mut expected, mut outputs) =
+                (original.clone(), original.clone(), columns(&vec![[7.0; 3]; count]));
+            let [[a, b, c], [x, y, z], [xs, ys, zs]] =
+                [&mut inputs, &mut outputs, &mut expected].map(|columns| columns.each_mut().map(Vec::as_mut_ptr));
+            // SAFETY: each array has `count` values.
+            unsafe {
+                let failed = SEPARATE[way](handle.0, count, a, b, c, x, if shares_y { b } else { y }, z);
+                assert_eq!(failed, PLANAR[way](handle.0, count, xs, ys, zs));
+            }
+            if shares_y {
+                outputs[1] = std::mem::replace(&mut inputs[1], original[1].clone());
+            }
+            if !definition.contains("3d") {
+                expected[2].fill(7.0);
+            }
+            assert!(as_bits(&outputs) == as_bits(&expected) && as_bits(&inputs) == as_bits(&original), "{definition}");
+        }
+    }
+}
+
+#[test]
+fn output_that_overlaps_is_refused_and_nothing_is_written() {
+    let (handle, mut memory) = (Handle::new(DEFINITIONS[2]), [10.0; 24]);
+    let start = memory.as_mut_ptr();
+    let at = |index: usize| if index < 24 { start.wrapping_add(index) } else { null_mut() };
+    // Where three inputs and three outputs of four values start; 99 is NULL.
+    for (places, cause) in [
+        ([0, 4, 8, 1, 16, 20], "x overlaps another array"),
+        ([0, 4, 8, 4, 0, 20], "x overlaps another array"),
+        ([0, 0, 8, 0, 16, 20], "x overlaps another array"),
+        ([0, 4, 8, 12, 17, 20], "y overlaps another array"),
+        ([0, 4, 8, 16, 20, 11], "z overlaps another array"),
+        ([0, 4, 99, 12, 16, 20], "height is NULL"),
+        ([0, 4, 8, 12, 16, 99], "z is NULL"),
+        ([0, 99, 8, 12, 16, 20], "lat is NULL"),
+    ] {
+        let [lon, lat, height, x, y, z] = places.map(at);
+        // SAFETY: each is null or has four values.
+        assert_eq!(unsafe { SEPARATE[0](handle.0, 4, lon, lat, height, x, y, z) }, 4);
+        assert_eq!((last_error().as_str(), memory), (cause, [10.0; 24]));
+    }
+    // The inputs take bytes 32 to 128.
+    for (byte, failed) in [(29, 4), (64, 4), (127, 4), (28, 0), (128, 0)] {
+        let answers = start.cast::<u8>().wrapping_add(byte);
+        // SAFETY: each has four values.
+        unsafe {
+            assert_eq!(ellortho_visible(handle.0, 4, at(4), at(8), at(12), answers), failed);
+            assert!(if failed == 0 { answers.cast::<[u8; 4]>().read() == [1; 4] } else { memory == [10.0; 24] });
         }
     }
 }

@@ -189,7 +189,7 @@ fn a_point_in_space_is_hidden_when_the_globe_is_in_front_of_it() {
         let mut height = || a * rng.choice([0.01, 1.0, 6.0, -0.5, -4.0]).unwrap() * rng.f64();
         let places: Vec<Point> = points::anywhere(700).into_iter().map(|[lon, lat, _]| [lon, lat, height()]).collect();
         let ([lon, lat, heights], mut seen) = (columns(&places), vec![false; places.len()]);
-        flat.visible(&lon, &lat, Some(&heights), &mut seen);
+        assert_eq!(flat.visible(&lon, &lat, Some(&heights), &mut seen), 0);
         // Stretch the globe to a unit sphere, and find the nearest approach of the ray to the viewer.
         let (sin0, cos0) = globe.lat0.to_radians().sin_cos();
         let ray = [cos0, 0.0, sin0 / (1.0 - f)];

@@ -6,8 +6,46 @@ use std::ffi::{CStr, CString, c_char, c_void};
 pub type Planar = unsafe extern "C" fn(*const c_void, usize, *mut f64, *mut f64, *mut f64) -> usize;
 pub type Strided =
     unsafe extern "C" fn(*const c_void, usize, *mut f64, usize, *mut f64, usize, *mut f64, usize) -> usize;
+pub type Separate = unsafe extern "C" fn(
+    *const c_void,
+    usize,
+    *const f64,
+    *const f64,
+    *const f64,
+    *mut f64,
+    *mut f64,
+    *mut f64,
+) -> usize;
 
 unsafe extern "C" {
+    pub fn ellortho_visible(
+        handle: *const c_void,
+        n: usize,
+        lon: *const f64,
+        lat: *const f64,
+        height: *const f64,
+        visible: *mut u8,
+    ) -> usize;
+    fn ellortho_forward_into(
+        handle: *const c_void,
+        n: usize,
+        lon: *const f64,
+        lat: *const f64,
+        height: *const f64,
+        x: *mut f64,
+        y: *mut f64,
+        z: *mut f64,
+    ) -> usize;
+    fn ellortho_inverse_into(
+        handle: *const c_void,
+        n: usize,
+        x: *const f64,
+        y: *const f64,
+        z: *const f64,
+        lon: *mut f64,
+        lat: *mut f64,
+        height: *mut f64,
+    ) -> usize;
     fn ellortho_create(definition: *const c_char) -> *mut c_void;
     fn ellortho_destroy(handle: *mut c_void);
     fn ellortho_last_error() -> *const c_char;
@@ -38,6 +76,7 @@ unsafe extern "C" {
 /// Forward, then inverse.
 pub const PLANAR: [Planar; 2] = [ellortho_forward, ellortho_inverse];
 pub const STRIDED: [Strided; 2] = [ellortho_forward_strided, ellortho_inverse_strided];
+pub const SEPARATE: [Separate; 2] = [ellortho_forward_into, ellortho_inverse_into];
 
 pub fn last_error() -> String {
     // SAFETY: it gives a C string.

@@ -4,7 +4,7 @@ use super::{Mapper, Point, distance, shell};
 use std::ffi::c_int;
 use std::sync::LazyLock;
 
-type Function = unsafe extern "C" fn(&[f64; 4], c_int, usize, *const Point, *mut [f64; 7]);
+type Function = unsafe extern "C" fn(&[f64; 4], &[f64; 6], c_int, usize, *const Point, *mut [f64; 7]);
 
 static REFERENCE: LazyLock<Function> = LazyLock::new(|| {
     let folder = tempfile::tempdir().unwrap();
@@ -30,6 +30,28 @@ pub struct Globe {
     pub lon0: f64,
     /// Whether the mapper under test works in radians.
     pub radians: bool,
+}
+
+/// What a definition may add to a [`Globe`].
+#[derive(Clone, Copy, Debug)]
+pub struct Frame {
+    /// In metres.
+    pub false_origin: [f64; 2],
+    pub alpha: f64,
+    pub k0: f64,
+    /// Metres per map unit.
+    pub unit: f64,
+    pub geocentric_latitude: bool,
+}
+
+impl Frame {
+    pub const PLAIN: Self = Self { false_origin: [0.0; 2], alpha: 0.0, k0: 1.0, unit: 1.0, geocentric_latitude: false };
+
+    pub fn definition(&self, globe: &Globe) -> String {
+        let Self { false_origin: [x0, y0], alpha, k0, unit, geocentric_latitude } = self;
+        let geoc = if *geocentric_latitude { " +geoc" } else { "" };
+        format!("{} +x_0={x0} +y_0={y0} +alpha={alpha} +k_0={k0} +to_meter={unit}{geoc}", globe.definition())
+    }
 }
 
 /// An exact image.
@@ -64,11 +86,17 @@ impl Globe {
     }
 
     pub fn exact(&self, points: &[Point]) -> Vec<Exact> {
+        self.exact_in(&Frame::PLAIN, points)
+    }
+
+    pub fn exact_in(&self, frame: &Frame, points: &[Point]) -> Vec<Exact> {
+        let [x0, y0] = frame.false_origin;
+        let frame = [x0, y0, frame.alpha, frame.k0, frame.unit, frame.geocentric_latitude.into()];
         let unit = if self.radians { 1f64.to_radians() } else { 1.0 };
         let globe = [self.a, self.f, self.lat0 * unit, self.lon0 * unit];
         let mut rows = vec![[0.0; 7]; points.len()];
         // SAFETY: both arrays have that many rows.
-        unsafe { REFERENCE(&globe, self.radians.into(), points.len(), points.as_ptr(), rows.as_mut_ptr()) };
+        unsafe { REFERENCE(&globe, &frame, self.radians.into(), points.len(), points.as_ptr(), rows.as_mut_ptr()) };
         rows.iter()
             .map(|&[x, y, z, dx, dy, dz, cosine]| Exact { nearest: [x, y, z], rest: [dx, dy, dz], cosine })
             .collect()
@@ -76,10 +104,21 @@ impl Globe {
 
     /// Sends visible `points`, whose images are `exact`, both ways, and adds to the verdict.
     pub fn judge(&self, mapper: &impl Mapper, points: &[Point], exact: &[Exact], verdict: &mut Verdict) {
-        let nanometres = 1e9 * 6378137.0 / self.a;
+        self.judge_in(&Frame::PLAIN, mapper, points, exact, verdict);
+    }
+
+    pub fn judge_in(
+        &self,
+        frame: &Frame,
+        mapper: &impl Mapper,
+        points: &[Point],
+        exact: &[Exact],
+        verdict: &mut Verdict,
+    ) {
+        let nanometres = 1e9 * 6378137.0 / self.a * frame.unit / frame.k0;
         let inputs: Vec<Point> = exact.iter().map(|exact| [exact.nearest[0], exact.nearest[1], 0.0]).collect();
         let (images, answers) = (mapper.there(points), mapper.back(&inputs));
-        for (index, image_of_answer) in self.exact(&answers).iter().enumerate() {
+        for (index, image_of_answer) in self.exact_in(frame, &answers).iter().enumerate() {
             verdict.points += 1;
             if images[index][0].is_infinite() || answers[index][0].is_infinite() {
                 verdict.refused += 1;
@@ -94,10 +133,21 @@ impl Globe {
 
     /// Up to `count` visible points, packed at the horizon, the poles and the origin.
     pub fn hard_points(&self, count: usize) -> (Vec<Point>, Vec<Exact>) {
+        self.hard_points_in(&Frame::PLAIN, count)
+    }
+
+    pub fn hard_points_in(&self, frame: &Frame, count: usize) -> (Vec<Point>, Vec<Exact>) {
         let points = super::points::hard(self.lat0, self.lon0, count);
+        let points = if frame.geocentric_latitude { self.to_geocentric(&points) } else { points };
         let points = if self.radians { super::to_radians(&points) } else { points };
-        let exact = self.exact(&points);
+        let exact = self.exact_in(frame, &points);
         points.into_iter().zip(exact).filter(|(_, exact)| exact.cosine >= 0.0).unzip()
+    }
+
+    /// The same places with geocentric latitudes, in degrees, to a few roundings.
+    pub fn to_geocentric(&self, points: &[Point]) -> Vec<Point> {
+        let geocentric = |lat: f64| ((1.0 - self.f).powi(2) * lat.to_radians().tan()).atan().to_degrees();
+        points.iter().map(|&[lon, lat, height]| [lon, geocentric(lat), height]).collect()
     }
 }
 

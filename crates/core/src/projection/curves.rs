@@ -85,7 +85,7 @@ impl Projection {
     /// The parallel at `lat` degrees, with its visible arc. Good to about 1e-15 of the radius.
     pub fn parallel(&self, lat: f64) -> Result<Curve, Error> {
         let at = self.checked_local(0.0, lat)?;
-        let (extent, reach) = self.reach_of_parallel(lat);
+        let (extent, reach) = self.reach_of_parallel(self.view.parameters.geodetic_latitude(lat));
         let (sin_lat0, cos_lat0) = self.sincos_lat0();
         let (_, nu) = self.curvature_radii(at);
         let (radius, height) = (nu * at.cos_lat, nu * (1.0 - self.view.parameters.e2.high) * at.sin_lat);
@@ -107,7 +107,8 @@ impl Projection {
             let tangent = -lean / sin_lat0;
             let to_pole = |end: f64| if sin_lat0 > 0.0 { [end + 0.0, 90.0] } else { [-90.0, end + 0.0] };
             // The ellipse runs evenly in parametric latitude.
-            let [lat, parametric] = [tangent, tangent * semi_minor].map(|tangent| tangent.atan().to_degrees());
+            let ratios = [self.view.parameters.tangent_ratio().high, semi_minor];
+            let [lat, parametric] = ratios.map(|ratio| (tangent * ratio).atan().to_degrees());
             (Extent::Partial, to_pole(lat), to_pole(parametric))
         } else if lean < 0.0 {
             (Extent::Hidden, [90.0; 2], [90.0; 2])
@@ -134,7 +135,9 @@ impl Projection {
         let count = match extent {
             Extent::Partial => 2,
             Extent::OnHorizon => 0,
-            Extent::Hidden | Extent::Visible => usize::from(self.clearance(lat) == 0.0),
+            Extent::Hidden | Extent::Visible => {
+                usize::from(self.clearance(self.view.parameters.geodetic_latitude(lat)) == 0.0)
+            }
         };
         let mut images = range.map(|lon| [lon, lat]);
         self.forward_either_side(&mut images);
@@ -143,7 +146,7 @@ impl Projection {
         Ok(Vanishing { extent, points })
     }
 
-    /// By how many degrees a parallel lies within the latitudes that the horizon crosses.
+    /// By how many degrees a geodetic latitude lies within the latitudes that the horizon crosses.
     fn clearance(&self, lat: f64) -> f64 {
         let lat0 = self.view.parameters.lat0.degrees.abs();
         let lat = lat.abs().min(90.0);
@@ -151,7 +154,8 @@ impl Projection {
         if clearance.abs() <= TOUCHING { 0.0 } else { clearance }
     }
 
-    /// How much of a parallel is in view, and how far to either side of the origin's meridian.
+    /// How much of the parallel at a geodetic latitude is in view, and
+    /// how far to either side of the origin's meridian.
     fn reach_of_parallel(&self, lat: f64) -> (Extent, f64) {
         let lat0 = self.view.parameters.lat0.degrees;
         let clearance = self.clearance(lat);

@@ -72,7 +72,10 @@ impl Projection {
         let (rho, nu) = self.curvature_radii(at);
         let [east, north, _] = at.basis().map(|direction| self.seen(direction));
         let by_lon = self.view.step(nu * at.cos_lat * east[0], nu * at.cos_lat * east[1]);
-        let by_lat = self.view.step(rho * north[0], rho * north[1]);
+        // The geodetic latitude's rate against the given one.
+        let ratio = self.view.parameters.tangent_ratio().high;
+        let rate = if ratio == 1.0 { 1.0 } else { at.cos_lat.powi(2) / ratio + at.sin_lat.powi(2) * ratio };
+        let by_lat = self.view.step(rho * rate * north[0], rho * rate * north[1]);
         [[by_lon[0], by_lat[0]], [by_lon[1], by_lat[1]]]
     }
 }

@@ -28,8 +28,10 @@ pub struct Forward<U> {
     tan_lat0: f64,
     /// Over cos φ0, as is the cosine that it is compared with.
     least_cosine: f64,
+    /// e², or −e′² with geocentric latitudes.
     e2: f64,
-    one_minus_e2: f64,
+    /// w = 1 − `e2` sin²φ as a sum that does not cancel: the weights of 1, cos²φ and sin²φ.
+    w_from: [f64; 3],
     /// On a body as round as the Earth, a series in sin²φ saves a root and a division.
     bulge_series: Option<[f64; 5]>,
     /// From metres of height to what they add to ν/a, across the axis and along it.
@@ -106,6 +108,14 @@ impl<U: Unit> Forward<U> {
         (image, site.valid & stretch[0].abs().le(MAX_DISTANCE))
     }
 
+    /// What a height must be multiplied by for [`in_space`](Self::in_space), if the site's latitude
+    /// is geocentric: its normal is (cos ψ, sin ψ/(1 − e²)), which is longer than 1.
+    #[inline(always)]
+    pub fn per_normal<L: Lanes>(&self, Site { sin_lat, cos_lat, .. }: Site<L>) -> L {
+        let up = sin_lat * (1.0 - self.e2);
+        up.splat(1.0) / cos_lat.mul_add(cos_lat, up * up).sqrt()
+    }
+
     #[inline(always)]
     pub fn site<L: Lanes>(&self, lon: L, lat: L) -> Site<L> {
         let (sin_lat, cos_lat) = sincos_latitude::<U, L>(lat);
@@ -122,8 +132,8 @@ impl<U: Unit> Forward<U> {
         match self.bulge_series {
             Some(terms) => square * polynomial(square, terms, U::ONE_BY_ONE),
             None => {
-                // This form of w does not cancel on a flat body.
-                let w = (cos_lat * self.e2).mul_add(cos_lat, self.one_minus_e2);
+                let [constant, from_cos, from_sin] = self.w_from;
+                let w = (cos_lat * from_cos).mul_add(cos_lat, square.mul_add(from_sin, constant));
                 square * self.e2 / (w + w.sqrt())
             }
         }
@@ -180,9 +190,17 @@ impl<U: Unit> Forward<U> {
         let parameters = &view.parameters;
         let (sin_lat0, cos_lat0) = (parameters.lat0.sin, parameters.lat0.cos);
         let one_minus_e2 = Wide::ONE - parameters.e2;
+        let ratio = parameters.tangent_ratio();
+        // A geocentric latitude gives Z itself, where a geodetic one gives Z/(1 − e²).
+        let (e2, w_from, z_per_along) = if parameters.geocentric_latitude {
+            let second_e2 = (parameters.e2 / one_minus_e2).high;
+            (-second_e2, [1.0, 0.0, second_e2], Wide::ONE)
+        } else {
+            (parameters.e2.high, [one_minus_e2.high, parameters.e2.high, 0.0], one_minus_e2)
+        };
         let row = |scale: Wide, [east, north]: [Wide; 2], depth: Wide| {
             let from_x = depth * cos_lat0 - north * sin_lat0;
-            let from_z = (north * cos_lat0 + depth * sin_lat0) * one_minus_e2;
+            let from_z = (north * cos_lat0 + depth * sin_lat0) * z_per_along;
             [from_x, east, from_z].map(|weight| (scale * weight).high)
         };
         // In a polar view any small number will do.
@@ -190,12 +208,12 @@ impl<U: Unit> Forward<U> {
         let per_metre = Wide::ONE / parameters.semi_major;
         Self {
             lon0: parameters.lon0,
-            lat0: parameters.lat0.in_unit::<U>(),
-            tan_lat0: sin_lat0.high / divisor,
+            lat0: parameters.given_lat0::<U>(),
+            tan_lat0: (sin_lat0 / ratio).high / divisor,
             least_cosine: HORIZON_COSINE / divisor,
-            e2: parameters.e2.high,
-            one_minus_e2: one_minus_e2.high,
-            bulge_series: inverse_root_series(parameters.e2.high),
+            e2,
+            w_from,
+            bulge_series: inverse_root_series(e2),
             per_height: [per_metre.high, (per_metre / one_minus_e2).high],
             rows: [
                 row(view.radius, view.turn[0], Wide::ZERO),

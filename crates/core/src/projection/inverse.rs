@@ -22,7 +22,8 @@ pub struct Inverse<U> {
     outside: f64,
     /// A discriminant below this is rounding, and the point is on the horizon.
     on_horizon: f64,
-    /// X and Z/(1 − e²), each from the discriminant's root and from north.
+    /// X and Z/(1 − e²), each from the discriminant's root and from north. For a geocentric
+    /// latitude the second is Z.
     out_from: [f64; 2],
     up_from: [f64; 2],
     lon0: Meridian,
@@ -126,9 +127,10 @@ impl<U: Unit> Inverse<U> {
             outside: -allowance.max(4.0 * noise) * radius_squared.high,
             on_horizon: noise * radius_squared.high,
             out_from: [(depth_per_root * cos_lat0).high, (-sin_lat0 / view.m).high],
-            up_from: [(depth_per_root * sin_lat0 / one_minus_e2).high, (cos_lat0 / view.m).high],
+            up_from: [depth_per_root * sin_lat0 / one_minus_e2, cos_lat0 / view.m]
+                .map(|weight| (weight * parameters.tangent_ratio()).high),
             lon0: parameters.lon0,
-            lat0: parameters.lat0.in_unit::<U>(),
+            lat0: parameters.given_lat0::<U>(),
             origin: [view.origin[0], view.origin[1]],
             pole_north: (radius * one_minus_e2.sqrt() * cos_lat0).high.copysign(sin_lat0.high),
             near_pole: 1e-7 * radius.high,
@@ -157,7 +159,8 @@ fn own_noise(view: &View, cpu: Cpu) -> f64 {
     let from_offset = if false_origin[..2] == [0.0; 2] { 0.0 } else { 3.3e-16 + 1.7 * x.hypot(y) / radius };
     // The forward projection has its weights as doubles, which may fall short.
     let shortfall = |weight: Wide| if weight.low > 0.0 { 2.0 * weight.low / weight.high } else { 0.0 };
-    let from_weights = shortfall(view.radius).max(shortfall(view.radius * (Wide::ONE - e2) * lat0.cos));
+    let z_weight = view.radius * (Wide::ONE - e2) / view.parameters.tangent_ratio() * lat0.cos;
+    let from_weights = shortfall(view.radius).max(shortfall(z_weight));
     let base = if cpu.is_fused() { 5e-16 } else { 5.9e-16 };
     base + from_latitude.hypot(from_azimuth) + from_weights + from_offset / m.sqrt()
 }

@@ -3,6 +3,7 @@
 
 use super::Projection;
 use crate::error::{Error, ErrorKind};
+use crate::simd::trig::Degrees;
 
 const MOST_STEPS: usize = 50;
 
@@ -29,7 +30,7 @@ impl Projection {
             return Err(Error::input(format!("the point {x} {y} is not finite")));
         }
         let parameters = &self.view.parameters;
-        let (mut lon, mut lat) = (parameters.lon0.longitude, parameters.lat0.degrees);
+        let (mut lon, mut lat) = (parameters.lon0.longitude, parameters.given_lat0::<Degrees>());
         for _ in 0..MOST_STEPS {
             let Some(image) = self.cpu.map_point(&self.forward.at_zero_height(), [lon, lat]) else {
                 break;

@@ -9,7 +9,7 @@ use crate::simd::{Kernel, Lanes};
 /// The largest latitude that is taken, in degrees.
 pub const MAX_LATITUDE: f64 = 90.0 + LATITUDE_SLACK.to_degrees();
 
-/// The sines and cosines of a place, with longitude counted from the origin.
+/// The sines and cosines of a place, with a geodetic latitude, and longitude counted from the origin.
 #[derive(Clone, Copy, Debug)]
 pub struct Local {
     pub sin_lon: f64,
@@ -35,11 +35,16 @@ impl Kernel<4> for Trigonometry {
 }
 
 impl Projection {
-    /// For coordinates known to be in range.
+    /// For coordinates known to be in range. `lat` is of the definition's kind.
     pub(crate) fn local(&self, lon: f64, lat: f64) -> Local {
         let all = self.cpu.map_point(&Trigonometry(self.view.parameters.lon0), [lon, lat, 0.0, 0.0]);
         let [sin_lon, cos_lon, sin_lat, cos_lat] = all.unwrap_or([f64::NAN; 4]);
-        Local { sin_lon, cos_lon, sin_lat, cos_lat }
+        if !self.view.parameters.geocentric_latitude {
+            return Local { sin_lon, cos_lon, sin_lat, cos_lat };
+        }
+        let across = cos_lat * self.view.parameters.tangent_ratio().high;
+        let length = across.hypot(sin_lat);
+        Local { sin_lon, cos_lon, sin_lat: sin_lat / length, cos_lat: across / length }
     }
 
     /// For coordinates from a user.

@@ -32,7 +32,8 @@ pub const BLOCK: usize = 256;
 /// An orthographic projection. It is immutable, so any number of threads may share one.
 ///
 /// Longitudes and latitudes are in degrees, longitude first, and heights in metres. Map
-/// coordinates are in the definition's units and axis order.
+/// coordinates are in the definition's units and axis order. Latitudes are geodetic, or with `+geoc`
+/// geocentric, in every call.
 ///
 /// The batch calls work in place, and neither allocate nor start threads. A point that fails
 /// becomes [`f64::INFINITY`], the others are unaffected, and the call returns how many failed.
@@ -66,6 +67,7 @@ impl Projection {
     ///
     /// # Panics
     /// If the slices differ in length.
+    #[must_use = "it counts the points that failed"]
     pub fn forward(&self, x: &mut [f64], y: &mut [f64], z: Option<&mut [f64]>) -> usize {
         match z {
             _ if !self.is_3d() => self.cpu.map_planar(&self.forward, [x, y]),
@@ -82,6 +84,7 @@ impl Projection {
     ///
     /// # Panics
     /// If the slices differ in length.
+    #[must_use = "it counts the points that failed"]
     pub fn inverse(&self, x: &mut [f64], y: &mut [f64], z: Option<&mut [f64]>) -> usize {
         match z {
             Some(z) if self.is_3d() => self.cpu.map_planar(&self.inverse_3d, [x, y, z]),
@@ -90,6 +93,7 @@ impl Projection {
     }
 
     /// [`forward`](Self::forward) without `z`, for points stored as pairs.
+    #[must_use = "it counts the points that failed"]
     pub fn forward_pairs(&self, points: &mut [[f64; 2]]) -> usize {
         if self.is_3d() { self.forward_either_side(points) } else { self.forward_near_side(points) }
     }
@@ -103,6 +107,7 @@ impl Projection {
     /// assert_eq!(points, [[90.0, 0.0], [0.0, 90.0]]);
     /// # Ok::<(), ellortho::Error>(())
     /// ```
+    #[must_use = "it counts the points that failed"]
     pub fn inverse_pairs(&self, points: &mut [[f64; 2]]) -> usize {
         self.cpu.map_interleaved(&self.inverse, points)
     }

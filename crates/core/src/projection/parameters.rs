@@ -2,7 +2,7 @@
 
 use super::wide::{Angle, Wide};
 use crate::error::Error;
-use crate::simd::trig::Meridian;
+use crate::simd::trig::{Degrees, Meridian, Unit};
 
 /// A projection as its user describes it.
 #[derive(Clone, Copy, Debug)]
@@ -28,9 +28,48 @@ pub struct Parameters {
     pub axes: [[f64; 2]; 2],
     /// Whether (0, 0, 0) is the globe's centre, rather than the origin on its surface.
     pub geocentric: bool,
-    /// Whether points have geocentric latitudes. The origin's is always geodetic.
+    /// Whether points have geocentric latitudes. The origin's is always geodetic. 2D only.
     pub geocentric_latitude: bool,
     pub is_3d: bool,
+}
+
+impl Parameters {
+    /// The tangent of a point's latitude as given, over that of its geodetic latitude.
+    pub fn tangent_ratio(&self) -> Wide {
+        if self.geocentric_latitude { Wide::ONE - self.e2 } else { Wide::ONE }
+    }
+
+    /// The geodetic latitude of a point whose latitude is given as `lat`, both in degrees.
+    pub fn geodetic_latitude(&self, lat: f64) -> f64 {
+        scale_tangent(lat, (Wide::ONE / self.tangent_ratio()).high)
+    }
+
+    /// The reverse of [`geodetic_latitude`](Self::geodetic_latitude).
+    pub fn given_latitude(&self, geodetic: f64) -> f64 {
+        scale_tangent(geodetic, self.tangent_ratio().high)
+    }
+
+    /// The origin's latitude, of the kind that points have.
+    pub fn given_lat0<U: Unit>(&self) -> f64 {
+        if self.geocentric_latitude {
+            self.given_latitude(self.lat0.degrees) * (Degrees::RADIANS / U::RADIANS)
+        } else {
+            self.lat0.in_unit::<U>()
+        }
+    }
+}
+
+/// The latitude whose tangent is `factor` times that of `lat`. The equator and the poles are exact.
+fn scale_tangent(lat: f64, factor: f64) -> f64 {
+    if factor == 1.0 || lat.abs() >= 90.0 {
+        return lat;
+    }
+    let (sin, cos) = (lat.to_radians().sin(), (90.0 - lat.abs()).to_radians().sin());
+    if factor < 0.5 {
+        return (factor * sin).atan2(cos).to_degrees();
+    }
+    // On a planet the difference is small, and so almost free of rounding.
+    lat + ((factor - 1.0) * sin * cos).atan2(cos * cos + factor * sin * sin).to_degrees()
 }
 
 /// x east and y north.

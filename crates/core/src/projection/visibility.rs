@@ -20,7 +20,8 @@ impl Kernel<3> for Sight<'_> {
         let Projection { view, forward, inverse, inverse_3d, .. } = self.0;
         let parameters = &view.parameters;
         let site = forward.site(lon, lat);
-        let (image, good) = forward.in_space(site, height);
+        let lift = if parameters.geocentric_latitude { height * forward.per_normal(site) } else { height };
+        let (image, good) = forward.in_space(site, lift);
         let off_disc = !inverse.on_disc(image[0], image[1]);
 
         // Above the surface, a point whose vertical leans towards the viewer is in view. Any
@@ -48,19 +49,21 @@ impl Projection {
     ///
     /// Without `height`, that is whether the surface faces the viewer: exactly the points that
     /// the 2D [`forward`](Self::forward) accepts. With heights in metres, it is whether the globe
-    /// is out of the way; a point underground is hidden. `+mode` makes no difference.
+    /// is out of the way; a point underground is hidden. `+mode` makes no difference. With `+geoc` the
+    /// latitude is that of the ground below the point, as in PROJ.
     ///
     /// ```
     /// let ortho = ellortho::Projection::new("+proj=ortho +ellps=WGS84")?;
     /// let mut seen = [true; 2];
     /// // A place 100° east of the origin, and a satellite 400 km above it.
-    /// ortho.visible(&[100.0; 2], &[0.0; 2], Some(&[0.0, 400e3]), &mut seen);
-    /// assert_eq!(seen, [false, true]);
+    /// let invalid = ortho.visible(&[100.0; 2], &[0.0; 2], Some(&[0.0, 400e3]), &mut seen);
+    /// assert_eq!((invalid, seen), (0, [false, true]));
     /// # Ok::<(), ellortho::Error>(())
     /// ```
     ///
     /// # Panics
     /// If the slices differ in length.
+    #[must_use = "it counts the points that were not valid"]
     pub fn visible(&self, lon: &[f64], lat: &[f64], height: Option<&[f64]>, visible: &mut [bool]) -> usize {
         let inputs = [Some(lon), Some(lat), height];
         assert!(inputs.iter().flatten().all(|values| values.len() == visible.len()), "the arrays differ in length");

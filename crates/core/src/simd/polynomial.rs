@@ -37,7 +37,7 @@ fn merge<L: Lanes, const N: usize, const REACH: usize>(sums: &mut [L; N], power:
     }
 }
 
-/// P such that 1/√(1 − scale · x) = 1 + x P(x) for x from 0 to 1, if `scale` is small enough.
+/// P such that 1/√(1 − scale · x) = 1 + x P(x) for x from 0 to 1, if `scale` is small and not negative.
 pub fn inverse_root_series(scale: f64) -> Option<[f64; 5]> {
-    (scale <= 0.0069).then(|| std::array::from_fn(|index| BULGE[index] * scale.powi(index as i32 + 1)))
+    (0.0..=0.0069).contains(&scale).then(|| std::array::from_fn(|index| BULGE[index] * scale.powi(index as i32 + 1)))
 }

@@ -220,7 +220,7 @@ fn run_keeps_the_users_other_plugins_reachable() {
 #[test]
 fn check_reports_and_fails_with_the_cause() {
     let report = ellortho().env("ELLORTHO_SIMD", "portable").arg("check").text();
-    for expected in [format!("PROJ      {}", proj::version()), "SIMD      portable".into(), "hook      takes".into()] {
+    for expected in [format!("PROJ      {}", proj::version()), "SIMD      portable".into(), "plugin    takes".into()] {
         assert!(report.contains(&expected), "{report}");
     }
     let failures = [

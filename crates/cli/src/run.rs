@@ -9,7 +9,6 @@ use std::env;
 use std::ffi::{OsStr, OsString};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::ErrorKind;
-use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 
@@ -23,6 +22,7 @@ pub struct Options {
 }
 
 pub fn main(options: &Options) -> Result<ExitCode> {
+    ellortho_hook::check_platform()?;
     let library = library::find()?.with_context(|| format!("cannot find libellortho.so. {HOW_TO_GET_IT}"))?;
     let link = plugin_link(&library);
     let Some(preload) = [Some(&library), link.as_ref()].into_iter().flatten().find(|path| is_listable(path)) else {
@@ -39,10 +39,28 @@ pub fn main(options: &Options) -> Result<ExitCode> {
         command.env("GDAL_DRIVER_PATH", prepend(folder, others));
     }
 
-    let error = command.exec();
+    let error = exec(&mut command);
     crate::say(format!("cannot run {}: {error}", options.command[0].display()));
     // As a shell does.
     Ok(ExitCode::from(if error.kind() == ErrorKind::NotFound { 127 } else { 126 }))
+}
+
+#[cfg(unix)]
+use std::os::unix::{fs::symlink, process::CommandExt};
+
+#[cfg(unix)]
+fn exec(command: &mut Command) -> std::io::Error {
+    command.exec()
+}
+
+#[cfg(not(unix))]
+fn exec(_: &mut Command) -> std::io::Error {
+    ErrorKind::Unsupported.into()
+}
+
+#[cfg(not(unix))]
+fn symlink(_: &Path, _: &Path) -> std::io::Result<()> {
+    Err(ErrorKind::Unsupported.into())
 }
 
 fn variable(name: &str) -> Option<OsString> {
@@ -75,7 +93,7 @@ fn plugin_link(library: &Path) -> Option<PathBuf> {
     let folder = std::path::absolute(cache).ok()?.join(format!("ellortho/{:016x}", hasher.finish()));
     let link = folder.join(PLUGIN);
     // It may be there already. If it cannot be made, LD_PRELOAD must do.
-    let _ = std::fs::create_dir_all(&folder).and_then(|()| std::os::unix::fs::symlink(library, &link));
+    let _ = std::fs::create_dir_all(&folder).and_then(|()| symlink(library, &link));
     leads_there(&link).then_some(link)
 }
 

@@ -4,8 +4,8 @@
 //! its images, and each answer goes forward through it again: the distance from where it started
 //! is that side's error on the map. So ellortho is never judged by its own arithmetic.
 
+use crate::check::peer::Transformer;
 use ellortho_core::Projection;
-use ellortho_hook::peer::Transformer;
 use std::time::Instant;
 
 /// Longitude, latitude and height; or x, y and z.
@@ -45,25 +45,27 @@ pub struct Findings {
 
 #[derive(Clone, Copy)]
 pub enum Side<'a> {
+    /// A pipeline, which has latitude first.
     Proj(&'a Transformer),
     Batch(&'a Projection),
 }
 
 impl Side<'_> {
-    /// The answers, with angles in degrees, and the nanoseconds per point.
+    /// The answers, and the nanoseconds per point.
     fn map(self, inverse: bool, points: &[Point]) -> (Vec<Point>, f64) {
-        let radians = if matches!(self, Self::Proj(_)) { 1f64.to_radians() } else { 1.0 };
-        let (before, after) = if inverse { (1.0, radians) } else { (radians, 1.0) };
-        let column = |axis: usize, factor: f64| points.iter().map(|point| point[axis] * factor).collect::<Vec<_>>();
-        let (mut x, mut y, mut z) = (column(0, before), column(1, before), column(2, 1.0));
+        let [mut x, mut y, mut z] = [0, 1, 2].map(|axis| points.iter().map(|point| point[axis]).collect::<Vec<_>>());
         let start = Instant::now();
         match self {
-            Self::Proj(transformer) => transformer.transform(inverse, [&mut x, &mut y, &mut z]),
+            Self::Proj(transformer) => {
+                transformer
+                    .transform(inverse, if inverse { [&mut x, &mut y, &mut z] } else { [&mut y, &mut x, &mut z] });
+                std::mem::swap(&mut x, &mut y);
+            }
             Self::Batch(projection) if inverse => drop(projection.inverse(&mut x, &mut y, Some(&mut z))),
             Self::Batch(projection) => drop(projection.forward(&mut x, &mut y, Some(&mut z))),
         }
         let nanoseconds = start.elapsed().as_secs_f64() * 1e9 / points.len().max(1) as f64;
-        ((0..points.len()).map(|index| [x[index] / after, y[index] / after, z[index]]).collect(), nanoseconds)
+        ((0..points.len()).map(|index| [x[index], y[index], z[index]]).collect(), nanoseconds)
     }
 
     /// The same, with the best time of three.

@@ -1,16 +1,15 @@
 //! `ellortho compare`: stock PROJ and ellortho side by side, in one process.
 
 mod judge;
+mod pipelines;
 mod report;
 mod sweep;
 
+use crate::check::peer::Proj;
 use crate::formats::table::{Columns, Kind, Reader};
 use crate::job::{Arguments, Job};
 use crate::{FINDINGS, check, library};
 use anyhow::{Result, ensure};
-use ellortho_core::definition::write::plugin_operation;
-use ellortho_core::definition::write::stock_operation;
-use ellortho_hook::peer::Proj;
 use judge::{Point, Side};
 use report::Report;
 use std::io::Write;
@@ -37,6 +36,7 @@ pub struct Options {
 }
 
 pub fn main(options: &Options) -> Result<ExitCode> {
+    ellortho_hook::check_platform()?;
     let job = options.arguments.job_or("+proj=ortho +ellps=WGS84 +lat_0=55 +lon_0=5")?;
     ensure!(
         options.tolerance.is_none_or(|tolerance| (0.0..f64::INFINITY).contains(&tolerance)),
@@ -51,10 +51,10 @@ pub fn main(options: &Options) -> Result<ExitCode> {
 
     let definition = job.projection.to_string();
     let proj = Proj::load(options.host.proj.as_deref())?;
-    ensure!(!proj.is_hooked(), "ellortho is inside this PROJ already, so there is no stock one to compare with");
-    let stock = proj.transformer(&stock_operation(&definition)?)?;
+    ensure!(!proj.has_plugin()?, "ellortho is inside this PROJ already, so there is no stock one to compare with");
+    let stock = proj.transformer(&pipelines::stock(&job.projection)?)?;
     proj.install(library::find()?.as_deref())?;
-    let plugin = proj.transformer(&plugin_operation(&definition)?)?;
+    let plugin = proj.transformer(&pipelines::with_plugin(&job.projection)?)?;
 
     let sides = [Side::Proj(&stock), Side::Proj(&plugin), Side::Batch(&job.projection)];
     let (tolerance, findings) = judge::judge(sides, &job.projection, &places, options.tolerance);

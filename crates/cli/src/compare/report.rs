@@ -1,8 +1,8 @@
 //! The findings, for people and for programs.
 
 use super::judge::{Findings, Largest, Point, Tally};
+use crate::check::peer::Proj;
 use ellortho_core::SimdPath;
-use ellortho_hook::peer::Proj;
 use serde_json::{Value, json};
 
 const SIDES: [(&str, &str); 3] =

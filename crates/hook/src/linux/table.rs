@@ -1,10 +1,10 @@
 //! Puts our constructor in the `ortho` row of PROJ's table of operations.
 
-use crate::host::Host;
-use crate::loader::{find_object, page_of};
-use crate::operation::take_over;
-use crate::pj::{Constructor, Pj, Row};
-use crate::probe;
+use super::host::Host;
+use super::loader::{find_object, page_of};
+use super::operation::take_over;
+use super::pj::{Constructor, Pj, Row};
+use super::probe;
 use ellortho_core::Error;
 use once_cell::sync::OnceCell;
 use std::ffi::{CStr, c_char, c_void};

@@ -3,9 +3,9 @@
 //! PROJ passes radians, and wants x and y in semi-major axes and z in metres. It applies the false
 //! origin, the units and the axis order.
 
-use crate::host::{Host, SetErrno};
-use crate::pj::{Callback, Pair, Param, Pj, Triple};
-use crate::radians::Radians;
+use super::host::{Host, SetErrno};
+use super::pj::{Callback, Pair, Param, Pj, Triple};
+use super::radians::Radians;
 use ellortho_core::Error;
 use ellortho_core::definition::{Extensions, Words};
 use ellortho_core::projection::{Angle, EAST_NORTH, Forward, Inverse, Inverse3d, Parameters, View, Wide};

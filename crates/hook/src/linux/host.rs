@@ -1,7 +1,7 @@
 //! One PROJ, found at run time. We have no link-time tie to any.
 
-use crate::loader::{Library, file_of};
-use crate::pj::{Coord, Pj, Row};
+use super::loader::{Library, file_of};
+use super::pj::{Coord, Pj, Row};
 use ellortho_core::Error;
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::io::Write;
@@ -35,12 +35,10 @@ pub struct Host {
 ///
 /// # Safety
 /// `F` is the function's pointer type.
-pub unsafe fn function<F>(library: Library, name: &str) -> Result<F, Error> {
-    let address = library.symbol(name).or_else(|| library.symbol(&format!("internal_{name}")));
-    let address =
-        address.ok_or_else(|| crate::failure(format!("the library has no {name}: it is not PROJ 8 or later")))?;
+unsafe fn function<F: Copy>(library: Library, name: &str) -> Result<F, Error> {
     // SAFETY: the caller's promise.
-    Ok(unsafe { std::mem::transmute_copy(&address) })
+    let found = unsafe { library.symbol(name).or_else(|| library.symbol(&format!("internal_{name}"))) };
+    found.ok_or_else(|| crate::failure(format!("the library has no {name}: it is not PROJ 8 or later")))
 }
 
 impl Host {
@@ -120,12 +118,12 @@ impl Host {
 /// A `PJ` that we own.
 pub struct Operation {
     host: Host,
-    pub(super) context: *mut c_void,
-    pub(super) pj: *mut Pj,
+    pub context: *mut c_void,
+    pub pj: *mut Pj,
 }
 
 impl Operation {
-    pub(super) fn transform(&self, direction: c_int, [x, y, z]: [f64; 3]) -> [f64; 3] {
+    pub fn transform(&self, direction: c_int, [x, y, z]: [f64; 3]) -> [f64; 3] {
         // SAFETY: the `PJ` is live, and ours alone.
         let Coord([x, y, z, _]) = unsafe { (self.host.trans)(self.pj, direction, Coord([x, y, z, 0.0])) };
         [x, y, z]

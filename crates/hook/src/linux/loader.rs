@@ -1,6 +1,9 @@
 //! What we ask of the dynamic loader: symbols, loaded objects, and where their pages lie.
 
-use std::ffi::{CStr, CString, c_int, c_void};
+use libloading::os::unix;
+use std::ffi::{CStr, OsStr, OsString, c_int, c_void};
+use std::mem::ManuallyDrop;
+use std::os::unix::ffi::OsStrExt;
 
 #[cfg(target_pointer_width = "64")]
 type Header = libc::Elf64_Phdr;
@@ -14,7 +17,9 @@ pub struct Library(*mut c_void);
 
 impl Library {
     /// The program and everything that it loaded globally.
-    pub const GLOBAL: Self = Self(libc::RTLD_DEFAULT);
+    pub fn global() -> Option<Self> {
+        Self::open(None, 0)
+    }
 
     /// # Safety
     /// `handle` came from `dlopen`, and is open.
@@ -23,20 +28,13 @@ impl Library {
     }
 
     /// An object that is loaded already. It stays loaded from now on.
-    pub fn loaded(name: &CStr) -> Option<Self> {
-        Self::open(name, libc::RTLD_NOLOAD | libc::RTLD_NODELETE).ok()
+    pub fn loaded(name: &OsStr) -> Option<Self> {
+        Self::open(Some(name), libc::RTLD_NOLOAD | libc::RTLD_NODELETE)
     }
 
-    pub fn open(name: &CStr, flags: c_int) -> Result<Self, String> {
-        // SAFETY: `name` ends in a NUL. So does the text of `dlerror`, which is copied at once.
-        unsafe {
-            let handle = libc::dlopen(name.as_ptr(), libc::RTLD_LAZY | flags);
-            if !handle.is_null() {
-                return Ok(Self(handle));
-            }
-            let cause = libc::dlerror();
-            Err(if cause.is_null() { String::new() } else { CStr::from_ptr(cause).to_string_lossy().into_owned() })
-        }
+    fn open(name: Option<&OsStr>, flags: c_int) -> Option<Self> {
+        // SAFETY: nothing new is loaded, so no initialiser runs that the host did not ask for.
+        unsafe { unix::Library::open(name, unix::RTLD_LAZY | flags) }.ok().map(|library| Self(library.into_raw()))
     }
 
     /// The object that this code is in, unless that is the program itself.
@@ -44,29 +42,27 @@ impl Library {
         Self::loaded(&file_of(file_of as *const c_void)?)
     }
 
-    pub fn symbol(self, name: &str) -> Option<*mut c_void> {
-        let name = CString::new(name).ok()?;
-        // SAFETY: the handle is open, and `name` ends in a NUL.
-        let address = unsafe { libc::dlsym(self.0, name.as_ptr()) };
-        if address.is_null() {
-            // SAFETY: it has no precondition. The host must not find our miss in its `dlerror`.
-            unsafe { libc::dlerror() };
-        }
-        (!address.is_null()).then_some(address)
-    }
-
-    pub fn handle(self) -> *mut c_void {
-        self.0
+    /// # Safety
+    /// `F` is the symbol's pointer type.
+    pub unsafe fn symbol<F: Copy>(self, name: &str) -> Option<F> {
+        // SAFETY: the handle is open and stays so, and the type is the caller's promise.
+        unsafe { ManuallyDrop::new(unix::Library::from_raw(self.0)).get::<F>(name).ok().map(|symbol| *symbol) }
     }
 }
 
+/// The file of the library that holds `address`, and its handle.
+pub fn library_at(address: *const c_void) -> Option<(OsString, *mut c_void)> {
+    let file = file_of(address)?;
+    Library::loaded(&file).map(|library| (file, library.0))
+}
+
 /// The file that holds `address`.
-pub fn file_of(address: *const c_void) -> Option<CString> {
+pub fn file_of(address: *const c_void) -> Option<OsString> {
     // SAFETY: `Dl_info` is plain data, `dladdr` takes any address, and the name is copied at once.
     unsafe {
         let mut info: libc::Dl_info = std::mem::zeroed();
         let found = libc::dladdr(address, &mut info) != 0 && !info.dli_fname.is_null();
-        found.then(|| CStr::from_ptr(info.dli_fname).to_owned())
+        found.then(|| OsStr::from_bytes(CStr::from_ptr(info.dli_fname).to_bytes()).to_owned())
     }
 }
 

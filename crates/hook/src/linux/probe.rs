@@ -3,10 +3,10 @@
 //! The order is one of growing trust: numbers are compared before a pointer is followed, and
 //! pointers are vetted before a function is called.
 
-use crate::host::{FORWARD, Host, INVERSE};
-use crate::loader::{is_code, is_mapped};
-use crate::operation::take_over;
-use crate::pj::{Pair, Param, Pj};
+use super::host::{FORWARD, Host, INVERSE};
+use super::loader::{is_code, is_mapped};
+use super::operation::take_over;
+use super::pj::{Pair, Param, Pj};
 use ellortho_core::Error;
 use ellortho_core::projection::Projection;
 use std::ffi::{CStr, c_char};

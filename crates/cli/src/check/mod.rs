@@ -1,9 +1,11 @@
-//! `ellortho check`: does the hook take on this machine?
+//! `ellortho check`: does the plugin take on this machine?
+
+pub mod peer;
 
 use crate::library::{self, HOW_TO_GET_IT};
 use anyhow::{Context, Result, ensure};
 use ellortho_core::SimdPath;
-use ellortho_hook::peer::Proj;
+use peer::Proj;
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -16,6 +18,7 @@ pub struct Options {
 }
 
 pub fn main(options: &Options) -> Result<ExitCode> {
+    ellortho_hook::check_platform()?;
     // The exit status is the verdict, whether or not anybody reads the report.
     let report = |name: &str, value: &str| drop(writeln!(std::io::stdout(), "{name:10}{value}"));
     report("ellortho", env!("CARGO_PKG_VERSION"));
@@ -31,9 +34,9 @@ pub fn main(options: &Options) -> Result<ExitCode> {
     let proj = Proj::load(options.proj.as_deref())?;
     report("PROJ", &format!("{} ({})", proj.version(), proj.file()));
 
-    let outcome = proj.install(plugin.as_deref()).map_err(Into::into).and_then(|()| try_example(&proj));
-    report("hook", if outcome.is_ok() { "takes" } else { "does not take" });
-    outcome.context("the hook does not take").map(|()| ExitCode::SUCCESS)
+    let outcome = proj.install(plugin.as_deref()).and_then(|()| try_example(&proj));
+    report("plugin", if outcome.is_ok() { "takes" } else { "does not take" });
+    outcome.context("the plugin does not take").map(|()| ExitCode::SUCCESS)
 }
 
 /// EPSG's example for method 9837, which stock PROJ's `ortho` cannot answer.

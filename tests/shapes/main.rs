@@ -1,5 +1,6 @@
 //! Shapes cut at the horizon, judged by GEOS and by sampling.
 
+mod edges;
 mod geos;
 mod lines;
 mod natural_earth;

@@ -7,7 +7,7 @@ use ellortho::geo_types::{LineString, MultiPolygon, Polygon};
 use serde_json::{Value, from_str, from_value};
 use support::{Mapper, Point, earth};
 
-fn features(scale: &str, layer: &str) -> Vec<MultiPolygon> {
+pub fn features(scale: &str, layer: &str) -> Vec<MultiPolygon> {
     let read = |feature: &Value| {
         let coordinates = feature["geometry"].get("coordinates")?.clone();
         let parts = if feature["geometry"]["type"] == "Polygon" { vec![coordinates].into() } else { coordinates };

@@ -8,25 +8,25 @@ use ellortho::{ErrorKind, Projection};
 use fastrand::Rng;
 use support::points::between;
 
-fn ring(corners: &[[f64; 2]]) -> LineString {
+pub fn ring(corners: &[[f64; 2]]) -> LineString {
     corners.to_vec().into()
 }
 
-fn polygon(corners: &[[f64; 2]]) -> Polygon {
+pub fn polygon(corners: &[[f64; 2]]) -> Polygon {
     Polygon::new(ring(corners), Vec::new())
 }
 
-fn patch(west: f64, south: f64, east: f64, north: f64) -> Polygon {
+pub fn patch(west: f64, south: f64, east: f64, north: f64) -> Polygon {
     Rect::new((west, south), (east, north)).to_polygon()
 }
 
-fn clip(projection: &Projection, input: &[Polygon]) -> Vec<Polygon> {
+pub fn clip(projection: &Projection, input: &[Polygon]) -> Vec<Polygon> {
     let output = polygons(projection.clip(&MultiPolygon(input.into()).into(), None).unwrap());
     assert_eq!(Geos::from_polygons(&output).flaw(), None, "{input:?}");
     output
 }
 
-fn assert_right(projection: &Projection, input: &[Polygon], samples: usize, label: &str) {
+pub fn assert_right(projection: &Projection, input: &[Polygon], samples: usize, label: &str) {
     let tolerance = projection.horizon().semi_major / 8000.0;
     assert_same_region(projection, &Region::new(input, 10.0, 0.0), &clip(projection, input), tolerance, samples, label);
 }

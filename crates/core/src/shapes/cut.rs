@@ -56,6 +56,11 @@ impl<'a> Horizon<'a> {
         Self { projection, sin_lat0: sin_lat0.abs().max(LEAST_TILT).copysign(sin_lat0), cos_lat0, slack: 0.0 }
     }
 
+    /// Whether the north pole is the hidden one.
+    pub fn hides_north(&self) -> bool {
+        self.sin_lat0 < 0.0
+    }
+
     fn sample(&self, place: Place) -> Sample {
         let at = self.projection.local(place[0], place[1]);
         let cosine = self.sin_lat0 * at.sin_lat + self.cos_lat0 * at.cos_lat * at.cos_lon + self.slack;
@@ -63,8 +68,9 @@ impl<'a> Horizon<'a> {
     }
 
     /// How far the cosine can stray from a straight line between two samples.
-    fn sag(&self, from: Sample, to: Sample) -> f64 {
+    fn sag(&self, from: Sample, to: Sample, stretch: f64) -> f64 {
         let [lon, lat] = [0, 1].map(|axis| (to.place[axis] - from.place[axis]).abs().to_radians());
+        let lat = lat * stretch;
         (lat * lat + self.cos_lat0 * lon * (2.0 * lat + lon * (from.cos_lat + lat))) / 8.0
     }
 }
@@ -162,7 +168,7 @@ impl<'a> Cutter<'a> {
     /// The edge's nodes begin at `start`.
     fn add_crossings(&self, from: Sample, to: Sample, nodes: &mut Vec<Node>, start: usize) {
         if from.is_visible() == to.is_visible() {
-            let sag = self.horizon.sag(from, to);
+            let sag = self.horizon.sag(from, to, self.resolution.stretch);
             if sag < from.cosine.abs().min(to.cosine.abs()).max(SHALLOW) {
                 return;
             }

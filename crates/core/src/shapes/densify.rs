@@ -4,6 +4,7 @@
 //! a bound in closed form, so edges are divided evenly, with no search and a guarantee.
 
 use super::Place;
+use super::geodesic::squash;
 use crate::error::Error;
 use crate::projection::Projection;
 use std::cell::Cell;
@@ -13,7 +14,7 @@ const DEFAULT_TOLERANCE: f64 = 1.0 / 8000.0;
 const LEAST_TOLERANCE: f64 = 1e-10;
 
 /// No piece is longer, in degrees, so that even a ring smaller than the tolerance keeps an area.
-const LONGEST_PIECE: f64 = 15.0;
+pub const LONGEST_PIECE: f64 = 15.0;
 
 /// The most vertices that may be added to one geometry. It bounds the memory that a few bytes
 /// of input can claim.
@@ -21,9 +22,11 @@ const MAX_ADDED: usize = 5_000_000;
 
 pub struct Resolution {
     /// In radii.
-    tolerance: f64,
+    pub tolerance: f64,
     /// A bound on the second derivative along a meridian, in radii.
     meridian_bend: f64,
+    /// What a step in latitude counts for in the bounds: more than 1 if it is geocentric.
+    pub stretch: f64,
     /// A length on the map that is mere rounding.
     pub speck: f64,
     left: Cell<usize>,
@@ -44,6 +47,8 @@ impl Resolution {
         Ok(Self {
             tolerance: tolerance.map_or(DEFAULT_TOLERANCE, |tolerance| tolerance / radius),
             meridian_bend: rho * (1.5 * e2 * rho).hypot(1.0),
+            // With s = 1/(1 − e²), the geodetic latitude's derivatives are at most s and s² − 1.
+            stretch: (2.0 / squash(projection).powi(2) - 1.0).sqrt(),
             speck: 1e-11 * radius,
             left: Cell::new(MAX_ADDED),
         })
@@ -51,9 +56,21 @@ impl Resolution {
 
     /// Into how many equal pieces to divide an edge.
     pub fn pieces(&self, from: Place, to: Place) -> usize {
-        let (lon, lat) = ((to[0] - from[0]).abs(), (to[1] - from[1]).abs());
+        let (lon, lat) = ((to[0] - from[0]).abs(), (to[1] - from[1]).abs() * self.stretch);
         let bend = (self.meridian_bend * lat * (lat + 2.0 * lon) + lon * lon).to_radians().to_radians();
         (bend / (8.0 * self.tolerance)).sqrt().max(lon.max(lat) / LONGEST_PIECE).ceil().max(1.0) as usize
+    }
+
+    /// For two approximations, one after the other.
+    pub fn halved(self) -> Self {
+        Self { tolerance: self.tolerance / 2.0, ..self }
+    }
+
+    /// Whether a straight edge that spans so many degrees, where the cosine of the latitude is at
+    /// most `cos_lat`, is within the tolerance of the geodesic. Only its sideways bend counts.
+    pub fn hugs_geodesic(&self, lon: f64, lat: f64, cos_lat: f64) -> bool {
+        let bend = self.meridian_bend * self.stretch * lon * (lon * cos_lat + 2.0 * lat);
+        bend.to_radians().to_radians() <= 7.0 * self.tolerance
     }
 
     /// Into how many to divide the horizon: a multiple of 4, so that its axes end at vertices.

@@ -1,11 +1,15 @@
 //! Lines and polygons on the map, cut at the true horizon. `docs/shapes.md` gives the method.
 //!
-//! A geometry goes through these steps, each in its own file: `tidy` its coordinates, `densify`
-//! its edges, `cut` them at the horizon, `rejoin` rings along the horizon, and `repair` the result.
+//! A geometry goes through these steps, each in its own file: `tidy` its coordinates, set the
+//! `course` of its edges, `densify` them, `cut` them at the horizon, `rejoin` rings along the
+//! horizon, and `repair` the result.
 
+mod course;
 mod cut;
 mod densify;
+mod geodesic;
 mod graticule;
+mod guess;
 mod options;
 pub mod polygon;
 mod rejoin;
@@ -14,10 +18,13 @@ mod tidy;
 pub mod wkb;
 
 pub use graticule::GridLine;
+pub use guess::looks_drawn_for_globe;
 pub use options::{ClipOptions, Edges, Inside};
 
 use crate::error::{Error, ErrorKind};
 use crate::projection::Projection;
+use course::Course;
+use rejoin::CutRing;
 use cut::{Cutter, Horizon, Node, Role};
 use densify::Resolution;
 use geo_types::{Geometry, GeometryCollection, LineString, MultiLineString, MultiPoint, MultiPolygon, Point, Polygon};
@@ -60,12 +67,14 @@ impl Projection {
         self.clip_with(geometry, ClipOptions::default().tolerance(tolerance))
     }
 
-    /// [`clip`](Self::clip), with a choice of edges.
+    /// [`clip`](Self::clip), with a choice of edges and of the inside of rings.
+    ///
+    /// It also fails for [`Edges::Straight`] with an [`Inside`] other than the default, and for
+    /// geodesics between antipodes or on an ellipsoid whose flattening is over 1/5.
     pub fn clip_with(&self, geometry: &Geometry, options: ClipOptions) -> Result<Option<Geometry>, Error> {
-        if (options.edges, options.inside) != Default::default() {
-            return Err(Error::input("only straight edges are supported"));
-        }
-        Clipper { projection: self, resolution: Resolution::new(self, options.tolerance)? }.geometry(geometry, 0)
+        let resolution = Resolution::new(self, options.tolerance)?;
+        let resolution = &if options.edges == Edges::Geodesic { resolution.halved() } else { resolution };
+        Clipper { projection: self, resolution, course: Course::new(self, resolution, options)? }.geometry(geometry, 0)
     }
 
     /// [`clip_with`](Self::clip_with) on well-known binary. It reads ISO or extended WKB in either
@@ -77,7 +86,8 @@ impl Projection {
 
 struct Clipper<'a> {
     projection: &'a Projection,
-    resolution: Resolution,
+    resolution: &'a Resolution,
+    course: Course<'a>,
 }
 
 impl Clipper<'_> {
@@ -117,10 +127,10 @@ impl Clipper<'_> {
     }
 
     fn lines(&self, lines: &[LineString]) -> Result<Vec<LineString>, Error> {
-        let mut cutter = Cutter::new(Horizon::for_lines(self.projection), &self.resolution);
+        let mut cutter = Cutter::new(Horizon::for_lines(self.projection), self.resolution);
         let mut pieces = Vec::new();
         for line in lines {
-            let nodes = cutter.cut(&tidy::line(line)?)?;
+            let nodes = cutter.cut(&self.course.line(line)?)?;
             for piece in nodes.split_inclusive(|node| node.role == Role::Exit) {
                 let mut images = self.images(piece);
                 images.dedup();
@@ -135,17 +145,24 @@ impl Clipper<'_> {
     }
 
     fn polygons(&self, polygons: &[Polygon]) -> Result<Vec<Polygon>, Error> {
-        let mut cutter = Cutter::new(Horizon::for_rings(self.projection), &self.resolution);
-        let mut rings = Vec::new();
-        for ring in tidy::rings(polygons, &self.resolution)? {
-            let mut nodes = cutter.cut(&ring)?;
+        let horizon = Horizon::for_rings(self.projection);
+        let hides_north = horizon.hides_north();
+        let mut cutter = Cutter::new(horizon, self.resolution);
+        let (mut rings, mut cover) = (Vec::new(), 0);
+        for mut ring in self.course.rings(polygons)? {
+            if !ring.is_shell {
+                ring.path.reverse();
+                ring.south = -ring.south;
+            }
+            cover += ring.south + if hides_north { ring.turns() } else { 0 };
+            let mut nodes = cutter.cut(&ring.path)?;
             // The ring's first vertex came twice.
             nodes.pop_if(|node| node.role == Role::Plain);
             if !nodes.is_empty() {
-                rings.push((self.images(&nodes), nodes));
+                rings.push(CutRing { images: self.images(&nodes), nodes, turns: ring.turns() });
             }
         }
-        let rings = rejoin::along_horizon(self.projection, &self.resolution, rings)?;
+        let rings = rejoin::along_horizon(self.projection, self.resolution, rings, cover)?;
         let mut parts = repair::valid_polygons(self.projection, &rings);
         if parts.is_empty() && cutter.was_in_view() {
             parts = repair::hairlines(self.projection, &rings);

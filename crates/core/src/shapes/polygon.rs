@@ -1,6 +1,6 @@
 //! A polygon as formats have it: a list of rings, the shell first.
 
-use geo_types::{LineString, Polygon};
+use geo_types::{Geometry, LineString, Polygon};
 
 /// The shell, then the holes.
 pub fn rings_of(polygon: &Polygon) -> impl Iterator<Item = &LineString> {
@@ -11,4 +11,18 @@ pub fn rings_of(polygon: &Polygon) -> impl Iterator<Item = &LineString> {
 pub fn from_rings(rings: Vec<LineString>) -> Polygon {
     let mut rings = rings.into_iter();
     Polygon::new(rings.next().unwrap_or(LineString(Vec::new())), rings.collect())
+}
+
+/// Whether a geometry has no vertex at all.
+pub fn is_empty(geometry: &Geometry) -> bool {
+    let has_no_vertex = |polygon: &Polygon| rings_of(polygon).all(|ring| ring.0.is_empty());
+    match geometry {
+        Geometry::Point(_) | Geometry::Line(_) | Geometry::Rect(_) | Geometry::Triangle(_) => false,
+        Geometry::MultiPoint(points) => points.0.is_empty(),
+        Geometry::LineString(line) => line.0.is_empty(),
+        Geometry::MultiLineString(lines) => lines.iter().all(|line| line.0.is_empty()),
+        Geometry::Polygon(polygon) => has_no_vertex(polygon),
+        Geometry::MultiPolygon(polygons) => polygons.iter().all(has_no_vertex),
+        Geometry::GeometryCollection(members) => members.iter().all(is_empty),
+    }
 }

@@ -12,20 +12,26 @@ use crate::error::Error;
 use crate::projection::Projection;
 use std::f64::consts::{PI, TAU};
 
-/// A ring's visible nodes, on the map and on the globe.
-pub type CutRing = (Vec<[f64; 2]>, Vec<Node>);
+/// A ring's visible nodes, on the globe and on the map.
+pub struct CutRing {
+    pub nodes: Vec<Node>,
+    pub images: Vec<[f64; 2]>,
+    /// How many times it circles the globe, eastward.
+    pub turns: i32,
+}
 
 /// The closed rings on the map. They may touch and overlap along the horizon.
 pub fn along_horizon(
     projection: &Projection,
     resolution: &Resolution,
     rings: Vec<CutRing>,
+    cover: i32,
 ) -> Result<Vec<Vec<[f64; 2]>>, Error> {
-    if rings.iter().flat_map(|(_, nodes)| nodes).all(|node| node.role == Role::Plain) {
-        return Ok(rings.into_iter().map(|(images, _)| images).collect());
+    if cover == 0 && rings.iter().flat_map(|ring| &ring.nodes).all(|node| node.role == Role::Plain) {
+        return Ok(rings.into_iter().map(|ring| ring.images).collect());
     }
     let rim = Rim::new(projection, resolution, &rings);
-    let close = |(images, nodes): CutRing| {
+    let close = |CutRing { nodes, images, turns }| {
         let mut ring = Vec::with_capacity(images.len());
         for (index, (&image, &node)) in images.iter().zip(&nodes).enumerate() {
             let next = (index + 1) % nodes.len();
@@ -35,7 +41,8 @@ pub fn along_horizon(
             }
             let start = rim.position(image, node);
             let steps = if node.role == Role::Exit {
-                rim.position(images[next], nodes[next]) - start
+                let turns = if next == 0 { turns as isize } else { 0 };
+                rim.position(images[next], nodes[next]) + turns * rim.angles.len() as isize - start
             } else if rim.holds(images[next], nodes[next]) {
                 // A visible edge that runs along the horizon follows the rim too, or it would
                 // leave slivers.
@@ -48,7 +55,11 @@ pub fn along_horizon(
         }
         Ok(ring)
     };
-    rings.into_iter().map(close).collect()
+    let eastward = if projection.sincos_lat0().0.is_sign_negative() { -cover } else { cover } as isize;
+    let steps = eastward * rim.angles.len() as isize;
+    resolution.spend(steps.unsigned_abs())?;
+    let discs = (0..steps.abs()).map(|step| rim.vertex(step * steps.signum())).collect();
+    rings.into_iter().map(close).chain([Ok(discs)]).collect()
 }
 
 /// The horizon as a polygon. All arcs of a geometry take their vertices from it, so that where
@@ -71,7 +82,7 @@ impl<'a> Rim<'a> {
         // A vertex beyond a chord would stick out of the disc. With a corner behind each, the rim
         // holds them all, and being convex, their edges too. The crossings are among them.
         let within_chords = (PI / pieces as f64).cos().powi(2);
-        for (&image, node) in rings.iter().flat_map(|(images, nodes)| images.iter().zip(nodes)) {
+        for (&image, node) in rings.iter().flat_map(|ring| ring.images.iter().zip(&ring.nodes)) {
             let [sin, cos] = rim.on_circle(image);
             if node.role != Role::Plain || sin * sin + cos * cos > within_chords {
                 rim.angles.push(sin.atan2(cos));

@@ -1,10 +1,10 @@
-//! Makes real data fit to cut: in range, wound one way, and alike on both sides of a seam.
+//! Makes real data fit to cut: in range, and alike on both sides of a seam.
 
 use super::Place;
+use super::course::Ring;
 use super::densify::Resolution;
-use super::polygon::rings_of;
 use crate::error::Error;
-use geo_types::{Coord, LineString, Polygon};
+use geo_types::{Coord, LineString};
 
 /// A latitude up to this far past a pole, about a metre, is the pole.
 const PAST_POLE: f64 = 1e-5;
@@ -32,37 +32,18 @@ pub fn line(line: &LineString) -> Result<Vec<Place>, Error> {
     line.0.iter().copied().map(place).collect()
 }
 
-/// Every ring, closed: shells anticlockwise and holes clockwise.
-pub fn rings(polygons: &[Polygon], resolution: &Resolution) -> Result<Vec<Vec<Place>>, Error> {
-    let mut rings = Vec::new();
-    for polygon in polygons {
-        for (index, ring) in rings_of(polygon).enumerate() {
-            let mut ring = line(ring)?;
-            if is_clockwise(&ring) == (index == 0) {
-                ring.reverse();
-            }
-            rings.push(ring);
-        }
-    }
-    match_seams(&mut rings, resolution)?;
-    Ok(rings)
-}
-
-fn is_clockwise(ring: &[Place]) -> bool {
-    let from_start = |place: Place| [place[0] - ring[0][0], place[1] - ring[0][1]];
-    let edges = ring.windows(2).map(|edge| (from_start(edge[0]), from_start(edge[1])));
-    edges.map(|(a, b)| a[0] * b[1] - a[1] * b[0]).sum::<f64>() < 0.0
-}
-
 /// Data is cut at ±180°, or at 0° and 360°. Giving both lips of such a cut the same vertices
 /// makes them one curve on the map, and the cut heals without a sliver.
-fn match_seams(rings: &mut [Vec<Place>], resolution: &Resolution) -> Result<(), Error> {
-    let is_on_seam = |place: &Place| [0.0, 180.0, 360.0, 540.0].contains(&place[0].abs());
+pub fn match_seams(rings: &mut [Ring], resolution: &Resolution) -> Result<(), Error> {
+    let is_on_seam = |place: &Place| place[0] == f64::from((place[0] / 180.0) as i32) * 180.0;
     let mut latitudes: Vec<f64> =
-        rings.iter().flatten().filter(|place| is_on_seam(place)).map(|place| place[1]).collect();
+        rings.iter().flat_map(|ring| &ring.path).filter(|place| is_on_seam(place)).map(|place| place[1]).collect();
+    if latitudes.is_empty() {
+        return Ok(());
+    }
     latitudes.sort_by(f64::total_cmp);
     latitudes.dedup();
-    for ring in rings.iter_mut().filter(|ring| ring.iter().any(is_on_seam)) {
+    for ring in rings.iter_mut().map(|ring| &mut ring.path).filter(|ring| ring.iter().any(is_on_seam)) {
         let mut matched = vec![ring[0]];
         for (from, to) in ring.iter().zip(&ring[1..]) {
             if is_on_seam(from) && from[0] == to[0] && from[1] != to[1] {

@@ -1,0 +1,168 @@
+//! Reads edges and insides as the options say. What comes out has straight edges.
+//!
+//! A ring on the globe has two sides, and its winding number is known only up to a constant. So
+//! a [`Ring`] carries the winding number of the south pole, from which all others follow.
+
+use super::densify::{LONGEST_PIECE, Resolution, along};
+use super::geodesic::{Geodesics, rescale, squash};
+use super::polygon::rings_of;
+use super::{ClipOptions, Edges, Inside, Place, tidy};
+use crate::error::Error;
+use crate::projection::Projection;
+use geo_types::{LineString, Polygon};
+
+/// A share of the globe that may be mere rounding: 5 m² of the Earth.
+const TINY: f64 = 1e-14;
+
+/// It winds once around what it encloses, be it a shell or a hole.
+pub struct Ring {
+    /// It ends at its first vertex, or whole turns east or west of it.
+    pub path: Vec<Place>,
+    /// The winding number of the south pole.
+    pub south: i32,
+    /// Otherwise it is a hole in the last shell.
+    pub is_shell: bool,
+}
+
+impl Ring {
+    /// How many times it circles the globe, eastward.
+    pub fn turns(&self) -> i32 {
+        self.path.last().map_or(0, |last| ((last[0] - self.path[0][0]) / 360.0).round() as i32)
+    }
+
+    /// Makes it enclose its other side.
+    fn invert(&mut self) {
+        self.path.reverse();
+        self.south = 1 - self.south;
+    }
+}
+
+pub struct Course<'a> {
+    projection: &'a Projection,
+    resolution: &'a Resolution,
+    options: ClipOptions,
+    geodesics: Option<Box<Geodesics>>,
+}
+
+impl<'a> Course<'a> {
+    pub fn new(projection: &'a Projection, resolution: &'a Resolution, options: ClipOptions) -> Result<Self, Error> {
+        let geodesics = match options.edges {
+            Edges::Straight if options.inside != Inside::Smaller => {
+                return Err(Error::input(
+                    "with straight edges a ring has only one inside; left and right need shortest or geodesic edges",
+                ));
+            }
+            Edges::Geodesic => Some(Box::new(Geodesics::new(projection, resolution)?)),
+            _ => None,
+        };
+        Ok(Self { projection, resolution, options, geodesics })
+    }
+
+    pub fn line(&self, line: &LineString) -> Result<Vec<Place>, Error> {
+        let path = tidy::line(line)?;
+        if self.options.edges == Edges::Straight { Ok(path) } else { self.straighten(&path) }
+    }
+
+    pub fn rings(&self, polygons: &[Polygon]) -> Result<Vec<Ring>, Error> {
+        let mut rings = Vec::new();
+        for polygon in polygons {
+            let mut shell_share = 1.0;
+            for (index, ring) in rings_of(polygon).enumerate() {
+                let mut ring = Ring { path: tidy::line(ring)?, south: 0, is_shell: index == 0 };
+                if !self.is_planar(&ring.path) {
+                    let share = self.choose_side(&mut ring, shell_share)?;
+                    shell_share = if ring.is_shell { share } else { shell_share };
+                } else if planar_area(&ring.path) < 0.0 {
+                    ring.path.reverse();
+                }
+                rings.push(ring);
+            }
+        }
+        tidy::match_seams(&mut rings, self.resolution)?;
+        Ok(rings)
+    }
+
+    /// A box round the world has all its corners on one meridian, and can mean nothing but itself.
+    fn is_planar(&self, ring: &[Place]) -> bool {
+        match self.options.edges {
+            Edges::Straight => true,
+            Edges::Shortest => ring.iter().all(|place| (place[0] - ring[0][0]) % 360.0 == 0.0),
+            Edges::Geodesic => ring.is_empty(),
+        }
+    }
+
+    /// The same course in straight edges, with longitudes that run on past 180°.
+    fn straighten(&self, path: &[Place]) -> Result<Vec<Place>, Error> {
+        let mut path = match &self.geodesics {
+            Some(geodesics) => geodesics.trace(path, self.resolution)?,
+            None => path.to_vec(),
+        };
+        let (mut previous, mut shift) = (path.first().map_or(0.0, |first| first[0]), 0.0);
+        for [lon, _] in &mut path {
+            // An edge of exactly 180° goes as it is written.
+            let step = *lon - std::mem::replace(&mut previous, *lon);
+            shift -= 360.0 * ((step.abs() - 180.0) / 360.0).ceil() * step.signum();
+            *lon += shift;
+        }
+        Ok(path)
+    }
+
+    /// Straightens a ring, and makes it enclose the right side. Returns that side's share of the globe.
+    fn choose_side(&self, ring: &mut Ring, shell_share: f64) -> Result<f64, Error> {
+        let vertices = std::mem::take(&mut ring.path);
+        ring.path = self.straighten(&vertices)?;
+        let wound = self.wound_share(&ring.path);
+        let mut signed = wound - wound.round();
+        // Straightening can turn a sliver over, or tip the balance between two halves.
+        if let Some(geodesics) = &self.geodesics
+            && (self.options.inside != Inside::Smaller || signed.abs() > 0.4)
+        {
+            signed = geodesics.signed_share(&vertices);
+        }
+        let is_left_smaller = match ring.turns() {
+            _ if signed.abs() > 0.5 - 1e-12 => true,
+            _ if signed.abs() > TINY => signed > 0.0,
+            0 => (planar_area(&ring.path) >= 0.0) == (wound.abs() < 0.5),
+            turns => (turns > 0) == (wound.abs() < 0.5),
+        };
+        let left_share = if is_left_smaller { signed.abs() } else { 1.0 - signed.abs() };
+        ring.south = (left_share - wound).round() as i32;
+
+        let share = |is_left: bool| if is_left { left_share } else { 1.0 - left_share };
+        let is_left = match (self.options.inside, self.options.inside == Inside::Left) {
+            (Inside::Smaller, _) => is_left_smaller,
+            (_, is_left) if ring.is_shell => is_left,
+            // A hole is on the other hand, unless it would not fit: then it is wound the wrong way.
+            (_, is_left) => is_left == (share(!is_left) > shell_share.max(0.5)),
+        };
+        if !is_left {
+            ring.invert();
+        }
+        Ok(share(is_left))
+    }
+
+    /// The mean winding number over the globe, if the south pole's is 0.
+    fn wound_share(&self, path: &[Place]) -> f64 {
+        let e2 = self.projection.view.parameters.e2.high;
+        let (e, stretch) = (e2.sqrt().max(1e-10), 1.0 / squash(self.projection));
+        // In proportion to the area between a parallel and the equator.
+        let zone = |sin: f64| sin / (1.0 - e2 * sin * sin) + (e * sin).atanh() / e;
+        let half = zone(1.0);
+        let north_of = |place: Place| half - zone(rescale(place[1], stretch).to_radians().sin());
+        let edge = |edge: &[Place]| {
+            // Gauss's rule of two points, on each piece.
+            let pieces = ((edge[1][1] - edge[0][1]).abs() * 3.0 / LONGEST_PIECE).ceil().max(1.0);
+            let nodes = (0..pieces as usize).flat_map(|at| [-1.0, 1.0].map(|to| at as f64 + 0.5 + to / 12f64.sqrt()));
+            let sum: f64 = nodes.map(|node| north_of(along(edge[0], edge[1], node / pieces))).sum();
+            (edge[1][0] - edge[0][0]) * sum / (2.0 * pieces)
+        };
+        path.windows(2).map(edge).sum::<f64>() / (720.0 * half)
+    }
+}
+
+/// Twice the area in square degrees; negative if the ring runs clockwise.
+fn planar_area(ring: &[Place]) -> f64 {
+    let from_start = |place: Place| [place[0] - ring[0][0], place[1] - ring[0][1]];
+    let edges = ring.windows(2).map(|edge| (from_start(edge[0]), from_start(edge[1])));
+    edges.map(|(a, b)| a[0] * b[1] - a[1] * b[0]).sum()
+}

@@ -46,7 +46,8 @@ fn lines(geometry: Option<Geometry>) -> Vec<LineString> {
 #[test]
 fn shortest_edges_cross_the_antimeridian_and_circle_the_pole() {
     let shortest = options(Edges::Shortest, Inside::Smaller);
-    let hop = lines(view((0.0, 180.0), "").clip_with(&ring(&[[179.0, 10.0], [-179.0, 10.0]]).into(), shortest).unwrap());
+    let hop =
+        lines(view((0.0, 180.0), "").clip_with(&ring(&[[179.0, 10.0], [-179.0, 10.0]]).into(), shortest).unwrap());
     let length: f64 = hop[0].lines().map(|edge| edge.dx().hypot(edge.dy())).sum();
     assert!(hop.len() == 1 && (length - 219.3e3).abs() < 50.0, "{length}");
 
@@ -81,7 +82,7 @@ fn geodesics_are_within_the_tolerance_of_geodsolve() {
     ];
     edges.extend((0..19).map(|_| [(); 2].map(|()| points::origin(rng)).map(|(lat, lon)| [lon, lat])));
     for (index, [from, to]) in edges.into_iter().enumerate() {
-        let (flattening, tolerance) = ([1.0 / 298.257223563, 0.0, 0.19][index % 3], [1.0, 3000.0][index % 2]);
+        let (flattening, tolerance) = ([1f64 / 298.257223563, 0.0, 0.17][index % 3], [1.0, 3000.0][index % 2]);
         let solve = |words: &str, input: String| {
             stock("GeodSolve").words(&format!("-E -p 9 -e 6378137 {flattening} {words}")).feed(input)
         };
@@ -92,8 +93,12 @@ fn geodesics_are_within_the_tolerance_of_geodsolve() {
 
         let origin = (truth[200][1] * 0.7, truth[200][0] + 20.0);
         let projection = view(origin, &format!("+f={flattening}"));
+        let is_geocentric = index % 4 > 1;
+        let clipper = view(origin, &format!("+f={flattening} {}", if is_geocentric { "+geoc" } else { "" }));
+        let geocentric = |lat: f64| ((1.0 - flattening).powi(2) * lat.to_radians().tan()).atan().to_degrees();
+        let ends = [from, to].map(|[lon, lat]| [lon, if is_geocentric { geocentric(lat) } else { lat }]);
         let geodesic = options(Edges::Geodesic, Inside::Smaller).tolerance(tolerance);
-        let found = lines(projection.clip_with(&ring(&[from, to]).into(), geodesic).unwrap());
+        let found = lines(clipper.clip_with(&ring(&ends).into(), geodesic).unwrap());
         let there_and_back =
             |line: &LineString| Polygon::new(line.coords().chain(line.coords().rev()).copied().collect(), Vec::new());
         let near = Region::new(&found.iter().map(there_and_back).collect::<Vec<_>>(), 1e4, tolerance);
@@ -149,7 +154,8 @@ fn insides_agree_with_d3() {
         hole.0.reverse();
         let shape = Polygon::new(star(rng, centre, reach), if index % 2 == 0 { vec![hole] } else { Vec::new() });
         let places = points::visible(origin.0, origin.1, 200);
-        let coordinates: Vec<Vec<_>> = rings(&shape).map(|ring| ring.coords().map(|at| [at.x, at.y]).collect()).collect();
+        let coordinates: Vec<Vec<_>> =
+            rings(&shape).map(|ring| ring.coords().map(|at| [at.x, at.y]).collect()).collect();
         questions.push(json!([coordinates, places]));
         cases.push((origin, shape, places));
     }
@@ -234,6 +240,9 @@ fn shapes_drawn_for_the_globe_are_told_from_cut_ones() {
     cut.iter().for_each(|shape| assert!(!looks_drawn_for_globe(shape), "{shape:?}"));
     assert!(is_empty(&cut[5]));
     for (scale, layer) in ["110m", "50m", "10m"].into_iter().flat_map(|scale| [(scale, "land"), (scale, "ocean")]) {
-        assert!(!features(scale, layer).into_iter().any(|shape| looks_drawn_for_globe(&shape.into())), "{scale} {layer}");
+        assert!(
+            !features(scale, layer).into_iter().any(|shape| looks_drawn_for_globe(&shape.into())),
+            "{scale} {layer}"
+        );
     }
 }

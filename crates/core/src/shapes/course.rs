@@ -4,7 +4,7 @@
 //! a [`Ring`] carries the winding number of the south pole, from which all others follow.
 
 use super::densify::{LONGEST_PIECE, Resolution, along};
-use super::geodesic::{Geodesics, rescale, squash};
+use super::geodesic::Geodesics;
 use super::polygon::rings_of;
 use super::{ClipOptions, Edges, Inside, Place, tidy};
 use crate::error::Error;
@@ -143,12 +143,12 @@ impl<'a> Course<'a> {
 
     /// The mean winding number over the globe, if the south pole's is 0.
     fn wound_share(&self, path: &[Place]) -> f64 {
-        let e2 = self.projection.view.parameters.e2.high;
-        let (e, stretch) = (e2.sqrt().max(1e-10), 1.0 / squash(self.projection));
+        let parameters = &self.projection.view.parameters;
+        let (e2, e) = (parameters.e2.high, parameters.e2.high.sqrt().max(1e-10));
         // In proportion to the area between a parallel and the equator.
         let zone = |sin: f64| sin / (1.0 - e2 * sin * sin) + (e * sin).atanh() / e;
         let half = zone(1.0);
-        let north_of = |place: Place| half - zone(rescale(place[1], stretch).to_radians().sin());
+        let north_of = |place: Place| half - zone(parameters.geodetic_latitude(place[1]).to_radians().sin());
         let edge = |edge: &[Place]| {
             // Gauss's rule of two points, on each piece.
             let pieces = ((edge[1][1] - edge[0][1]).abs() * 3.0 / LONGEST_PIECE).ceil().max(1.0);

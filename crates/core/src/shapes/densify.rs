@@ -4,7 +4,6 @@
 //! a bound in closed form, so edges are divided evenly, with no search and a guarantee.
 
 use super::Place;
-use super::geodesic::squash;
 use crate::error::Error;
 use crate::projection::Projection;
 use std::cell::Cell;
@@ -48,7 +47,7 @@ impl Resolution {
             tolerance: tolerance.map_or(DEFAULT_TOLERANCE, |tolerance| tolerance / radius),
             meridian_bend: rho * (1.5 * e2 * rho).hypot(1.0),
             // With s = 1/(1 − e²), the geodetic latitude's derivatives are at most s and s² − 1.
-            stretch: (2.0 / squash(projection).powi(2) - 1.0).sqrt(),
+            stretch: (2.0 / projection.view.parameters.tangent_ratio().high.powi(2) - 1.0).sqrt(),
             speck: 1e-11 * radius,
             left: Cell::new(MAX_ADDED),
         })

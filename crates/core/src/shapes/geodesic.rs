@@ -3,7 +3,7 @@
 use super::Place;
 use super::densify::{LONGEST_PIECE, Resolution};
 use crate::error::Error;
-use crate::projection::{Projection, wrap_degrees};
+use crate::projection::{Parameters, Projection, wrap_degrees};
 use geographiclib_rs::{Geodesic, GeodesicLine, InverseGeodesic, PolygonArea, Winding, capability};
 
 /// GeographicLib's series stop at the sixth order. Up to this flattening f, they are right to f⁸/10 radii.
@@ -15,8 +15,7 @@ const ANTIPODAL: f64 = 1e-9;
 pub struct Geodesics {
     /// Of radius 1.
     ellipsoid: Geodesic,
-    /// The tangent of a vertex's latitude, over that of its geodetic latitude.
-    squash: f64,
+    parameters: Parameters,
 }
 
 impl Geodesics {
@@ -30,7 +29,7 @@ impl Geodesics {
                  and the limit at this tolerance is {limit:.3}"
             )));
         }
-        Ok(Self { ellipsoid: Geodesic::new(1.0, flattening), squash: squash(projection) })
+        Ok(Self { ellipsoid: Geodesic::new(1.0, flattening), parameters: projection.view.parameters })
     }
 
     /// The path, with as many vertices added as keep it within the tolerance of its geodesics.
@@ -52,7 +51,7 @@ impl Geodesics {
     /// The share of the globe that is on a ring's left, less 1 if that is over a half.
     pub fn signed_share(&self, ring: &[Place]) -> f64 {
         let mut polygon = PolygonArea::new(&self.ellipsoid, Winding::CounterClockwise);
-        ring.iter().for_each(|&[lon, lat]| polygon.add_point(rescale(lat, 1.0 / self.squash), lon));
+        ring.iter().for_each(|&[lon, lat]| polygon.add_point(self.parameters.geodetic_latitude(lat), lon));
         polygon.compute(true).1 / self.ellipsoid.area()
     }
 
@@ -74,7 +73,7 @@ impl Geodesics {
             // Along meridians, turning at the pole.
             path.extend([[from[0], pole], [to[0], pole]]);
         } else if !is_straight(from, to, resolution) {
-            let [lat1, lat2] = [from[1], to[1]].map(|lat| rescale(lat, 1.0 / self.squash));
+            let [lat1, lat2] = [from[1], to[1]].map(|lat| self.parameters.geodetic_latitude(lat));
             let (length, azimuth, last_azimuth, _): (f64, f64, f64, f64) =
                 self.ellipsoid.inverse(lat1, from[0], lat2, to[0]);
             // Close to the antipode, one geodesic passes to the north and its twin to the south.
@@ -103,7 +102,7 @@ impl Geodesics {
         resolution.spend(1)?;
         let distance = (from.0 + to.0) / 2.0;
         let (_, lat, lon, ..) = line._gen_position(false, distance, capability::LATITUDE | capability::LONGITUDE);
-        let middle = (distance, [lon, rescale(lat, self.squash)]);
+        let middle = (distance, [lon, self.parameters.given_latitude(lat)]);
         self.halve(line, from, middle, resolution, path)?;
         path.push(middle.1);
         self.halve(line, middle, to, resolution, path)
@@ -115,15 +114,4 @@ fn is_straight(from: Place, to: Place, resolution: &Resolution) -> bool {
     let (lon, lat) = (wrap_degrees(to[0] - from[0]).abs(), (to[1] - from[1]).abs());
     let from_pole = (90.0 - from[1].abs().min(to[1].abs())).to_radians();
     lon.max(lat) <= LONGEST_PIECE && resolution.hugs_geodesic(lon, lat, from_pole.min(1.0))
-}
-
-/// The tangent of a vertex's latitude, over that of its geodetic latitude.
-pub fn squash(projection: &Projection) -> f64 {
-    let parameters = &projection.view.parameters;
-    if parameters.geocentric_latitude { 1.0 - parameters.e2.high } else { 1.0 }
-}
-
-/// The latitude whose tangent is `factor` times as large.
-pub fn rescale(lat: f64, factor: f64) -> f64 {
-    if factor == 1.0 || lat.abs() == 90.0 { lat } else { (factor * lat.to_radians().tan()).atan().to_degrees() }
 }

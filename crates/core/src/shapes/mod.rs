@@ -24,10 +24,10 @@ pub use options::{ClipOptions, Edges, Inside};
 use crate::error::{Error, ErrorKind};
 use crate::projection::Projection;
 use course::Course;
-use rejoin::CutRing;
 use cut::{Cutter, Horizon, Node, Role};
 use densify::Resolution;
 use geo_types::{Geometry, GeometryCollection, LineString, MultiLineString, MultiPoint, MultiPolygon, Point, Polygon};
+use rejoin::CutRing;
 
 /// Longitude and latitude in degrees.
 type Place = [f64; 2];
@@ -154,10 +154,11 @@ impl Clipper<'_> {
                 ring.path.reverse();
                 ring.south = -ring.south;
             }
-            cover += ring.south + if hides_north { ring.turns() } else { 0 };
             let mut nodes = cutter.cut(&ring.path)?;
             // The ring's first vertex came twice.
             nodes.pop_if(|node| node.role == Role::Plain);
+            // The winding number of the hidden pole; or of the other, which is that of the whole view.
+            cover += ring.south + if hides_north != nodes.is_empty() { ring.turns() } else { 0 };
             if !nodes.is_empty() {
                 rings.push(CutRing { images: self.images(&nodes), nodes, turns: ring.turns() });
             }

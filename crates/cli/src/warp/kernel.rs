@@ -1,0 +1,174 @@
+//! GDAL's warper, run from one rectangle in memory to another.
+#![allow(unsafe_code)]
+
+use super::bands::Bands;
+use super::dataset::{Dataset, Pixels};
+use super::footprint::{Footprint, Reach};
+use super::gdal::{Handle, api, checked, non_null, strictly, with_list};
+use anyhow::Result;
+use std::ffi::{c_char, c_int, c_void};
+use std::ptr::null;
+
+/// The numbers are GDAL's.
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum Resample {
+    #[value(alias = "near")]
+    Nearest = 0,
+    Bilinear = 1,
+    Cubic = 2,
+    Cubicspline = 3,
+    Lanczos = 4,
+    Average = 5,
+    Mode = 6,
+    Max = 8,
+    Min = 9,
+    #[value(alias = "med")]
+    Median = 10,
+}
+
+impl Resample {
+    /// Whether it makes values that the source does not have.
+    pub fn blends(self) -> bool {
+        matches!(self, Self::Bilinear | Self::Cubic | Self::Cubicspline | Self::Lanczos | Self::Average)
+    }
+}
+
+/// The start of `GDALWarpOptions`, which has only ever grown at its end.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct WarpOptions {
+    options: *const *const c_char,
+    memory_limit: f64,
+    resample: c_int,
+    working_type: c_int,
+    datasets: [Handle; 2],
+    band_count: c_int,
+    bands: [*const c_int; 2],
+    alpha_bands: [c_int; 2],
+    /// Of the source and of the output, the real parts and the imaginary.
+    nodata: [[*const f64; 2]; 2],
+    progress: [*mut c_void; 2],
+    transformer: Option<Transformer>,
+    lookup: *const c_void,
+}
+
+type Transformer = unsafe extern "C" fn(*const c_void, c_int, c_int, *mut f64, *mut f64, *mut f64, *mut c_int) -> c_int;
+
+/// The transformer's state. GDAL reads its first bytes to see whether it is one of its own.
+#[repr(C)]
+struct Lookup<'a> {
+    signature: [usize; 8],
+    width: usize,
+    footprint: &'a Footprint,
+}
+
+/// Answers GDAL from the footprint, which the batch call has filled. GDAL asks for a run of pixels
+/// in one row: for their centres, or for their upper left corners and then their lower right ones.
+unsafe extern "C" fn transform(
+    lookup: *const c_void,
+    to_source: c_int,
+    count: c_int,
+    x: *mut f64,
+    y: *mut f64,
+    _: *mut f64,
+    good: *mut c_int,
+) -> c_int {
+    use std::slice::from_raw_parts_mut as array;
+    let Ok(count @ 1..) = usize::try_from(count) else { return 0 };
+    // SAFETY: GDAL passes back the lookup that it was given, and arrays of `count` elements.
+    let (lookup, x, y, good) =
+        unsafe { (&*lookup.cast::<Lookup>(), array(x, count), array(y, count), array(good, count)) };
+    let points = &lookup.footprint.points;
+    let corner = usize::from(points.len() == 2 && x[0] == 1.0);
+    let first = ((y[0] - corner as f64) as usize).saturating_mul(lookup.width).saturating_add(x[0] as usize - corner);
+    let is_run = to_source != 0 && y[count - 1] == y[0] && x[count - 1] - x[0] == (count - 1) as f64;
+    let (true, [Some(columns), Some(rows)]) =
+        (is_run, points[corner].each_ref().map(|all| all.get(first..)?.get(..count)))
+    else {
+        good.fill(0);
+        return 0;
+    };
+    x.copy_from_slice(columns);
+    y.copy_from_slice(rows);
+    good.iter_mut().zip(rows).for_each(|(good, row)| *good = c_int::from(!row.is_nan()));
+    1
+}
+
+pub struct Kernel<'a> {
+    pub bands: &'a Bands,
+    pub reach: Reach,
+    resample: Resample,
+    options: Vec<String>,
+}
+
+impl<'a> Kernel<'a> {
+    /// `density` is how many of the source's columns and rows a pixel spans. It sets the width of
+    /// the filter for the whole map: left to itself GDAL picks one for each piece, and they show.
+    pub fn new(bands: &'a Bands, resample: Resample, density: [f64; 2]) -> Self {
+        let density = density.map(|density| density.clamp(1.0, 128.0));
+        let around = |radius: f64| Reach::Around(density.map(|density| (radius * density).ceil() as i32 + 1));
+        let reach = match resample {
+            Resample::Nearest => Reach::Around([1; 2]),
+            Resample::Bilinear => around(1.0),
+            Resample::Cubic | Resample::Cubicspline => around(2.0),
+            Resample::Lanczos => around(3.0),
+            _ => Reach::Area,
+        };
+        // Over areas the scale serves GDAL only to guess that a box crosses 180°, and ours never do.
+        let [x_scale, y_scale] = if let Reach::Area = reach { [1e6; 2] } else { density.map(f64::recip) };
+        let [source_opaque, opaque] = bands.opaque;
+        let options = vec![
+            format!("XSCALE={x_scale}"),
+            format!("YSCALE={y_scale}"),
+            format!("SRC_ALPHA_MAX={source_opaque}"),
+            format!("DST_ALPHA_MAX={opaque}"),
+            format!("INIT_DEST={}", if bands.nodata.is_some() { "NO_DATA" } else { "0" }),
+            "NUM_THREADS=1".into(),
+        ];
+        Self { bands, reach, resample, options }
+    }
+
+    pub fn warp(&self, footprint: &Footprint, source: &mut Pixels, output: &mut Pixels) -> Result<()> {
+        source.as_dataset(|source| output.as_dataset(|output| self.run(footprint, source, output)))
+    }
+
+    fn run(&self, footprint: &Footprint, source: &Dataset, output: &Dataset) -> Result<()> {
+        let ([width, height], [columns, rows]) = (output.size(), source.size());
+        let lookup = Lookup { signature: [0; 8], width: width as usize, footprint };
+        let count = self.bands.count;
+        let numbers: Vec<_> = (1..=count as c_int).collect();
+        let nodata = [self.bands.source_nodata.clone(), self.bands.nodata.map(|value| vec![value; count])];
+        let zeros = vec![0.0; count];
+        // SAFETY: GDAL allocates the options, as their size depends on its version. The operation
+        // copies what they point to, so they are put back as they were before they are freed. The
+        // datasets and the lookup outlive the operation.
+        unsafe {
+            let options = (api().GDALCreateWarpOptions)();
+            let defaults = *options;
+            let operation = with_list(&self.options, |list| {
+                *options = WarpOptions {
+                    options: list,
+                    resample: self.resample as c_int,
+                    working_type: self.bands.kind.0,
+                    datasets: [source.handle(), output.handle()],
+                    band_count: count as c_int,
+                    bands: [numbers.as_ptr(); 2],
+                    alpha_bands: self.bands.planes().map(|planes| if planes > count { planes as c_int } else { 0 }),
+                    nodata: nodata
+                        .each_ref()
+                        .map(|values| values.as_ref().map_or([null(); 2], |values| [values.as_ptr(), zeros.as_ptr()])),
+                    transformer: Some(transform),
+                    lookup: (&raw const lookup).cast(),
+                    ..defaults
+                };
+                checked(|| non_null((api().GDALCreateWarpOperation)(options)))
+            });
+            *options = defaults;
+            (api().GDALDestroyWarpOptions)(options);
+            let operation = operation?;
+            let outcome = strictly(|| (api().GDALWarpRegion)(operation, 0, 0, width, height, 0, 0, columns, rows));
+            (api().GDALDestroyWarpOperation)(operation);
+            outcome
+        }
+    }
+}

@@ -35,19 +35,23 @@ pub struct Lines<R> {
     source: BufReader<R>,
     /// Of the line last read, from 1.
     pub number: u64,
+    /// What ended the line before it.
+    pub parted_by: &'static [u8],
     after_return: bool,
 }
 
 impl<R: Read> Lines<R> {
     pub fn new(source: R) -> Self {
-        Self { source: BufReader::with_capacity(1 << 16, source), number: 0, after_return: false }
+        Self { source: BufReader::with_capacity(1 << 16, source), number: 0, parted_by: b"", after_return: false }
     }
 
     /// Puts the next line, without its ending, in `line`. False at the end.
     pub fn read(&mut self, line: &mut Vec<u8>) -> Result<bool> {
         line.clear();
         self.number += 1;
+        self.parted_by = if self.after_return { b"\r" } else { b"\n" };
         if std::mem::take(&mut self.after_return) && self.source.fill_buf()?.starts_with(b"\n") {
+            self.parted_by = b"\r\n";
             self.source.consume(1);
         }
         loop {

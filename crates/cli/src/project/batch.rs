@@ -1,9 +1,10 @@
 //! Rows on their way through: gathered, projected together, and written.
 
-use super::Options;
-use crate::formats::table::{Kind, Layout, Row, push_field};
+use super::{Options, horizon};
+use crate::formats::table::{Frame, Kind, Layout, Row, has_a_say, push_field};
 use crate::formats::text::push_number;
 use ellortho_core::Projection;
+use ellortho_core::projection::view_of;
 use std::io::Write;
 
 const MOST_ROWS: usize = 2048;
@@ -24,6 +25,8 @@ pub struct Batch<'a> {
     pub layout: Option<Layout>,
     /// How many cells were kept from being formulas.
     pub guarded: u64,
+    /// Whether the comments at the top of `cs2cs`-style lines are past.
+    has_begun: bool,
     /// The output, but for the gaps.
     kept: Vec<u8>,
     gaps: Vec<Gap>,
@@ -35,12 +38,12 @@ pub struct Batch<'a> {
 impl<'a> Batch<'a> {
     /// It starts with the header, if there is one.
     pub fn new(projection: &'a Projection, options: &'a Options, layout: Option<Layout>) -> Self {
-        let (kept, gaps, text) = Default::default();
+        let (has_begun, kept, gaps, coordinates, text) = Default::default();
         let mut batch =
-            Self { projection, options, layout: None, guarded: 0, kept, gaps, coordinates: Default::default(), text };
-        if let Some(Layout { header: Some(header), separator, .. }) = &layout {
-            let names = if options.inverse { ["lon", "lat", "h"] } else { ["x", "y", "z"] };
-            let added = names[..batch.axes()].iter().chain(&["status"]).map(|name| unused(name, header));
+            Self { projection, options, layout: None, guarded: 0, has_begun, kept, gaps, coordinates, text };
+        if let Some(layout @ Layout { header: Some(header), separator, .. }) = &layout {
+            let names = batch.written().names();
+            let added = names[..batch.axes()].iter().chain(&["status"]).map(|name| unused(name, layout));
             for name in header.iter().cloned().chain(added) {
                 batch.keep(&name, *separator);
                 batch.kept.push(*separator);
@@ -49,6 +52,11 @@ impl<'a> Batch<'a> {
             batch.kept.push(b'\n');
         }
         Self { layout, ..batch }
+    }
+
+    /// What the new coordinates are in.
+    fn written(&self) -> Frame {
+        Frame::new(&view_of(self.projection).parameters, !self.options.inverse)
     }
 
     fn axes(&self) -> usize {
@@ -62,30 +70,41 @@ impl<'a> Batch<'a> {
     pub fn add(&mut self, row: &Row) {
         match (&self.layout, &row.kind) {
             (Some(_), Kind::Remark | Kind::Title) => return,
-            (None, Kind::Remark | Kind::Title) => self.kept.extend_from_slice(row.rest),
-            (None, kind) => {
-                self.add_gap(kind);
+            (None, Kind::Remark | Kind::Title) => {
+                self.kept.extend_from_slice(row.rest);
+                // The way back must not take the old header for that of the new coordinates.
+                if !self.has_begun && row.rest.starts_with(b"#") && has_a_say(row.rest, &self.written()) {
+                    let names = self.written().names()[..self.axes()].join(" ");
+                    self.kept.extend_from_slice(format!("\n# {names}").as_bytes());
+                }
+            }
+            (None, _) => {
+                self.has_begun = true;
+                self.add_gap(row);
                 self.kept.extend((!row.rest.is_empty()).then_some(b' '));
                 self.kept.extend_from_slice(row.rest);
             }
-            (&Some(Layout { separator, width, .. }), kind) => {
+            (&Some(Layout { separator, width, .. }), _) => {
                 for column in 0..width {
-                    self.keep(row.fields.get(column), separator);
+                    self.keep(row.fields.raw(column), separator);
                     self.kept.push(separator);
                 }
                 // The new columns stay under their headers, even in a row that is too long.
-                self.add_gap(kind);
+                self.add_gap(row);
                 for column in width..row.fields.used() {
                     self.kept.push(separator);
-                    self.keep(row.fields.get(column), separator);
+                    self.keep(row.fields.raw(column), separator);
                 }
             }
         }
         self.kept.push(b'\n');
     }
 
-    fn add_gap(&mut self, kind: &Kind) {
-        let (mark, [x, y], z) = match *kind {
+    fn add_gap(&mut self, row: &Row) {
+        let (mark, [x, y], z) = match row.kind {
+            Kind::Point(pair, None) if self.options.inverse => {
+                (None, horizon::unround(view_of(self.projection), pair, || row.last_digits()).unwrap_or(pair), None)
+            }
             Kind::Point(pair, third) => (None, pair, third),
             Kind::Empty => (Some("empty"), [0.0; 2], None),
             _ => (Some("invalid"), [0.0; 2], None),
@@ -164,9 +183,9 @@ impl<'a> Batch<'a> {
 }
 
 /// `name`, or if the table has that already, `name_2` and so on.
-fn unused(name: &str, header: &[Vec<u8>]) -> Vec<u8> {
+fn unused(name: &str, layout: &Layout) -> Vec<u8> {
     let taken: std::collections::HashSet<_> =
-        header.iter().map(|name| name.trim_ascii().to_ascii_lowercase()).collect();
+        layout.names().map(|name| name.to_ascii_lowercase()).collect();
     let (mut candidate, mut number) = (name.as_bytes().to_vec(), 1);
     while taken.contains(&candidate) {
         number += 1;

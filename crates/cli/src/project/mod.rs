@@ -1,13 +1,15 @@
 //! `ellortho project`: streams a table of points through the batch call.
 
 mod batch;
+mod horizon;
 
-use crate::formats::table::{Columns, Kind, Reader};
+use crate::formats::table::{Columns, Frame, Kind, Reader};
 use crate::job::Arguments;
 use crate::output::Destination;
 use crate::{FINDINGS, count, say};
 use anyhow::{Result, ensure};
 use batch::Batch;
+use ellortho_core::projection::view_of;
 use std::io::Write;
 use std::process::ExitCode;
 
@@ -36,13 +38,17 @@ pub struct Options {
 pub fn main(options: &Options) -> Result<ExitCode> {
     let job = options.arguments.job()?;
     let mut output = options.destination.open()?;
+    let frame = Frame::new(&view_of(&job.projection).parameters, options.inverse);
     let mut batch: Option<Batch> = None;
     let (mut points, mut bad_rows) = (0, 0);
     job.for_each_input(|name, text| {
-        let mut reader = Reader::open(text, &options.columns, options.inverse, job.projection.is_3d())?;
+        let mut reader = Reader::new(text, &options.columns, frame)?;
         let batch = batch.get_or_insert_with(|| Batch::new(&job.projection, options, reader.layout.clone()));
         ensure!(batch.layout == reader.layout, "its columns are not those of the first file");
         while let Some(row) = reader.next_row()? {
+            for warning in row.warnings {
+                say(format!("{name}: line {}: {warning}", row.line));
+            }
             match &row.kind {
                 Kind::Point(..) => points += 1,
                 Kind::Title => say(format!("{name}: line {}: no coordinates; taken for a title", row.line)),

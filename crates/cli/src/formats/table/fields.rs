@@ -1,73 +1,137 @@
-//! The fields of one row, read and written as in RFC 4180.
+//! The fields of one row, as in RFC 4180. Each keeps the bytes that it was written with, which a
+//! CSV parser would not give back.
 
-use crate::formats::text::MAX_LINE;
-use csv_core::{ReadRecordResult, ReaderBuilder};
+use super::source::Line;
+use std::borrow::Cow;
+use std::ops::Range;
 
 pub struct Fields {
     separator: u8,
-    parser: Box<csv_core::Reader>,
-    /// The fields end to end, unquoted. Both of these are longer than what they hold.
-    bytes: Vec<u8>,
-    ends: Vec<usize>,
-    size: usize,
-    count: usize,
+    text: Vec<u8>,
+    spans: Vec<Range<usize>>,
+    /// The start of a field whose quote is still open.
+    open: Option<usize>,
 }
 
 impl Fields {
     /// A space as the separator stands for any run of blanks.
     pub fn new(separator: u8) -> Self {
-        let parser = Box::new(ReaderBuilder::new().delimiter(separator).build());
-        Self { separator, parser, bytes: Vec::new(), ends: Vec::new(), size: 0, count: 0 }
+        Self { separator, text: Vec::new(), spans: Vec::new(), open: None }
     }
 
     /// Begins a row. False if a quoted field runs on into the next line.
     pub fn start(&mut self, line: &[u8]) -> bool {
-        (self.size, self.count) = (0, 0);
-        let line = if self.separator == b' ' { line.trim_ascii() } else { line };
-        line.is_empty() || self.resume(line)
+        self.text.clear();
+        self.spans.clear();
+        self.open = None;
+        self.split(line)
     }
 
     /// Goes on with the next line.
-    pub fn resume(&mut self, line: &[u8]) -> bool {
-        self.bytes.resize(self.bytes.len().max(self.size + line.len() + 2), 0);
-        self.ends.resize(self.ends.len().max(self.count + line.len() + 2), 0);
-        let mut result = ReadRecordResult::InputEmpty;
-        // To the parser, no input means the end of the file.
-        for part in [line, b"\n"].into_iter().filter(|part| !part.is_empty()) {
-            let (size, count);
-            (result, _, size, count) =
-                self.parser.read_record(part, &mut self.bytes[self.size..], &mut self.ends[self.count..]);
-            (self.size, self.count) = (self.size + size, self.count + count);
-        }
-        let is_whole = result == ReadRecordResult::Record;
-        if is_whole && self.separator == b' ' {
-            self.ends.truncate(self.count);
-            self.ends.dedup();
-            self.count = self.ends.len();
-        }
-        is_whole
+    pub fn resume(&mut self, line: &Line) -> bool {
+        self.text.extend_from_slice(line.parted_by);
+        self.split(&line.text)
     }
 
-    pub fn has_room_for(&self, line: &[u8]) -> bool {
-        self.size + self.count + line.len() <= MAX_LINE
+    fn split(&mut self, line: &[u8]) -> bool {
+        let mut at = self.text.len();
+        self.text.extend_from_slice(line);
+        let (text, separator) = (&self.text[..], self.separator);
+        while at <= text.len() {
+            if self.open.is_none() && text.get(at) == Some(&b'"') {
+                self.open = Some(at);
+                at += 1;
+            }
+            let start = self.open.unwrap_or(at);
+            if self.open.is_some() {
+                let Some(length) = past_quote(&text[at..]) else {
+                    return false;
+                };
+                (at, self.open) = (at + length, None);
+            }
+            let length = match separator {
+                b' ' => text[at..].iter().position(u8::is_ascii_whitespace),
+                _ => text[at..].iter().position(|&byte| byte == separator),
+            };
+            let end = length.map_or(text.len(), |length| at + length);
+            if separator != b' ' || end > start {
+                self.spans.push(start..end);
+            }
+            at = end + 1;
+        }
+        true
     }
 
-    pub fn len(&self) -> usize {
-        self.count
+    /// How many bytes the row has.
+    pub fn size(&self) -> usize {
+        self.text.len()
+    }
+
+    pub fn count(&self) -> usize {
+        self.spans.len()
     }
 
     /// How many fields there are, less blank ones at the end.
     pub fn used(&self) -> usize {
-        (0..self.count).rposition(|index| !self.get(index).trim_ascii().is_empty()).map_or(0, |last| last + 1)
+        (0..self.count()).rposition(|index| !self.get(index).is_empty()).map_or(0, |last| last + 1)
     }
 
-    /// Empty past the end.
-    pub fn get(&self, index: usize) -> &[u8] {
-        if index >= self.count {
-            return b"";
-        }
-        &self.bytes[index.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[index]]
+    /// A field as it was written. Empty past the end.
+    pub fn raw(&self, index: usize) -> &[u8] {
+        self.spans.get(index).map_or(b"", |span| &self.text[span.clone()])
     }
+
+    /// A field without its quotes and outer blanks.
+    pub fn get(&self, index: usize) -> Cow<'_, [u8]> {
+        value(self.raw(index))
+    }
+
+    pub fn to_vec(&self) -> Vec<Vec<u8>> {
+        (0..self.count()).map(|index| self.raw(index).into()).collect()
+    }
+}
+
+/// The fields of a line, as they were written.
+pub fn split(line: &[u8], separator: u8) -> Vec<Vec<u8>> {
+    let mut fields = Fields::new(separator);
+    fields.start(line);
+    fields.to_vec()
+}
+
+/// How far it is to the end of the closing quote.
+fn past_quote(text: &[u8]) -> Option<usize> {
+    let mut at = 0;
+    loop {
+        at += memchr::memchr(b'"', &text[at..])? + 1;
+        if text.get(at) != Some(&b'"') {
+            return Some(at);
+        }
+        at += 1;
+    }
+}
+
+/// A field without its quotes and outer blanks.
+#[inline]
+pub fn value(raw: &[u8]) -> Cow<'_, [u8]> {
+    match raw {
+        [b'"', inner @ .., b'"'] if !inner.contains(&b'"') => inner.trim_ascii().into(),
+        [b'"', ..] => unquote(raw).trim_ascii().to_vec().into(),
+        _ => raw.trim_ascii().into(),
+    }
+}
+
+fn unquote(raw: &[u8]) -> Vec<u8> {
+    let Some(text) = raw.strip_prefix(b"\"") else {
+        return raw.into();
+    };
+    let (quoted, rest) = text.split_at(past_quote(text).unwrap_or(0));
+    // Of each pair of quotes the second is kept, and so the closing one is not.
+    let mut is_second = true;
+    let mut is_kept = |byte: &u8| {
+        is_second ^= *byte == b'"';
+        is_second
+    };
+    quoted.iter().filter(|byte| is_kept(byte)).chain(rest).copied().collect()
 }
 
 /// The first word, and what follows it.
@@ -76,25 +140,28 @@ pub fn first_word(text: &[u8]) -> (&[u8], &[u8]) {
     text.split_at(text.iter().position(u8::is_ascii_whitespace).unwrap_or(text.len()))
 }
 
-/// Appends a field, quoted if need be. With `guard`, one that a spreadsheet would run as a
-/// formula gets an apostrophe in front; the result says whether it did.
-pub fn push_field(text: &mut Vec<u8>, field: &[u8], separator: u8, guard: bool) -> bool {
-    let is_guarded = guard && is_formula(field);
-    let is_quoted = field.iter().any(|&byte| byte == separator || matches!(byte, b'"' | b'\n'))
-        || (field.is_empty() && separator == b' ');
+/// Appends a field as it was written. With `guard`, one that a spreadsheet would run as a formula
+/// gets an apostrophe in front; the result says whether it did.
+pub fn push_field(text: &mut Vec<u8>, raw: &[u8], separator: u8, guard: bool) -> bool {
+    if !(guard && is_formula(&value(raw))) {
+        text.extend_from_slice(if raw.is_empty() && separator == b' ' { b"\"\"" } else { raw });
+        return false;
+    }
+    let field = unquote(raw);
+    let is_quoted = field.iter().any(|byte| [separator, b'"', b'\n', b'\r', b'\t'].contains(byte));
     text.extend(is_quoted.then_some(b'"'));
-    text.extend(is_guarded.then_some(b'\''));
+    text.push(b'\'');
     for part in field.split_inclusive(|&byte| byte == b'"') {
         text.extend_from_slice(part);
         text.extend(part.ends_with(b"\"").then_some(b'"'));
     }
     text.extend(is_quoted.then_some(b'"'));
-    is_guarded
+    true
 }
 
 /// Signed numbers, angles and telephone numbers are not.
 fn is_formula(field: &[u8]) -> bool {
-    match field.trim_ascii_start() {
+    match field {
         [b'=' | b'@', _, ..] => true,
         [b'+' | b'-', rest @ ..] => {
             rest.iter().any(u8::is_ascii_alphabetic) && rest.iter().any(|byte| b"(|!".contains(byte))

@@ -1,12 +1,15 @@
 //! Finds out how a table is laid out, from its first lines.
 
-use super::fields::{Fields, first_word};
-use super::number::is_coordinate;
-use crate::formats::text::Lines;
+use super::columns::{Columns, Header, Plan};
+use super::coordinate::Frame;
+use super::fields::{Fields, first_word, split, value};
+use super::number::{is_coordinate, shown};
+use super::source::{Line, Source};
+use super::wkt;
 use anyhow::{Result, bail, ensure};
 use ellortho_core::error::excerpt;
-use std::collections::VecDeque;
 use std::io::Read;
+use std::ops::Range;
 
 /// How many lines of text may come before the header or the first point.
 const MAX_TITLES: usize = 50;
@@ -15,200 +18,212 @@ const MAX_TITLES: usize = 50;
 const MAX_AHEAD: usize = 10_000;
 const MAX_BYTES_AHEAD: usize = 4 << 20;
 
+/// How many lines a header may have, by breaks inside its quotes.
+const MAX_HEADER_LINES: usize = 50;
+
 const SEPARATORS: [u8; 5] = *b"\t;,| ";
 
-/// Headers, without case, punctuation or units. A name in an earlier group beats a later one.
-type Names = &'static [&'static [&'static str]];
-const LONGITUDE: Names = &[&["lon", "long", "lng", "longitude", "decimallongitude"], &["x"]];
-const LATITUDE: Names = &[&["lat", "latitude", "decimallatitude"], &["y"]];
-const HEIGHT: Names = &[&["h", "height", "alt", "altitude", "ele", "elev", "elevation"], &["z"]];
-// The second names are our own, from a table that had an x already. Nothing says which is meant.
-const EASTING: Names = &[&["x", "x2", "east", "easting"], &["e"]];
-const NORTHING: Names = &[&["y", "y2", "north", "northing"], &["n"]];
-const DEPTH: Names = &[&["z", "z2"], &["depth"]];
-
-/// What the user says about a table.
-#[derive(clap::Args, Default)]
-pub struct Columns {
-    /// The column of longitudes, or of x: its header, or its number from 1
-    #[arg(short, long, visible_alias = "lon", value_name = "COLUMN", requires = "y")]
-    pub x: Option<String>,
-    /// The column of latitudes, or of y
-    #[arg(short, long, visible_alias = "lat", value_name = "COLUMN", requires = "x")]
-    pub y: Option<String>,
-    /// With +mode=3d, the column of heights, or of z
-    #[arg(short, long, value_name = "COLUMN")]
-    pub z: Option<String>,
-    /// Read 1,234 as a little over one. Needed only where the numbers leave a doubt
-    #[arg(long)]
-    pub decimal_comma: bool,
-}
-
 /// A delimited table.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Layout {
     /// A space stands for any run of blanks.
     pub separator: u8,
+    /// As it was written.
     pub header: Option<Vec<Vec<u8>>>,
     /// How many fields a row has.
     pub width: usize,
-    /// The columns of the coordinates.
-    pub pair: [usize; 2],
-    pub third: Option<usize>,
 }
 
-/// Numbered lines.
-type Ahead = VecDeque<(u64, Vec<u8>)>;
-
-/// The layout, `None` for `cs2cs`-style lines; and the lines read so far that belong to the table.
-pub fn find(
-    lines: &mut Lines<impl Read>,
-    columns: &Columns,
-    is_inverse: bool,
-    is_3d: bool,
-) -> Result<(Option<Layout>, Ahead)> {
-    ensure!(is_3d || columns.z.is_none(), "--z needs +mode=3d");
-    let names = if is_inverse { [EASTING, NORTHING, DEPTH] } else { [LONGITUDE, LATITUDE, HEIGHT] };
-    let search = Search { flags: [&columns.x, &columns.y, &columns.z].map(Option::as_deref), names, is_3d };
-    let (mut ahead, mut line) = (Ahead::new(), Vec::new());
-    let (mut titles, mut bytes): (Vec<usize>, _) = (Vec::new(), 0);
-    let mut separators = SEPARATORS.to_vec();
-    while titles.len() <= MAX_TITLES && ahead.len() <= MAX_AHEAD && bytes <= MAX_BYTES_AHEAD && lines.read(&mut line)? {
-        // Excel's own hint.
-        if let [b's', b'e', b'p', b'=', separator] = line[..] {
-            separators = vec![separator];
-            continue;
-        }
-        let is_remark = matches!(line.trim_ascii(), [] | [b'#', ..]);
-        for &separator in &separators {
-            // A comment in lines may read like a header, but it does not make them a table.
-            if !(is_remark && b" \t".contains(&separator))
-                && let Some(layout) = search.by_header(&line, separator)?
-            {
-                return Ok((Some(layout), Ahead::new()));
-            }
-        }
-        ahead.push_back((lines.number, line.clone()));
-        bytes += line.len();
-        if is_remark {
-            continue;
-        }
-        let above = titles.last().map(|&index| &ahead[index].1[..]);
-        if search.is_plain_line(&line, above)? {
-            return Ok((None, ahead));
-        }
-        for &separator in &separators {
-            if let Some(layout) = search.by_position(&line, above, separator)? {
-                let first_row = if layout.header.is_some() { ahead.len() - 1 } else { 0 };
-                return Ok((Some(layout), ahead.split_off(first_row)));
-            }
-        }
-        titles.push(ahead.len() - 1);
-    }
-    match titles.first() {
-        Some(&index) => bail!("line {}: {}", ahead[index].0, search.advice(&ahead[index].1)),
-        None => Ok((None, ahead)),
+impl Layout {
+    /// The headers without their quotes.
+    pub fn names(&self) -> impl Iterator<Item = std::borrow::Cow<'_, [u8]>> {
+        self.header.iter().flatten().map(|field| value(field))
     }
 }
 
-struct Search<'a> {
-    flags: [Option<&'a str>; 3],
-    names: [Names; 3],
-    is_3d: bool,
+impl PartialEq for Layout {
+    fn eq(&self, other: &Self) -> bool {
+        (self.separator, self.width) == (other.separator, other.width) && self.names().eq(other.names())
+    }
+}
+
+pub struct Found {
+    /// `None` for `cs2cs`-style lines.
+    pub layout: Option<Layout>,
+    pub plan: Plan,
+    /// The numbers of the header's lines.
+    pub header: Range<u64>,
+}
+
+pub struct Search<'a> {
+    pub frame: &'a Frame,
+    pub columns: &'a Columns,
 }
 
 impl Search<'_> {
-    fn by_header(&self, line: &[u8], separator: u8) -> Result<Option<Layout>> {
-        let header = split(line, separator);
-        if (0..2).all(|axis| self.numbered(axis).is_some()) {
-            return Ok(None);
+    /// It only looks ahead: every line is still to be read.
+    pub fn run(&self, source: &mut Source<impl Read>) -> Result<Found> {
+        ensure!(self.frame.is_3d || self.columns.z.is_none(), "--z needs +mode=3d");
+        let (mut titles, mut comments, mut index, mut bytes) = (Vec::new(), Vec::new(), 0, 0);
+        let mut separators = SEPARATORS.to_vec();
+        while titles.len() <= MAX_TITLES && index <= MAX_AHEAD && bytes <= MAX_BYTES_AHEAD {
+            let Some(line) = source.peek(index)? else { break };
+            bytes += line.text.len();
+            // Excel's own hint.
+            if let [b's', b'e', b'p', b'=', separator] = line.text[..] {
+                separators = vec![separator];
+                source.ahead.remove(index);
+                continue;
+            }
+            match line.text.trim_ascii() {
+                [] => {}
+                [b'#', ..] => comments.push(index),
+                _ => {
+                    for &separator in &separators {
+                        if let Some(found) = self.by_header(source, index, separator)? {
+                            return Ok(found);
+                        }
+                    }
+                    let lines = |indices: &[usize]| indices.iter().map(|&at| &source.ahead[at]).collect::<Vec<_>>();
+                    let row = &source.ahead[index].text;
+                    if let Some(found) = self.by_row(row, &lines(&titles), &lines(&comments), &separators)? {
+                        return Ok(found);
+                    }
+                    titles.push(index);
+                }
+            }
+            index += 1;
         }
-        let (Some(x), Some(y)) = (self.column(&header, 0)?, self.column(&header, 1)?) else {
-            return Ok(None);
-        };
-        // A title may well speak of latitude and longitude. A header with blanks alone is short.
-        let is_prose =
-            separator == b' ' && header.iter().any(|name| name.eq_ignore_ascii_case(b"and") || name.ends_with(b","));
-        if is_prose { Ok(None) } else { self.layout(separator, header.len(), Some(header), [x, y]).map(Some) }
+        match titles.first().map(|&index| &source.ahead[index]) {
+            Some(line) => bail!("line {}: {}", line.number, self.advice(&line.text)),
+            None => Ok(self.plain_lines()),
+        }
     }
 
-    /// Whether a line starts with two coordinates, as `cs2cs` wants them.
-    fn is_plain_line(&self, line: &[u8], above: Option<&[u8]>) -> Result<bool> {
-        let (first, rest) = first_word(line);
-        let is_plain = self.flags[0].is_none()
-            && [first, first_word(rest).0].iter().all(|word| *word == b"*" || is_coordinate(word));
-        // Under a header that we do not know, the first two columns may be anything.
-        let width = |line| split(line, b'\t').len();
-        if let Some(above) = above.filter(|above| is_plain && width(above) > 1 && width(above) == width(line)) {
-            bail!(self.advice(above));
+    fn plain_lines(&self) -> Found {
+        Found { layout: None, plan: Plan::plain(self.frame), header: 0..0 }
+    }
+
+    fn by_header(&self, source: &mut Source<impl Read>, index: usize, separator: u8) -> Result<Option<Found>> {
+        if (0..2).all(|axis| self.columns.numbered(axis).is_some()) {
+            return Ok(None);
         }
-        Ok(is_plain)
+        let (mut fields, first) = (Fields::new(separator), source.ahead[index].number);
+        let (mut is_whole, mut lines) = (fields.start(&source.ahead[index].text), 1);
+        while !is_whole && separator != b' ' && lines < MAX_HEADER_LINES && fields.size() < 1 << 14 {
+            let Some(line) = source.peek(index + lines)? else { break };
+            (is_whole, lines) = (fields.resume(line), lines + 1);
+        }
+        let cells = headers(fields.to_vec(), separator);
+        // A title may well speak of latitude and longitude. A header with blanks alone is short.
+        let is_prose =
+            separator == b' ' && cells.iter().any(|name| name.eq_ignore_ascii_case(b"and") || name.ends_with(b","));
+        if !is_whole || is_prose || (cells.len() < 2 && self.columns.x.is_none()) {
+            return Ok(None);
+        }
+        let header = Header::new(self.frame, self.columns, &cells);
+        let Some(pair) = header.pair()? else { return Ok(None) };
+        Ok(Some(table(separator, cells, header.plan(pair, None)?, first..first + lines as u64)))
+    }
+
+    /// Tries a line as the first row of points.
+    fn by_row(&self, row: &[u8], titles: &[&Line], comments: &[&Line], separators: &[u8]) -> Result<Option<Found>> {
+        let (first, rest) = first_word(row);
+        let is_plain = self.columns.x.is_none()
+            && [first, first_word(rest).0].iter().all(|word| *word == b"*" || is_coordinate(word));
+        let mut warnings = Vec::new();
+        for comment in comments.iter().rev().take(MAX_TITLES) {
+            if let Some(found) = self.by_comment(comment, row, is_plain, separators, &mut warnings)? {
+                return Ok(Some(found));
+            }
+        }
+        let above = titles.last().copied();
+        let mut found = None;
+        if is_plain {
+            // Under a header that we do not know, the first two columns may be anything.
+            let width = |line| split(line, b'\t').len();
+            if let Some(above) = above.filter(|above| width(&above.text) > 1 && width(&above.text) == width(row)) {
+                bail!(self.advice(&above.text));
+            }
+            found = Some(self.plain_lines());
+        }
+        for &separator in separators {
+            if found.is_none() {
+                found = self.by_position(row, above, separator)?;
+            }
+        }
+        // The semicolon comes last, as it also follows an SRID.
+        for separator in b",\t|; ".iter().filter(|separator| separators.contains(separator)) {
+            if found.is_none() && self.columns.x.is_none() {
+                found = self.by_wkt(row, titles, *separator)?;
+            }
+        }
+        if let Some(found) = found.as_mut().filter(|_| self.columns.x.is_none()) {
+            found.plan.warnings.extend(warnings.into_iter().take(1));
+        }
+        Ok(found)
     }
 
     /// A row with coordinates in the columns that the flags number, or with nothing else.
-    fn by_position(&self, line: &[u8], above: Option<&[u8]>, separator: u8) -> Result<Option<Layout>> {
-        let row = split(line, separator);
-        let pair = match (self.numbered(0), self.numbered(1)) {
+    fn by_position(&self, row: &[u8], above: Option<&Line>, separator: u8) -> Result<Option<Found>> {
+        let row = split(row, separator);
+        let is_unflagged = self.columns.x.is_none();
+        let pair = match (self.columns.numbered(0), self.columns.numbered(1)) {
             (Some(x), Some(y)) => [x, y],
-            _ if self.flags[0].is_none() && row.len() <= 2 + usize::from(self.is_3d) => [0, 1],
+            _ if is_unflagged && row.len() <= 2 + usize::from(self.frame.is_3d) => [0, 1],
             _ => return Ok(None),
         };
-        if !pair.iter().all(|&column| row.get(column).is_some_and(|cell| is_coordinate(cell))) {
+        if !has_point(&row, pair) {
+            ensure!(pair[0] != pair[1] || !has_numbers(&row, pair), "two coordinates cannot come from one column");
             return Ok(None);
         }
-        let header = above.map(|above| split(above, separator)).filter(|header| header.len() == row.len());
-        if let Some(above) = above.filter(|_| header.is_some() && self.flags[0].is_none()) {
-            bail!(self.advice(above));
+        let header = above.filter(|above| headers_of(above, separator).len() == row.len());
+        if let Some(above) = header.filter(|_| is_unflagged) {
+            bail!(self.advice(&above.text));
         }
-        self.layout(separator, row.len(), header, pair).map(Some)
+        let third = (is_unflagged && row.len() == 3).then_some(2);
+        self.under(header, separator, row.len(), pair, third).map(Some)
     }
 
-    fn layout(&self, separator: u8, width: usize, header: Option<Vec<Vec<u8>>>, pair: [usize; 2]) -> Result<Layout> {
-        let third = match &header {
-            _ if !self.is_3d => None,
-            Some(header) => self.column(header, 2)?,
-            None => self.numbered(2).or((self.flags[0].is_none() && width == 3).then_some(2)),
-        };
-        if let Some(flag) = self.flags[2] {
-            ensure!(third.is_some_and(|column| column < width), "there is no column \"{}\"", excerpt(flag));
+    /// A row with a WKT point.
+    fn by_wkt(&self, row: &[u8], titles: &[&Line], separator: u8) -> Result<Option<Found>> {
+        let row = split(row, separator);
+        let mut points = (0..row.len()).filter(|&column| has_point(&row, [column; 2]));
+        let Some(column) = points.next() else { return Ok(None) };
+        if let Some(other) = points.next() {
+            bail!("columns {} and {} both hold points; give one to both --x and --y", column + 1, other + 1);
         }
-        ensure!(pair[0] != pair[1] && !pair.map(Some).contains(&third), "two coordinates cannot come from one column");
-        Ok(Layout { separator, header, width, pair, third })
+        // Rows without a point may have come between.
+        let is_header = |line: &&Line| {
+            let cells = headers_of(line, separator);
+            let is_name = |cell: &[u8]| {
+                !matches!(&cell.to_ascii_lowercase()[..], b"" | b"-" | b"na" | b"n/a" | b"null" | b"none" | b"\\n")
+                    && !(cell.ends_with(b")") && cell.iter().any(u8::is_ascii_digit))
+            };
+            cells.len() == row.len() && is_name(&value(&cells[column]))
+        };
+        self.under(titles.iter().copied().rfind(is_header), separator, row.len(), [column; 2], None).map(Some)
     }
 
-    fn numbered(&self, axis: usize) -> Option<usize> {
-        self.flags[axis]?.parse::<usize>().ok()?.checked_sub(1)
-    }
-
-    fn column(&self, header: &[Vec<u8>], axis: usize) -> Result<Option<usize>> {
-        if let Some(column) = self.numbered(axis) {
-            return Ok(Some(column).filter(|&column| column < header.len()));
-        }
-        let matching = |holds: &dyn Fn(&[u8]) -> bool| {
-            (0..header.len()).filter(|&column| holds(&header[column])).collect::<Vec<_>>()
-        };
-        let groups: Vec<_> = match self.flags[axis] {
-            Some(flag) => vec![
-                matching(&|name| name == flag.as_bytes()),
-                matching(&|name| String::from_utf8_lossy(name).trim().to_lowercase() == flag.to_lowercase()),
-            ],
-            None => self.names[axis].iter().map(|group| matching(&|name| group.contains(&&*bare(name)))).collect(),
-        };
-        match groups.iter().find(|group| !group.is_empty()).map(Vec::as_slice) {
-            Some(&[first, second, ..]) => bail!(
-                "columns {} and {} (\"{}\", \"{}\") could both be the {}; choose with --x and --y",
-                first + 1,
-                second + 1,
-                shown(&header[first]),
-                shown(&header[second]),
-                self.names[axis][0][0]
-            ),
-            found => Ok(found.map(|columns| columns[0])),
-        }
+    /// The table whose columns are known, and which may have a header.
+    fn under(
+        &self,
+        header: Option<&Line>,
+        separator: u8,
+        width: usize,
+        pair: [usize; 2],
+        third: Option<usize>,
+    ) -> Result<Found> {
+        let cells = header.map_or_else(|| vec![Vec::new(); width], |line| headers_of(line, separator));
+        let plan = Header::new(self.frame, self.columns, &cells).plan(pair, third)?;
+        Ok(match header {
+            Some(line) => table(separator, cells, plan, line.number..line.number + 1),
+            None => Found { layout: Some(Layout { separator, header: None, width }), plan, header: 0..0 },
+        })
     }
 
     fn advice(&self, line: &[u8]) -> String {
-        let [x, y] = [0, 1].map(|axis| excerpt(self.flags[axis].unwrap_or(self.names[axis][0][0])));
+        let [x, y] = [0, 1].map(|axis| excerpt(self.columns.flag(axis).unwrap_or(self.frame.names()[axis])));
         format!(
             "found no columns \"{x}\" and \"{y}\", nor coordinates, in \"{}\"; name or number the columns with --x and --y",
             shown(line)
@@ -216,23 +231,41 @@ impl Search<'_> {
     }
 }
 
-fn split(line: &[u8], separator: u8) -> Vec<Vec<u8>> {
-    // Setting up a parser takes longer than reading most lines.
-    if !line.contains(&separator) {
-        return vec![line.into()];
+pub fn table(separator: u8, header: Vec<Vec<u8>>, plan: Plan, lines: Range<u64>) -> Found {
+    Found { layout: Some(Layout { separator, width: header.len(), header: Some(header) }), plan, header: lines }
+}
+
+pub fn has_point(row: &[Vec<u8>], pair: [usize; 2]) -> bool {
+    if pair[0] == pair[1] {
+        row.get(pair[0]).is_some_and(|field| wkt::point(&value(field)).is_some())
+    } else {
+        has_numbers(row, pair)
     }
-    let mut fields = Fields::new(separator);
-    fields.start(line);
-    (0..fields.len()).map(|index| fields.get(index).to_vec()).collect()
 }
 
-fn shown(text: &[u8]) -> String {
-    excerpt(&String::from_utf8_lossy(text))
+fn has_numbers(row: &[Vec<u8>], pair: [usize; 2]) -> bool {
+    pair.iter().all(|&column| row.get(column).is_some_and(|field| is_coordinate(&value(field))))
 }
 
-/// "Longitude (°)" and "LON_DEG" as "longitude" and "lon".
-fn bare(name: &[u8]) -> String {
-    let letters = name.iter().take_while(|byte| !b"([".contains(byte)).filter(|byte| byte.is_ascii_alphanumeric());
-    let name: String = letters.map(|&byte| char::from(byte.to_ascii_lowercase())).collect();
-    ["degrees", "deg", "dd", "dms", "wgs84"].iter().find_map(|unit| name.strip_suffix(unit)).unwrap_or(&name).into()
+fn headers_of(line: &Line, separator: u8) -> Vec<Vec<u8>> {
+    headers(split(&line.text, separator), separator)
+}
+
+/// Between blanks, brackets belong to the word before them, and a comment's mark to the one after.
+pub fn headers(fields: Vec<Vec<u8>>, separator: u8) -> Vec<Vec<u8>> {
+    if separator != b' ' {
+        return fields;
+    }
+    let (mut cells, mut in_brackets, mut follows_mark): (Vec<Vec<u8>>, _, _) = (Vec::new(), false, false);
+    for field in fields {
+        let is_joined = in_brackets || follows_mark || b"([".contains(&field[0]);
+        follows_mark = cells.is_empty() && field.iter().all(|byte| b"#%/!;".contains(byte));
+        let bracket = field.iter().rfind(|byte| b"([)]".contains(byte)).filter(|_| field[0] != b'"');
+        in_brackets = bracket.map_or(in_brackets, |byte| b"([".contains(byte));
+        match cells.last_mut().filter(|_| is_joined) {
+            Some(last) => last.extend([b' '].into_iter().chain(field)),
+            None => cells.push(field),
+        }
+    }
+    cells
 }

@@ -1,18 +1,35 @@
-//! Tables of points: `cs2cs`-style lines, or delimited columns. `docs/command.md` has the rules.
+//! Tables of points: `cs2cs`-style lines, or delimited columns. `docs/tables.md` has the rules.
+//!
+//! `layout` finds the header, `heading` reads what each of its cells says, `columns` makes a plan
+//! of that, and `point` follows the plan on each row.
 
+mod columns;
+mod comment;
+mod coordinate;
 mod fields;
+mod heading;
 mod layout;
 mod number;
+mod point;
+mod source;
+mod wkt;
+mod words;
 
+pub use columns::Columns;
+pub use comment::has_a_say;
+pub use coordinate::Frame;
 pub use fields::{Fields, push_field};
-pub use layout::{Columns, Layout};
+pub use layout::Layout;
 
-use super::text::Lines;
-use anyhow::{Context, Result};
-use fields::first_word;
-use number::{Numbers, Quantity};
-use std::collections::VecDeque;
+use super::text::MAX_LINE;
+use anyhow::{Context, Result, ensure};
+use fields::{first_word, split, value};
+use layout::{Found, Search, headers};
+use number::{is_coordinate, looks_numeric, shown};
+use point::{Doubt, Points};
+use source::{Line, Source};
 use std::io::Read;
+use std::ops::Range;
 
 /// What a row holds.
 #[derive(Debug, PartialEq)]
@@ -36,129 +53,215 @@ pub struct Row<'a> {
     pub fields: &'a Fields,
     /// In `cs2cs`-style lines, what follows the coordinates; or all of the line, if it has none.
     pub rest: &'a [u8],
+    /// What the user should be told at this row, be it good or bad.
+    pub warnings: &'a [String],
+    points: &'a Points,
+    /// In `cs2cs`-style lines, the line.
+    text: Option<&'a [u8]>,
+}
+
+impl Row<'_> {
+    /// What the last digit of a map point's x and y is worth, in map units.
+    pub fn last_digits(&self) -> [f64; 2] {
+        let pair = self.points.plan.pair();
+        let cells = pair.map(|column| self.fields.get(column));
+        self.points.last_digits(match (self.text, wkt::point(&cells[0])) {
+            (Some(text), _) => pair.map(|column| two_words(text).0[column]),
+            (None, Some(wkt::Point { numbers: [x, y, _], .. })) => [x, y],
+            (None, None) => [&cells[0], &cells[1]],
+        })
+    }
 }
 
 pub struct Reader<R> {
     source: Source<R>,
     /// `None` for `cs2cs`-style lines.
     pub layout: Option<Layout>,
-    numbers: Numbers,
+    /// The numbers of the header's lines.
+    header: Range<u64>,
+    frame: Frame,
+    points: Points,
     totals: Totals,
-    quantities: [Quantity; 3],
-    is_3d: bool,
-    /// The line of the first point.
+    /// The line at which the layout became known.
     first_point: u64,
-    line: Vec<u8>,
+    line: Line,
     fields: Fields,
-}
-
-/// Lines, after those that were read ahead to find the layout.
-struct Source<R> {
-    lines: Lines<R>,
-    ahead: VecDeque<(u64, Vec<u8>)>,
-}
-
-impl<R: Read> Source<R> {
-    /// The number of the line that it has put in `line`.
-    fn next(&mut self, line: &mut Vec<u8>) -> Result<Option<u64>> {
-        if let Some((number, text)) = self.ahead.pop_front() {
-            *line = text;
-            return Ok(Some(number));
-        }
-        Ok(self.lines.read(line)?.then_some(self.lines.number))
-    }
+    warnings: Vec<String>,
 }
 
 impl<R: Read> Reader<R> {
-    /// Reads as far as it takes to know the layout.
+    /// For geodetic latitudes, and a map in metres.
     pub fn open(text: R, columns: &Columns, is_inverse: bool, is_3d: bool) -> Result<Self> {
-        let quantities = if is_inverse {
-            [Quantity::Length; 3]
-        } else {
-            [Quantity::Longitude, Quantity::Latitude, Quantity::Length]
-        };
-        let mut lines = Lines::new(text);
-        let (layout, ahead) = layout::find(&mut lines, columns, is_inverse, is_3d)?;
+        Self::new(text, columns, Frame::plain(is_inverse, is_3d))
+    }
+
+    /// Reads as far as it takes to know the layout.
+    pub fn new(text: R, columns: &Columns, frame: Frame) -> Result<Self> {
+        let mut source = Source::new(text);
+        let Found { layout, plan, header } = Search { frame: &frame, columns }.run(&mut source)?;
         Ok(Self {
-            first_point: lines.number,
-            source: Source { lines, ahead },
+            first_point: source.ahead.back().map_or(0, |line| line.number),
+            source,
             fields: Fields::new(layout.as_ref().map_or(b' ', |layout| layout.separator)),
             layout,
-            numbers: Numbers::new(columns.decimal_comma),
+            header,
+            frame,
+            points: Points::new(plan, columns.decimal_comma),
             totals: Totals::default(),
-            quantities,
-            is_3d,
-            line: Vec::new(),
+            line: Line::default(),
+            warnings: Vec::new(),
         })
     }
 
     /// Whether the next row may have to be waited for.
     pub fn is_drained(&self) -> bool {
-        self.source.ahead.is_empty() && self.source.lines.is_drained()
+        self.source.is_drained()
     }
 
     /// Whether the file has shown that it writes decimals with a comma.
     pub fn has_decimal_comma(&self) -> bool {
-        self.numbers.has_decimal_comma
+        self.points.numbers.has_decimal_comma
     }
 
     pub fn next_row(&mut self) -> Result<Option<Row<'_>>> {
-        let Some(line) = self.source.next(&mut self.line)? else {
+        if !self.source.read(&mut self.line)? {
             return Ok(None);
-        };
-        let (kind, rest) = if self.layout.is_some() { (self.read_fields(line)?, 0) } else { self.read_words(line) };
-        Ok(Some(Row { line, kind, fields: &self.fields, rest: self.line[rest..].trim_ascii() }))
+        }
+        let line = self.line.number;
+        let read = if self.layout.is_some() { self.read_fields().map(|kind| (kind, 0)) } else { self.read_words() };
+        let (kind, rest) = read.with_context(|| format!("line {line}"))?;
+        self.warnings.clear();
+        if !self.points.plan.warnings.is_empty() && line >= self.header.start {
+            self.warnings.append(&mut self.points.plan.warnings);
+        }
+        Ok(Some(Row {
+            line,
+            kind,
+            fields: &self.fields,
+            rest: self.line.text[rest..].trim_ascii(),
+            warnings: &self.warnings,
+            points: &self.points,
+            text: self.layout.is_none().then_some(&self.line.text),
+        }))
     }
 
     /// The kind of a `cs2cs`-style line, and where its coordinates end.
-    fn read_words(&mut self, line: u64) -> (Kind, usize) {
-        let (first, rest) = first_word(&self.line);
-        let (second, mut rest) = first_word(rest);
+    fn read_words(&mut self) -> Result<(Kind, usize)> {
+        let text = &self.line.text;
+        let (words @ [first, second], mut rest) = two_words(text);
         if first.is_empty() || first.starts_with(b"#") {
-            return (Kind::Remark, 0);
+            return Ok((self.read_prose(Kind::Remark)?, 0));
         } else if (first, second) == (b"*", b"*") {
-            return (Kind::Empty, self.line.len() - rest.len());
-        } else if line < self.first_point && !first.iter().chain(second.first()).any(u8::is_ascii_digit) {
-            return (Kind::Title, 0);
+            return Ok((Kind::Empty, text.len() - rest.len()));
+        } else if self.line.number < self.first_point && !first.iter().chain(second.first()).any(u8::is_ascii_digit) {
+            return Ok((self.read_prose(Kind::Title)?, 0));
         }
         // A third word that starts like a number is meant as one; any other is a label.
         let (third, after) = first_word(rest);
-        let third = Some(third).filter(|word| self.is_3d && number::looks_numeric(word));
+        let third = Some(third).filter(|word| self.frame.is_3d && looks_numeric(word));
         if third.is_some() {
             rest = after;
         }
-        match self.numbers.point(self.quantities, [first, second], third) {
+        Ok(match self.points.read(self.points.plan.pair().map(|column| words[column]), third, &self.fields) {
             bad @ Kind::Bad(_) => (bad, 0),
-            point => (point, self.line.len() - rest.len()),
-        }
+            point => (point, text.len() - rest.len()),
+        })
     }
 
-    fn read_fields(&mut self, line: u64) -> Result<Kind> {
-        let mut is_whole = self.fields.start(&self.line);
+    /// Above the points, a comment or a title may be a row of units, or speak of one.
+    fn read_prose(&mut self, kind: Kind) -> Result<Kind> {
+        let text = self.line.text.trim_ascii();
+        if text.is_empty() || self.points.has_begun || self.header.contains(&self.line.number) {
+            return Ok(kind);
+        }
+        let separator = self.layout.as_ref().map_or(b' ', |layout| layout.separator);
+        let start = text.iter().position(|byte| !b"# ".contains(byte)).unwrap_or(text.len());
+        let mut cells = split(&text[start..], separator);
+        if !text[start..].starts_with(b"(") && !text[start..].starts_with(b"[") {
+            cells = headers(cells, separator);
+        }
+        let cells = self.points.plan.coordinates.map(|axis| cells.get(axis.column).map_or(Vec::new(), |cell| value(cell).into()));
+        // Prose may have a unit anywhere, so here both cells must be nothing but units.
+        let is_unit = |cell: &Vec<u8>| Some(heading::Heading::of_note(cell)).is_some_and(|note| note.unit.is_some() && note.doubt.is_none());
+        if self.line.number >= self.header.end && cells[..2].iter().all(is_unit) {
+            if self.points.read_units([&cells[0], &cells[1], &cells[2]])? {
+                return Ok(Kind::Remark);
+            }
+        } else if !self.points.has_voiced(Doubt::Prose)
+            && let Some(warning) = comment::unheeded(text, &self.points.plan)
+        {
+            self.points.warn(Doubt::Prose, || warning);
+        }
+        Ok(kind)
+    }
+
+    fn read_fields(&mut self) -> Result<Kind> {
+        if self.line.number < self.header.end {
+            return self.read_prose(Kind::Remark);
+        }
+        let is_commented = self.line.text.starts_with(b"#");
+        let mut is_whole = self.fields.start(&self.line.text);
         while !is_whole {
-            let more = self.source.next(&mut self.line)?.filter(|_| self.fields.has_room_for(&self.line));
-            more.with_context(|| {
-                format!("line {line}: a quote is not closed before the end, or within the limit of 1 MiB")
-            })?;
+            let has_more = self.source.read(&mut self.line)? && self.fields.size() + self.line.text.len() <= MAX_LINE;
+            ensure!(has_more, "a quote is not closed before the end, or within the limit of 1 MiB");
             is_whole = self.fields.resume(&self.line);
         }
         let Some(layout) = &self.layout else { unreachable!("only a delimited table has fields") };
-        let (used, cell) = (self.fields.used(), |column: usize| self.fields.get(column).trim_ascii());
-        let pair = layout.pair.map(cell);
-        Ok(if used == 0 || (self.line.starts_with(b"#") && !pair.iter().all(|cell| number::looks_numeric(cell))) {
-            Kind::Remark
+        let (fields, plan) = (&self.fields, &self.points.plan);
+        let (used, pair) = (fields.used(), plan.pair());
+        let [x, y] = pair.map(|column| fields.get(column));
+        let third = plan.has_third.then(|| fields.get(plan.coordinates[2].column));
+        if used == 0 {
+            return Ok(Kind::Remark);
+        } else if is_commented && !(looks_numeric(&x) && looks_numeric(&y)) && wkt::point(&x).is_none() {
+            return self.read_prose(Kind::Remark);
         } else if used > layout.width && layout.header.is_some() {
             // A stray separator may have moved the coordinates.
-            Kind::Bad(format!("it has {used} fields, and the header {}", layout.width))
-        } else if self.fields.len() <= layout.pair[0].max(layout.pair[1]) {
-            Kind::Bad(format!("it has {} of the {} fields", self.fields.len(), layout.width))
-        } else if pair.iter().all(|cell| number::is_placeholder(cell)) {
-            Kind::Empty
+            return Ok(Kind::Bad(format!("it has {used} fields, and the header {}", layout.width)));
+        } else if fields.count() <= pair[0].max(pair[1]) {
+            return Ok(Kind::Bad(format!("it has {} of the {} fields", fields.count(), layout.width)));
+        }
+        let kind = if plan.is_wkt() {
+            wkt::read(&x, third.as_deref(), &self.frame, &mut self.points, fields)
         } else {
-            let kind = self.numbers.point(self.quantities, pair, layout.third.map(cell));
-            self.totals.screen(kind, cell(0))
-        })
+            self.points.read([&x, &y], third.as_deref(), fields)
+        };
+        if matches!(kind, Kind::Bad(_)) {
+            let is_units = self.points.read_units([&x, &y, third.as_deref().unwrap_or_default()])?;
+            return Ok(if is_units { Kind::Empty } else { kind });
+        }
+        look_around(&mut self.points, fields, layout);
+        Ok(self.totals.screen(kind, || fields.get(0)))
     }
+}
+
+/// Warns of what, beside a point, suggests that it was misread.
+fn look_around(points: &mut Points, fields: &Fields, layout: &Layout) {
+    let pair = points.plan.pair();
+    let first = pair[0].min(pair[1]);
+    let may_have_moved = layout.separator == b' ' && fields.count() < layout.width && first > 0;
+    if may_have_moved && !points.has_voiced(Doubt::ShortRow) && is_coordinate(&fields.get(first - 1)) {
+        let warning = || "a field is missing, and is taken to be the last; write an empty one as \"\"".into();
+        points.warn(Doubt::ShortRow, warning);
+    }
+    for (axis, letter, word) in [(0, b"W", "west"), (1, b"S", "south")] {
+        let angle = &points.plan.coordinates[axis];
+        let next = angle.parts[1].or(angle.parts[0]).unwrap_or(angle.column) + 1;
+        let cell = fields.get(next);
+        let is_letter = cell.eq_ignore_ascii_case(letter) || cell.eq_ignore_ascii_case(word.as_bytes());
+        if is_letter && angle.is_angle() && angle.parts[2].is_none() && angle.sign.is_none() {
+            let name = layout.names().nth(next).map_or(String::new(), |name| format!(" (\"{}\")", shown(&name)));
+            let warning = || format!("column {}{name} looks like a hemisphere, and is not used; call it NS or EW", next + 1);
+            points.warn(Doubt::LooseLetter, warning);
+        }
+    }
+}
+
+/// The first two words, and what follows them.
+fn two_words(text: &[u8]) -> ([&[u8]; 2], &[u8]) {
+    let (first, rest) = first_word(text);
+    let (second, rest) = first_word(rest);
+    ([first, second], rest)
 }
 
 /// The sums of the coordinates so far.
@@ -167,14 +270,14 @@ struct Totals([f64; 2]);
 
 impl Totals {
     /// A spreadsheet's row of totals is no place. The label alone does not tell: it may be a name.
-    fn screen(&mut self, kind: Kind, label: &[u8]) -> Kind {
+    fn screen<'a>(&mut self, kind: Kind, label: impl Fn() -> std::borrow::Cow<'a, [u8]>) -> Kind {
         let Kind::Point(pair, _) = kind else {
             return kind;
         };
         let is_sum = |axis: usize| self.0[axis] != 0.0 && (pair[axis] / self.0[axis] - 1.0).abs() < 1e-3;
         if is_sum(0)
             && is_sum(1)
-            && [&b"total"[..], b"totals", b"sum"].iter().any(|word| label.eq_ignore_ascii_case(word))
+            && [&b"total"[..], b"totals", b"sum"].iter().any(|word| label().eq_ignore_ascii_case(word))
         {
             return Kind::Bad("it is a row of totals".into());
         }

@@ -1,21 +1,19 @@
 //! Coordinates as people type them.
 
-use super::Kind;
 use ellortho_core::definition::parse_angle;
 use ellortho_core::error::excerpt;
-use ellortho_core::projection::MAX_LATITUDE;
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Quantity {
-    Longitude,
-    Latitude,
-    Length,
-}
-
-/// Reads the numbers of one file.
+/// Reads the numbers of one file, and learns from them which mark is its decimal one.
+#[derive(Default)]
 pub struct Numbers {
     /// The user has said so, or a number has left no doubt.
     pub has_decimal_comma: bool,
+    /// A length has had points between its thousands.
+    groups_by_point: bool,
+    /// A length has been read with a decimal point.
+    has_decimal_point: bool,
+    /// The user has said that commas are decimal.
+    is_told: bool,
 }
 
 /// Whether a word starts as a number does.
@@ -25,69 +23,44 @@ pub fn looks_numeric(word: &[u8]) -> bool {
         || [&b"nan"[..], b"inf"].iter().any(|name| word.eq_ignore_ascii_case(name))
 }
 
-/// Whether a cell is a dash, or a unit as in the row that some exports put under the header.
-pub fn is_placeholder(cell: &[u8]) -> bool {
-    if cell.iter().any(u8::is_ascii_digit) {
-        return false;
-    }
-    let text = plain(cell).to_lowercase();
-    let name = text.trim_matches(['(', ')', '[', ']']);
-    ["deg", "met"].iter().any(|start| name.starts_with(start))
-        || ["", "-", "°", "dd", "m", "km", "ft", "feet", "unit"].contains(&name)
-}
-
 /// Whether a word is a number or an angle, in range or not.
 pub fn is_coordinate(word: &[u8]) -> bool {
-    let text = plain(word);
-    Numbers::new(false).angle(&text).is_some()
-        || Numbers::new(true).length(&text).is_ok()
-        || Numbers::new(false).length(&text).is_ok()
+    Numbers::new(false).angle(word).is_some()
+        || Numbers::new(true).length(word).is_ok()
+        || Numbers::new(false).length(word).is_ok()
+}
+
+/// What the last digit of a length is worth.
+pub fn last_digit(cell: &[u8], has_decimal_comma: bool) -> f64 {
+    let text = plain(cell);
+    let (digits, exponent) = text.split_once(['e', 'E']).unwrap_or((&text, "0"));
+    let decimals = digits.split_once(if has_decimal_comma && digits.contains(',') { ',' } else { '.' });
+    10f64.powf(exponent.parse().unwrap_or(0.0) - decimals.map_or(0.0, |(_, decimals)| decimals.len() as f64))
+}
+
+/// A cell as a message shows it.
+pub fn shown(text: &[u8]) -> String {
+    excerpt(&String::from_utf8_lossy(text))
+}
+
+#[inline]
+pub fn parse(cell: &[u8]) -> Option<f64> {
+    str::from_utf8(cell).ok()?.parse().ok()
 }
 
 impl Numbers {
     pub fn new(has_decimal_comma: bool) -> Self {
-        Self { has_decimal_comma }
+        Self { has_decimal_comma, is_told: has_decimal_comma, ..Self::default() }
     }
 
-    pub fn point(&mut self, quantities: [Quantity; 3], pair: [&[u8]; 2], third: Option<&[u8]>) -> Kind {
-        let mut read = || {
-            let pair = [self.read(quantities[0], pair[0])?, self.read(quantities[1], pair[1])?];
-            Ok(Kind::Point(pair, third.map(|cell| self.read(quantities[2], cell)).transpose()?))
-        };
-        read().unwrap_or_else(Kind::Bad)
-    }
-
-    fn read(&mut self, quantity: Quantity, cell: &[u8]) -> Result<f64, String> {
-        let (name, limit, hemispheres) = match quantity {
-            Quantity::Longitude => ("longitude", 720.0, ['E', 'W']),
-            Quantity::Latitude => ("latitude", MAX_LATITUDE, ['N', 'S']),
-            Quantity::Length => ("coordinate", 1e30, [' '; 2]),
-        };
-        let refusal = |problem: &str| format!("the {name} \"{}\" {problem}", excerpt(&String::from_utf8_lossy(cell)));
-        // Among decimal commas, the point in a length may separate thousands.
-        let is_plain = quantity != Quantity::Length || !self.has_decimal_comma;
-        let value = match str::from_utf8(cell).ok().filter(|_| is_plain).and_then(|text| text.parse::<f64>().ok()) {
-            Some(value) => value,
-            None if cell.is_empty() => return Err(format!("a {name} is missing")),
-            None if quantity == Quantity::Length => self.length(&plain(cell)).map_err(refusal)?,
-            None => match self.angle(&plain(cell)).ok_or_else(|| refusal("is not an angle"))? {
-                (_, Some(letter)) if !hemispheres.contains(&letter) => {
-                    return Err(refusal(&format!("is marked {letter}; longitude must come first")));
-                }
-                (value, _) => value,
-            },
-        };
-        if value.abs() <= limit {
-            Ok(value)
-        } else {
-            Err(refusal(&format!("is not between -{0:?} and {0:?}", limit.round())))
-        }
+    pub fn is_mixed(&self) -> bool {
+        self.has_decimal_comma && self.has_decimal_point
     }
 
     /// Degrees, and the letter of the hemisphere. Angles have no thousands, so a comma is decimal.
-    fn angle(&mut self, text: &str) -> Option<(f64, Option<char>)> {
+    pub fn angle(&mut self, cell: &[u8]) -> Option<(f64, Option<char>)> {
         const LETTERS: [char; 4] = ['N', 'S', 'E', 'W'];
-        let text = text.to_ascii_uppercase().replace("''", "\"");
+        let text = plain(cell).to_ascii_uppercase().replace("''", "\"");
         let letter =
             [text.chars().next(), text.chars().last()].into_iter().flatten().find(|letter| LETTERS.contains(letter));
         let body = text.strip_prefix(LETTERS).or(text.strip_suffix(LETTERS)).unwrap_or(&text);
@@ -108,7 +81,17 @@ impl Numbers {
     }
 
     /// A number that may have a decimal comma, and its thousands in groups.
-    fn length(&mut self, text: &str) -> Result<f64, &'static str> {
+    #[inline]
+    pub fn length(&mut self, cell: &[u8]) -> Result<f64, &'static str> {
+        // Among decimal commas, a point may separate thousands.
+        let Some(value) = parse(cell).filter(|_| !self.has_decimal_comma) else {
+            return self.grouped(&plain(cell));
+        };
+        self.has_decimal_point = self.has_decimal_point || cell.contains(&b'.');
+        Ok(value)
+    }
+
+    fn grouped(&mut self, text: &str) -> Result<f64, &'static str> {
         let with_mark = |mark: char| {
             let (whole, fraction) = text.split_once(mark).unwrap_or((text, ""));
             let between_groups = whole.chars().find(|c| ",. '".contains(*c)).unwrap_or(mark);
@@ -125,11 +108,19 @@ impl Numbers {
             (Some(_), Some(_)) if !self.has_decimal_comma => {
                 Err("may have thousands or decimals; use --decimal-comma, or remove the comma")
             }
+            (Some(_), Some(_)) if !self.is_told && (self.has_decimal_point || (text.contains('.') && !self.groups_by_point)) => Err(
+                "may have thousands or decimals, as the file mixes decimal commas and points; keep to one style, or use --decimal-comma",
+            ),
             (_, Some(comma)) => {
                 self.has_decimal_comma = true;
+                self.groups_by_point |= text.contains('.');
                 Ok(comma)
             }
-            (point, None) => point.ok_or("is not a number"),
+            (Some(point), None) => {
+                self.has_decimal_point = true;
+                Ok(point)
+            }
+            (None, None) => Err("is not a number"),
         }
     }
 }
@@ -144,7 +135,7 @@ fn with_decimal_point(part: &str) -> Option<String> {
 
 /// The cell with typographic signs and spaces in their plain forms. What is not UTF-8 is taken for
 /// Windows-1252, whose degree sign most code pages share.
-fn plain(cell: &[u8]) -> String {
+pub fn plain(cell: &[u8]) -> String {
     let text =
         str::from_utf8(cell).map_or_else(|_| encoding_rs::WINDOWS_1252.decode_without_bom_handling(cell).0, Into::into);
     let simplify = |c| match c {

@@ -1,0 +1,188 @@
+//! From the cells of a row to its point.
+
+use super::Kind;
+use super::columns::Plan;
+use super::coordinate::Coordinate;
+use super::fields::Fields;
+use super::heading::Heading;
+use super::number::{Numbers, is_coordinate, last_digit, looks_numeric, parse, plain, shown};
+use super::words::{DEGREE, Meaning, Unit, Word, words};
+use anyhow::{Result, ensure};
+use ellortho_core::projection::MAX_LATITUDE;
+
+/// What is said once a file, and not of each row.
+#[derive(Clone, Copy)]
+pub enum Doubt {
+    MixedStyles,
+    NegativeWest,
+    LooseLetter,
+    ShortRow,
+    TwoHeights,
+    Prose,
+}
+
+pub struct Points {
+    pub plan: Plan,
+    pub numbers: Numbers,
+    /// Whether a point has been read.
+    pub has_begun: bool,
+    /// A bit for each `Doubt` that has been voiced.
+    voiced: u8,
+}
+
+impl Points {
+    pub fn new(plan: Plan, has_decimal_comma: bool) -> Self {
+        Self { plan, numbers: Numbers::new(has_decimal_comma), has_begun: false, voiced: 0 }
+    }
+
+    pub fn has_voiced(&self, doubt: Doubt) -> bool {
+        self.voiced & 1 << doubt as u8 != 0
+    }
+
+    pub fn warn(&mut self, doubt: Doubt, warning: impl FnOnce() -> String) {
+        if !self.has_voiced(doubt) {
+            self.voiced |= 1 << doubt as u8;
+            self.plan.warnings.push(warning());
+        }
+    }
+
+    /// `fields` has the minutes, seconds and hemispheres, if the plan has any.
+    pub fn read(&mut self, pair: [&[u8]; 2], third: Option<&[u8]>, fields: &Fields) -> Kind {
+        let mut read = |axis, cell: &[u8]| {
+            self.coordinate(axis, cell, fields).map_err(|problem| {
+                let coordinate = &self.plan.coordinates[axis];
+                let noun = if coordinate.is_angle() { coordinate.noun } else { "coordinate" };
+                if cell.is_empty() { format!("a {noun} is missing") } else { format!("the {noun} \"{}\" {problem}", shown(cell)) }
+            })
+        };
+        let mut point = || Ok(Kind::Point([read(0, pair[0])?, read(1, pair[1])?], third.map(|cell| read(2, cell)).transpose()?));
+        let kind = point().unwrap_or_else(Kind::Bad);
+        self.has_begun |= matches!(kind, Kind::Point(..));
+        if self.numbers.is_mixed() {
+            self.warn(Doubt::MixedStyles, || "the file mixes two styles, decimal commas and decimal points".into());
+        }
+        kind
+    }
+
+    /// What the last digit of each of two lengths is worth, in the wanted unit.
+    pub fn last_digits(&self, pair: [&[u8]; 2]) -> [f64; 2] {
+        [0, 1].map(|axis| self.plan.coordinates[axis].convert(last_digit(pair[axis], self.numbers.has_decimal_comma)))
+    }
+
+    #[inline]
+    fn coordinate(&mut self, axis: usize, cell: &[u8], fields: &Fields) -> Result<f64, String> {
+        let coordinate = &self.plan.coordinates[axis];
+        let (value, limit): (f64, f64) = if coordinate.is_angle() {
+            let is_plain = coordinate.unit.is_none_or(|unit| unit == DEGREE)
+                && coordinate.sign != Some(-1.0)
+                && coordinate.parts == [None; 3];
+            let value = match parse(cell).filter(|_| is_plain) {
+                Some(value) => value,
+                None => self.angle(axis, cell, fields)?,
+            };
+            (value, [720.0, MAX_LATITUDE][axis])
+        } else {
+            (coordinate.convert(self.numbers.length(cell)?) * coordinate.sign.unwrap_or(1.0), 1e30)
+        };
+        if value.abs() <= limit { Ok(value) } else { Err(format!("is not between -{0:?} and {0:?}", limit.round())) }
+    }
+
+    /// A cell's own letter, or that in a column of hemispheres, overrides the header's.
+    fn angle(&mut self, axis: usize, cell: &[u8], fields: &Fields) -> Result<f64, String> {
+        let coordinate = self.plan.coordinates[axis];
+        let bare = parse(cell).map(|value| (value, None));
+        let (value, letter) = bare.or_else(|| self.numbers.angle(cell)).ok_or("is not an angle")?;
+        if let Some(letter) = letter.filter(|letter| !["EW", "NS"][axis].contains(*letter)) {
+            return Err(format!("is marked {letter}; longitude must come first"));
+        }
+        let is_number = || {
+            let text = plain(cell);
+            parse(text.trim_matches(|c: char| " NSEWnsew".contains(c)).replace(',', ".").as_bytes()).is_some()
+        };
+        match coordinate.unit {
+            None | Some(DEGREE) => {}
+            Some(Unit::Sexagesimal) if value.fract() != 0.0 && is_number() => {
+                return Err("is one number, and its header says degrees and minutes".into());
+            }
+            Some(Unit::Angle(_)) if bare.is_none() && !is_number() => {
+                return Err("is not a number in the unit of its header".into());
+            }
+            _ => {}
+        }
+        let size = self.with_minutes(&coordinate, coordinate.convert(value.abs()), fields)?;
+        let own = (letter.is_some() || value.is_sign_negative()).then_some(value.signum());
+        let hemisphere = coordinate.parts[2].map(|column| fields.get(column));
+        let sign = match hemisphere.filter(|cell| !cell.is_empty() || (own.is_none() && size != 0.0)) {
+            Some(cell) => hemisphere_sign(&cell, axis)
+                .filter(|&sign| own.is_none_or(|own| own == sign))
+                .ok_or_else(|| format!("cannot have the hemisphere \"{}\"", shown(&cell)))?,
+            None if letter.is_some() => value.signum(),
+            None => {
+                if value < 0.0 && coordinate.sign == Some(-1.0) && !coordinate.is_signed {
+                    let [said, other] = [["west", "east"], ["south", "north"]][axis];
+                    let warning = || format!("the header says {said}, so \"{}\" is read as {other}", shown(cell));
+                    self.warn(Doubt::NegativeWest, warning);
+                }
+                value.signum() * coordinate.sign.unwrap_or(1.0)
+            }
+        };
+        Ok(sign * size)
+    }
+
+    fn with_minutes(&mut self, coordinate: &Coordinate, degrees: f64, fields: &Fields) -> Result<f64, String> {
+        let (mut seconds, mut larger) = (0.0, degrees);
+        for (column, noun, worth) in [(coordinate.parts[0], "minutes", 60.0), (coordinate.parts[1], "seconds", 1.0)] {
+            let Some(cell) = column.map(|column| fields.get(column)).filter(|cell| !cell.is_empty()) else { continue };
+            let text = plain(&cell);
+            let number = text.trim_end_matches(['\'', '"']);
+            self.numbers.has_decimal_comma |= number.contains(',');
+            let is_sound = |part: &f64| (0.0..=60.0).contains(part) && (larger.fract() == 0.0 || *part == 0.0);
+            larger = parse(number.replace(',', ".").as_bytes())
+                .filter(|part| part.is_sign_positive() && is_sound(part))
+                .ok_or_else(|| format!("cannot have the {noun} \"{}\"", shown(&cell)))?;
+            seconds += larger * worth;
+        }
+        Ok(degrees + seconds / 3600.0)
+    }
+
+    /// Whether the cells of the coordinates hold units, which it then heeds, or nothing at all.
+    pub fn read_units(&mut self, cells: [&[u8]; 3]) -> Result<bool> {
+        let notes = cells.map(Heading::of_note);
+        let is_blank = |axis: usize| matches!(&*plain(cells[axis]).to_lowercase(), "" | "-" | "unit" | "units");
+        let starts_as_number = |cell: &[u8]| looks_numeric(cell) || cell.iter().any(u8::is_ascii_digit) && is_coordinate(cell);
+        let has_units = notes[..2].iter().any(Heading::says_something);
+        if cells[..2].iter().any(|cell| starts_as_number(cell)) || !(has_units || (is_blank(0) && is_blank(1))) {
+            return Ok(false);
+        }
+        let mut plan = self.plan.clone();
+        for axis in 0..plan.used().len() {
+            if !is_blank(axis) && !starts_as_number(cells[axis]) && (has_units || notes[axis].unit.is_some()) {
+                let is_sound = plan.coordinates[axis].heed(&notes[axis], false, &mut plan.warnings);
+                // Among points, it is a bad row.
+                if is_sound.is_err() && self.has_begun && notes[axis].unit.is_none() {
+                    return Ok(false);
+                }
+                is_sound?;
+            }
+        }
+        plan.check_units()?;
+        let reading = |coordinate: &Coordinate| coordinate.convert(coordinate.sign.unwrap_or(1.0));
+        let is_same = plan.used().iter().map(reading).eq(self.plan.used().iter().map(reading));
+        ensure!(is_same || !self.has_begun, "a row of units differs from those of the points above it");
+        self.plan = plan;
+        Ok(true)
+    }
+}
+
+fn hemisphere_sign(cell: &[u8], axis: usize) -> Option<f64> {
+    match cell {
+        b"+" | b"1" | b"+1" => Some(1.0),
+        b"-" | b"-1" => Some(-1.0),
+        _ => match words(cell)[..] {
+            [Word { meaning: Meaning::Direction(direction), .. }] if direction.axis == axis => {
+                Some(direction.sign)
+            }
+            _ => None,
+        },
+    }
+}

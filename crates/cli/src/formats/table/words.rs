@@ -1,0 +1,246 @@
+//! The words that headers are made of.
+
+use super::number::plain;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Name {
+    Longitude,
+    Latitude,
+    Height,
+    X,
+    Y,
+    Z,
+    Easting,
+    Northing,
+    Depth,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Unit {
+    /// So many to the degree.
+    Angle(f64),
+    /// Degrees, minutes and seconds in one cell.
+    Sexagesimal,
+    /// So many metres.
+    Length(f64),
+}
+
+pub const DEGREE: Unit = Unit::Angle(1.0);
+pub const FOOT: Unit = Unit::Length(0.3048);
+pub const SURVEY_FOOT: Unit = Unit::Length(1200.0 / 3937.0);
+
+/// The way in which numbers grow.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Direction {
+    /// 0 is east, 1 north and 2 up.
+    pub axis: usize,
+    pub sign: f64,
+}
+
+/// What a column may hold of a coordinate, other than all of it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Part {
+    Minutes,
+    Seconds,
+    Hemisphere,
+    Unit,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Meaning {
+    Name(Name),
+    Unit(Unit),
+    Direction(Direction),
+    /// "Positive" or "negative", of a direction.
+    Sign(f64),
+    Part(Part),
+    /// Whether latitudes are geocentric.
+    Geocentric(bool),
+    /// Makes a foot the US survey foot.
+    Survey,
+    /// A unit or a notation that is not converted.
+    Foreign,
+    /// Something about a coordinate, such as its error.
+    Statistic,
+    /// It changes no number.
+    Filler,
+    Unknown,
+}
+
+#[derive(Debug)]
+pub struct Word {
+    pub text: String,
+    pub meaning: Meaning,
+    pub is_bracketed: bool,
+}
+
+fn meaning(word: &str) -> Meaning {
+    let angle = |per_degree| Meaning::Unit(Unit::Angle(per_degree));
+    let length = |metres| Meaning::Unit(Unit::Length(metres));
+    let towards = |axis, sign| Meaning::Direction(Direction { axis, sign });
+    match word {
+        "lon" | "long" | "lng" | "longitude" => Meaning::Name(Name::Longitude),
+        "lat" | "latitude" => Meaning::Name(Name::Latitude),
+        "h" | "ht" | "hgt" | "hae" | "ellh" | "height" | "alt" | "altitude" | "ele" | "elev" | "elevation" => {
+            Meaning::Name(Name::Height)
+        }
+        "x" => Meaning::Name(Name::X),
+        "y" => Meaning::Name(Name::Y),
+        "z" => Meaning::Name(Name::Z),
+        "easting" | "eastings" | "westing" => Meaning::Name(Name::Easting),
+        "northing" | "northings" | "southing" => Meaning::Name(Name::Northing),
+        "depth" => Meaning::Name(Name::Depth),
+
+        "d" | "dd" | "deg" | "degs" | "degree" | "degrees" | "decdeg" | "ddeg" | "grados" | "度" => angle(1.0),
+        "rad" | "rads" | "radian" | "radians" => angle(1f64.to_radians()),
+        "mrad" | "milliradian" | "milliradians" => angle(1e3f64.to_radians()),
+        "gon" | "gons" | "grad" | "grads" | "grade" | "grades" | "gradian" | "gradians" => angle(400.0 / 360.0),
+        "arcmin" | "arcmins" | "arcminute" | "arcminutes" => angle(60.0),
+        "arcsec" | "arcsecs" | "arcsecond" | "arcseconds" => angle(3600.0),
+        "mas" | "milliarcseconds" => angle(3.6e6),
+        "mdeg" | "millidegrees" => angle(1e3),
+        "e5" => angle(1e5),
+        "e6" | "udeg" | "microdeg" | "microdegree" | "microdegrees" => angle(1e6),
+        "e7" => angle(1e7),
+        "dms" | "dm" | "ddm" | "dmm" | "sexagesimal" => Meaning::Unit(Unit::Sexagesimal),
+
+        "m" | "meter" | "meters" | "metre" | "metres" | "masl" | "mamsl" => length(1.0),
+        "km" | "kms" | "kilometer" | "kilometers" | "kilometre" | "kilometres" => length(1e3),
+        "decimeter" | "decimeters" | "decimetre" | "decimetres" => length(0.1),
+        "cm" | "centimeter" | "centimeters" | "centimetre" | "centimetres" => length(0.01),
+        "mm" | "millimeter" | "millimeters" | "millimetre" | "millimetres" => length(0.001),
+        "ft" | "foot" | "feet" | "ift" => Meaning::Unit(FOOT),
+        "ftus" | "usft" | "sft" | "usfeet" => Meaning::Unit(SURVEY_FOOT),
+        "kft" => length(304.8),
+        "inch" | "inches" => length(0.0254),
+        "yd" | "yds" | "yard" | "yards" => length(0.9144),
+        "fath" | "fathom" | "fathoms" => length(1.8288),
+        "mi" | "mile" | "miles" => length(1609.344),
+        "nmi" | "kmi" => length(1852.0),
+        "us" | "survey" => Meaning::Survey,
+        "ddmm" | "dddmm" | "ddmmss" | "dddmmss" | "mmss" | "mmsss" | "nmea" | "packed" | "hms" | "hour" | "hours"
+        | "mil" | "mils" | "urad" | "turns" | "semicircles" | "nm" | "nautical" | "ch" | "chains" | "links" | "furlong"
+        | "furlongs" | "au" | "radii" | "px" | "pixel" | "pixels" | "fl" | "hpa" | "mbar" | "colatitude" | "kilo"
+        | "milli" | "micro" | "hundreds" | "thousand" | "thousands" | "tenths" | "scaled" | "times" | "magnetic"
+        | "geomagnetic" | "galactic" | "ecliptic" | "parametric" | "reduced" | "rotated" => Meaning::Foreign,
+
+        "e" | "east" | "eastward" | "eastwards" => towards(0, 1.0),
+        "w" | "west" | "westward" | "westwards" => towards(0, -1.0),
+        "n" | "north" | "northward" | "northwards" => towards(1, 1.0),
+        "s" | "south" | "southward" | "southwards" => towards(1, -1.0),
+        "up" | "upward" | "upwards" => towards(2, 1.0),
+        "down" | "downward" | "downwards" | "below" => towards(2, -1.0),
+        "positive" | "plus" => Meaning::Sign(1.0),
+        "negative" | "neg" | "minus" => Meaning::Sign(-1.0),
+
+        "min" | "mins" | "minute" | "minutes" => Meaning::Part(Part::Minutes),
+        "sec" | "secs" | "second" | "seconds" => Meaning::Part(Part::Seconds),
+        "hem" | "hemi" | "hemis" | "hemisphere" | "dir" | "direction" | "ref" | "sign" | "indicator" | "cardinal" => {
+            Meaning::Part(Part::Hemisphere)
+        }
+        "unit" | "units" | "uom" => Meaning::Part(Part::Unit),
+        "geocentric" | "planetocentric" | "centric" => Meaning::Geocentric(true),
+        "geodetic" | "planetographic" => Meaning::Geocentric(false),
+
+        "err" | "error" | "sd" | "std" | "stdev" | "stddev" | "sigma" | "var" | "variance" | "rms" | "acc"
+        | "accuracy" | "unc" | "uncertainty" | "precision" | "res" | "resolution" | "delta" | "diff" | "offset"
+        | "rate" | "vel" | "velocity" | "speed" | "accel" | "size" | "scale" | "sin" | "cos" | "qc" | "flag" => {
+            Meaning::Statistic
+        }
+        "decimal" | "dec" | "signed" | "coord" | "coords" | "coordinate" | "coordinates" | "value" | "in" | "of"
+        | "is" | "to" | "the" | "from" | "for" | "or" | "and" | "arc" | "map" | "geographic" | "greenwich"
+        | "above" | "ellipsoid" | "ellipsoidal" | "mean" | "sea" | "level" | "asl" | "msl" | "amsl" | "intl"
+        | "international" | "statute" | "float" | "double" | "number" | "numeric" | "required" | "optional" => {
+            Meaning::Filler
+        }
+        _ if is_datum(word.trim_end_matches(|c: char| c.is_ascii_digit())) => Meaning::Filler,
+        _ => Meaning::Unknown,
+    }
+}
+
+fn is_datum(word: &str) -> bool {
+    matches!(word, "wgs" | "grs" | "nad" | "etrs" | "itrf" | "gda" | "sirgas" | "nzgd" | "navd" | "egm" | "epsg")
+}
+
+/// The words of a header, in lower case. Signs such as ° are spelt out.
+pub fn words(text: &[u8]) -> Vec<Word> {
+    let text = plain(text);
+    let text = text.strip_prefix('"').and_then(|text| text.strip_suffix('"')).unwrap_or(&text);
+    let script = |c: char| c.is_alphanumeric().then_some(c.is_ascii() || "µμ".contains(c));
+    let (mut words, mut depth, mut at) = (Vec::new(), 0usize, 0);
+    while let Some(first) = text[at..].chars().next() {
+        let run = text[at..].find(|c| script(c) != script(first)).unwrap_or(text.len() - at);
+        let end = at + if first.is_alphanumeric() { run } else { first.len_utf8() };
+        let (before, after) = (text[..at].chars().next_back(), text[end..].chars().next());
+        let is_letter = |c: Option<char>| c.is_some_and(char::is_alphabetic);
+        let is_sign = depth > 0 && is_letter(before) != is_letter(after) && !after.is_some_and(char::is_numeric);
+        let spelt = match first {
+            '(' | '[' | '{' | ')' | ']' | '}' => {
+                depth = if "([{".contains(first) { depth + 1 } else { depth.saturating_sub(1) };
+                ""
+            }
+            '°' => "deg",
+            '\'' if !is_letter(after) => "minutes",
+            '"' if depth > 0 || after.is_none() => "seconds",
+            '+' if !after.is_some_and(char::is_numeric) => "positive",
+            '-' if is_sign && !before.is_some_and(char::is_numeric) => "negative",
+            '*' | '×' | '^' if after.is_some() && before.is_some() && depth > 0 => "times",
+            _ if first.is_alphanumeric() => &text[at..end],
+            _ => "",
+        };
+        for text in take_apart(spelt) {
+            // As in "WGS 84", and in a range such as "(0 to 360)".
+            let follows_datum = words.last().is_some_and(|last: &Word| is_datum(&last.text));
+            let is_idle = (follows_datum && text.parse::<u32>().is_ok())
+                || (depth > 0 && matches!(&*text, "0" | "90" | "180" | "360"));
+            let meaning = if is_idle { Meaning::Filler } else { meaning(&text) };
+            words.push(Word { text, meaning, is_bracketed: depth > 0 });
+        }
+        at = end;
+    }
+    words
+}
+
+/// "GPSLatitudeRef" and "latdeg" as the words that they are made of.
+fn take_apart(run: &str) -> Vec<String> {
+    let whole = run.to_lowercase();
+    if run.is_empty() || meaning(&whole) != Meaning::Unknown || !run.is_ascii() {
+        return if run.is_empty() { Vec::new() } else { vec![whole] };
+    }
+    let bytes = run.as_bytes();
+    let starts_word = |at: usize| {
+        bytes[at].is_ascii_uppercase()
+            && (bytes[at - 1].is_ascii_lowercase() || bytes.get(at + 1).is_some_and(u8::is_ascii_lowercase))
+    };
+    let (mut parts, mut start) = (Vec::new(), 0);
+    for end in (1..=run.len()).filter(|&end| end == run.len() || starts_word(end)) {
+        while start < end {
+            let next = seam(&whole[start..end]).map_or(end, |at| start + at);
+            parts.push(whole[start..next].into());
+            start = next;
+        }
+    }
+    parts
+}
+
+/// Where two words were run together. "Late" and "flat" are one word.
+fn seam(word: &str) -> Option<usize> {
+    if word.len() > 32 || meaning(word) != Meaning::Unknown {
+        return None;
+    } else if matches!(word, "ns" | "ew" | "sn") {
+        return Some(1);
+    }
+    (1..word.len()).rev().find(|&at| {
+        let (head, tail) = word.split_at(at);
+        match (meaning(head), meaning(tail)) {
+            (Meaning::Name(_), _) if tail.bytes().all(|byte| byte.is_ascii_digit()) => true,
+            (Meaning::Name(_), Meaning::Name(_)) => head.len() > 1 && tail.len() > 1,
+            (Meaning::Name(_), _) if matches!(tail, "ns" | "ew" | "max") => head.len() > 1,
+            (Meaning::Name(_), Meaning::Unknown) => false,
+            (Meaning::Name(_), _) => head != "h" && !matches!(tail, "e" | "in" | "is" | "to" | "or" | "us"),
+            (Meaning::Unit(DEGREE), Meaning::Direction(_)) => head.len() > 2,
+            (Meaning::Filler, Meaning::Name(_) | Meaning::Unit(_)) => head.len() > 2 && tail.len() > 2,
+            _ => matches!(tail, "longitude" | "latitude") && head != "co",
+        }
+    })
+}

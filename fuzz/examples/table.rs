@@ -1,21 +1,61 @@
-//! Any bytes are refused, or give rows whose points are finite.
+//! Any bytes are refused, or give rows whose points are finite and whose fields survive a copy.
 
 #![no_main]
 
-use ellortho_cli::formats::table::{Columns, Kind, Reader};
+use ellortho_cli::formats::table::{Columns, Fields, Frame, Kind, Reader, has_a_say, push_field};
+
+/// Bytes from 0x80 stand for these, so that a few mutations make a header.
+const WORDS: &str = "lon~lat~height~x~y~z~easting~northing~depth~stop_~Longitude~_min~_sec~_max~NS~EW~_dir~_unit~ (~)~\
+    deg~rad~grad~arcsec~dms~km~US ft~px~west~south~down~positive~negative~geocentric~WGS 84~E7~°~−~ and ~\
+    lon,lat\n~x;y\n~# lat lon\n~lat_deg,lat_min,NS,lon_deg,lon_min,EW\n~5,55\n~5 55\n~1.234,5~51°30'~sep=~total~\
+    POINT (~POINT ZM (1 2 3 4)~SRID=4326;~POINT EMPTY~\r\n";
+
+fn spell_out(bytes: &[u8]) -> Vec<u8> {
+    static LIST: std::sync::LazyLock<Vec<&str>> = std::sync::LazyLock::new(|| WORDS.split('~').collect());
+    let mut text = Vec::new();
+    for &byte in bytes {
+        match byte.checked_sub(0x80).and_then(|index| LIST.get(usize::from(index))) {
+            Some(word) => text.extend_from_slice(word.as_bytes()),
+            None => text.push(byte),
+        }
+    }
+    text
+}
 
 fn read(choices: u8, bytes: &[u8]) -> anyhow::Result<()> {
     let has = |bit: u8| choices >> bit & 1 == 1;
     let flag = |number: &str, name: &str| has(0).then(|| if has(1) { number } else { name }.into());
-    let columns =
-        Columns { x: flag("3", "a"), y: flag("1", "b"), z: flag("2", "c").filter(|_| has(2)), decimal_comma: has(3) };
-    let mut reader = Reader::open(ellortho_cli::formats::text::decode(bytes)?, &columns, has(4), has(5))?;
+    let y = if has(6) { flag("3", "a") } else { flag("1", "b") };
+    let columns = Columns { x: flag("3", "a"), y, z: flag("2", "c").filter(|_| has(2)), decimal_comma: has(3) };
+    let bytes = if has(7) { spell_out(bytes) } else { bytes.into() };
+    let mut reader = Reader::open(ellortho_cli::formats::text::decode(&bytes[..])?, &columns, has(4), has(5))?;
+    let separator = reader.layout.as_ref().map(|layout| layout.separator);
     while let Some(row) = reader.next_row()? {
-        if let Kind::Point([x, y], z) = row.kind {
-            assert!(x.is_finite() && y.is_finite() && z.is_none_or(f64::is_finite));
+        match row.kind {
+            Kind::Point([x, y], z) => {
+                assert!(x.is_finite() && y.is_finite() && z.is_none_or(f64::is_finite));
+                if has(4) {
+                    std::hint::black_box(row.last_digits());
+                }
+                separator.inspect(|&separator| copy(row.fields, separator));
+            }
+            Kind::Remark if row.line == 1 => _ = has_a_say(row.rest, &Frame::plain(!has(4), has(5))),
+            _ => {}
         }
     }
     Ok(())
+}
+
+/// A row has as many fields when it is read again, guarded or not.
+fn copy(fields: &Fields, separator: u8) {
+    let mut text = Vec::new();
+    for index in 0..fields.count() {
+        push_field(&mut text, fields.raw(index), separator, true);
+        text.push(separator);
+    }
+    text.pop();
+    let mut again = Fields::new(separator);
+    assert!(again.start(&text) && again.count() == fields.count());
 }
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {

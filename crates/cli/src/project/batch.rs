@@ -138,17 +138,18 @@ impl<'a> Batch<'a> {
         &self.text
     }
 
+    /// Points that fail are found later, by their infinities.
     fn project(&mut self) {
         let [x, y, z] = &mut self.coordinates;
         if !self.options.inverse {
-            self.projection.forward(x, y, Some(z));
+            let _ = self.projection.forward(x, y, Some(z));
             return;
         }
         // Without a depth, a point is on the visible surface.
         let mut first = 0;
         for run in self.gaps.chunk_by(|a, b| a.has_third == b.has_third) {
             let [x, y, z] = [&mut *x, &mut *y, &mut *z].map(|values| &mut values[first..first + run.len()]);
-            self.projection.inverse(x, y, run[0].has_third.then_some(z));
+            let _ = self.projection.inverse(x, y, run[0].has_third.then_some(z));
             first += run.len();
         }
     }
@@ -184,8 +185,7 @@ impl<'a> Batch<'a> {
 
 /// `name`, or if the table has that already, `name_2` and so on.
 fn unused(name: &str, layout: &Layout) -> Vec<u8> {
-    let taken: std::collections::HashSet<_> =
-        layout.names().map(|name| name.to_ascii_lowercase()).collect();
+    let taken: std::collections::HashSet<_> = layout.names().map(|name| name.to_ascii_lowercase()).collect();
     let (mut candidate, mut number) = (name.as_bytes().to_vec(), 1);
     while taken.contains(&candidate) {
         number += 1;

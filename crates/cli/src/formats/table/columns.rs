@@ -168,8 +168,9 @@ impl<'a> Header<'a> {
         // We write x_2 beside an x that was there, and nothing says which of the two is meant.
         let is_ours = |heading: &Heading| self.frame.is_inverse && heading.family == "2" && is_eligible("");
         let eligible = self.candidates(axis).filter(|(_, heading, _)| is_eligible(&heading.family) || is_ours(heading));
-        let ranked: Vec<_> =
-            eligible.map(|(column, heading, rank)| (if is_ours(heading) { (rank.0, 0) } else { rank }, column)).collect();
+        let ranked: Vec<_> = eligible
+            .map(|(column, heading, rank)| (if is_ours(heading) { (rank.0, 0) } else { rank }, column))
+            .collect();
         let least = ranked.iter().map(|(rank, _)| rank).min();
         self.only(axis, ranked.iter().filter(|(rank, _)| Some(rank) == least).map(|&(_, column)| column))
     }

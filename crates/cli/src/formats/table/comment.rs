@@ -40,7 +40,8 @@ impl Search<'_> {
                 let mut plan = header.plan(pair, Some(2))?;
                 if plan.coordinates[2].column == 2 && plan.coordinates.iter().all(|axis| axis.parts == [None; 3]) {
                     if first_word(row).0 == b"1" && split(row, b' ').len() == cells.len() + 1 {
-                        plan.warnings.push(format!("\"{}\": # is taken for a comment, not a column", shown(&comment.text)));
+                        plan.warnings
+                            .push(format!("\"{}\": # is taken for a comment, not a column", shown(&comment.text)));
                     }
                     let rest = cells[(2 + usize::from(plan.has_third)).min(cells.len())..].join(&b' ');
                     plan.warnings.extend(is_prose(&cells).then(|| unheeded(&rest, &plan)).flatten());
@@ -65,7 +66,8 @@ fn cells(comment: &[u8], separator: u8) -> Vec<Vec<u8>> {
     let comment = &comment[..comment.len().min(LONGEST)];
     let first = comment.iter().position(|&byte| byte == separator && separator != b' ').unwrap_or(comment.len());
     let label = comment[..first].iter().position(|byte| b":=([".contains(byte));
-    let label = label.filter(|&at| b":=".contains(&comment[at]) && !comment[..at].to_ascii_lowercase().ends_with(b"epsg"));
+    let label =
+        label.filter(|&at| b":=".contains(&comment[at]) && !comment[..at].to_ascii_lowercase().ends_with(b"epsg"));
     headers(split(&comment[label.map_or(0, |at| at + 1)..], separator), separator)
 }
 
@@ -102,9 +104,13 @@ pub fn unheeded(text: &[u8], plan: &Plan) -> Option<String> {
         Meaning::Direction(Direction { axis, sign: -1.0 }) => {
             let is_positive = words[at.saturating_sub(3)..].iter().take(6).any(|word| word.text == "positive")
                 && !words.iter().any(|word| word.text == "negative");
-            let is_unit = at > 0 && words[at - 1].text == "degrees" && (at < 2 || words[at - 2].text.parse::<u32>().is_err());
+            let is_unit =
+                at > 0 && words[at - 1].text == "degrees" && (at < 2 || words[at - 2].text.parse::<u32>().is_err());
             (is_positive || is_unit)
-                && plan.used().iter().any(|used| used.towards.axis == axis && used.sign.is_none() && used.towards.sign > 0.0)
+                && plan
+                    .used()
+                    .iter()
+                    .any(|used| used.towards.axis == axis && used.sign.is_none() && used.towards.sign > 0.0)
         }
         _ => false,
     };

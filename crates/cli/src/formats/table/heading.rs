@@ -107,9 +107,9 @@ impl Heading {
                 _ if word.is_bracketed => None,
                 Meaning::Name(name) => (word.text != "h" || leads(at)).then_some((at, name)),
                 Meaning::Direction(Direction { axis: axis @ 0..2, sign: 1.0 }) => {
-                    let is_alone = words[at + 1..].iter().all(|other| {
-                        other.is_bracketed || matches!(other.meaning, Meaning::Unit(_) | Meaning::Filler)
-                    });
+                    let is_alone = words[at + 1..]
+                        .iter()
+                        .all(|other| other.is_bracketed || matches!(other.meaning, Meaning::Unit(_) | Meaning::Filler));
                     (is_alone && leads(at)).then_some((at, [Name::Easting, Name::Northing][axis]))
                 }
                 _ => None,
@@ -141,7 +141,9 @@ impl Heading {
                 Meaning::Unit(FOOT) if has(Meaning::Survey) => self.take_unit(SURVEY_FOOT, word),
                 Meaning::Survey if has(Meaning::Unit(FOOT)) => {}
                 // To a length, "dm" is not degrees and minutes, and "in" alone is not a preposition.
-                Meaning::Unit(_) if word.text == "dm" && !matches!(self.name, Some(Name::Longitude | Name::Latitude)) => {
+                Meaning::Unit(_)
+                    if word.text == "dm" && !matches!(self.name, Some(Name::Longitude | Name::Latitude)) =>
+                {
                     self.take_unit(Unit::Length(0.1), word);
                 }
                 Meaning::Filler if word.text == "in" && index + 1 == words.len() => {

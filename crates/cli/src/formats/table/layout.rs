@@ -71,6 +71,7 @@ impl Search<'_> {
             bytes += line.text.len();
             // Excel's own hint.
             if let [b's', b'e', b'p', b'=', separator] = line.text[..] {
+                ensure!(!b"\"'".contains(&separator), "line {}: a quote cannot be the separator", line.number);
                 separators = vec![separator];
                 source.ahead.remove(index);
                 continue;
@@ -197,8 +198,12 @@ impl Search<'_> {
         let is_header = |line: &&Line| {
             let cells = headers_of(line, separator);
             let is_name = |cell: &[u8]| {
-                !matches!(&cell.to_ascii_lowercase()[..], b"" | b"-" | b"na" | b"n/a" | b"null" | b"none" | b"\\n")
-                    && !(cell.ends_with(b")") && cell.iter().any(u8::is_ascii_digit))
+                let is_shape = cell.ends_with(b")") && cell.iter().any(u8::is_ascii_digit);
+                !is_shape
+                    && !matches!(
+                        &cell.to_ascii_lowercase()[..],
+                        b"" | b"-" | b"na" | b"n/a" | b"null" | b"none" | b"\\n"
+                    )
             };
             cells.len() == row.len() && is_name(&value(&cells[column]))
         };

@@ -180,9 +180,15 @@ impl<R: Read> Reader<R> {
         if !text[start..].starts_with(b"(") && !text[start..].starts_with(b"[") {
             cells = headers(cells, separator);
         }
-        let cells = self.points.plan.coordinates.map(|axis| cells.get(axis.column).map_or(Vec::new(), |cell| value(cell).into()));
+        let cells = self
+            .points
+            .plan
+            .coordinates
+            .map(|axis| cells.get(axis.column).map_or(Vec::new(), |cell| value(cell).into()));
         // Prose may have a unit anywhere, so here both cells must be nothing but units.
-        let is_unit = |cell: &Vec<u8>| Some(heading::Heading::of_note(cell)).is_some_and(|note| note.unit.is_some() && note.doubt.is_none());
+        let is_unit = |cell: &Vec<u8>| {
+            Some(heading::Heading::of_note(cell)).is_some_and(|note| note.unit.is_some() && note.doubt.is_none())
+        };
         if self.line.number >= self.header.end && cells[..2].iter().all(is_unit) {
             if self.points.read_units([&cells[0], &cells[1], &cells[2]])? {
                 return Ok(Kind::Remark);
@@ -251,7 +257,8 @@ fn look_around(points: &mut Points, fields: &Fields, layout: &Layout) {
         let is_letter = cell.eq_ignore_ascii_case(letter) || cell.eq_ignore_ascii_case(word.as_bytes());
         if is_letter && angle.is_angle() && angle.parts[2].is_none() && angle.sign.is_none() {
             let name = layout.names().nth(next).map_or(String::new(), |name| format!(" (\"{}\")", shown(&name)));
-            let warning = || format!("column {}{name} looks like a hemisphere, and is not used; call it NS or EW", next + 1);
+            let warning =
+                || format!("column {}{name} looks like a hemisphere, and is not used; call it NS or EW", next + 1);
             points.warn(Doubt::LooseLetter, warning);
         }
     }

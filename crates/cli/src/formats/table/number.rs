@@ -108,9 +108,13 @@ impl Numbers {
             (Some(_), Some(_)) if !self.has_decimal_comma => {
                 Err("may have thousands or decimals; use --decimal-comma, or remove the comma")
             }
-            (Some(_), Some(_)) if !self.is_told && (self.has_decimal_point || (text.contains('.') && !self.groups_by_point)) => Err(
-                "may have thousands or decimals, as the file mixes decimal commas and points; keep to one style, or use --decimal-comma",
-            ),
+            (Some(_), Some(_))
+                if !self.is_told && (self.has_decimal_point || (text.contains('.') && !self.groups_by_point)) =>
+            {
+                Err(
+                    "may have thousands or decimals, as the file mixes decimal commas and points; keep to one style, or use --decimal-comma",
+                )
+            }
             (_, Some(comma)) => {
                 self.has_decimal_comma = true;
                 self.groups_by_point |= text.contains('.');

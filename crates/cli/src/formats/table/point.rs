@@ -52,10 +52,15 @@ impl Points {
             self.coordinate(axis, cell, fields).map_err(|problem| {
                 let coordinate = &self.plan.coordinates[axis];
                 let noun = if coordinate.is_angle() { coordinate.noun } else { "coordinate" };
-                if cell.is_empty() { format!("a {noun} is missing") } else { format!("the {noun} \"{}\" {problem}", shown(cell)) }
+                if cell.is_empty() {
+                    format!("a {noun} is missing")
+                } else {
+                    format!("the {noun} \"{}\" {problem}", shown(cell))
+                }
             })
         };
-        let mut point = || Ok(Kind::Point([read(0, pair[0])?, read(1, pair[1])?], third.map(|cell| read(2, cell)).transpose()?));
+        let mut point =
+            || Ok(Kind::Point([read(0, pair[0])?, read(1, pair[1])?], third.map(|cell| read(2, cell)).transpose()?));
         let kind = point().unwrap_or_else(Kind::Bad);
         self.has_begun |= matches!(kind, Kind::Point(..));
         if self.numbers.is_mixed() {
@@ -149,7 +154,8 @@ impl Points {
     pub fn read_units(&mut self, cells: [&[u8]; 3]) -> Result<bool> {
         let notes = cells.map(Heading::of_note);
         let is_blank = |axis: usize| matches!(&*plain(cells[axis]).to_lowercase(), "" | "-" | "unit" | "units");
-        let starts_as_number = |cell: &[u8]| looks_numeric(cell) || cell.iter().any(u8::is_ascii_digit) && is_coordinate(cell);
+        let starts_as_number =
+            |cell: &[u8]| looks_numeric(cell) || cell.iter().any(u8::is_ascii_digit) && is_coordinate(cell);
         let has_units = notes[..2].iter().any(Heading::says_something);
         if cells[..2].iter().any(|cell| starts_as_number(cell)) || !(has_units || (is_blank(0) && is_blank(1))) {
             return Ok(false);
@@ -179,9 +185,7 @@ fn hemisphere_sign(cell: &[u8], axis: usize) -> Option<f64> {
         b"+" | b"1" | b"+1" => Some(1.0),
         b"-" | b"-1" => Some(-1.0),
         _ => match words(cell)[..] {
-            [Word { meaning: Meaning::Direction(direction), .. }] if direction.axis == axis => {
-                Some(direction.sign)
-            }
+            [Word { meaning: Meaning::Direction(direction), .. }] if direction.axis == axis => Some(direction.sign),
             _ => None,
         },
     }

@@ -17,7 +17,9 @@ pub fn read(cell: &[u8], third: Option<&[u8]>, frame: &Frame, points: &mut Point
     match point(cell) {
         None => Kind::Bad(format!("\"{}\" is not a WKT point", shown(cell))),
         Some(Point { numbers: [b"", ..], .. }) => Kind::Empty,
-        Some(Point { srid: Some(srid), .. }) if srid != b"0" && (frame.is_inverse || !matches!(srid, b"4326" | b"4979")) => {
+        Some(Point { srid: Some(srid), .. })
+            if srid != b"0" && (frame.is_inverse || !matches!(srid, b"4326" | b"4979")) =>
+        {
             Kind::Bad(format!("SRID={} is not converted; if the point needs no conversion, remove it", shown(srid)))
         }
         Some(Point { numbers: [x, y, z], .. }) => {

@@ -119,10 +119,12 @@ fn meaning(word: &str) -> Meaning {
         "nmi" | "kmi" => length(1852.0),
         "us" | "survey" => Meaning::Survey,
         "ddmm" | "dddmm" | "ddmmss" | "dddmmss" | "mmss" | "mmsss" | "nmea" | "packed" | "hms" | "hour" | "hours"
-        | "mil" | "mils" | "urad" | "turns" | "semicircles" | "nm" | "nautical" | "ch" | "chains" | "links" | "furlong"
-        | "furlongs" | "au" | "radii" | "px" | "pixel" | "pixels" | "fl" | "hpa" | "mbar" | "colatitude" | "kilo"
-        | "milli" | "micro" | "hundreds" | "thousand" | "thousands" | "tenths" | "scaled" | "times" | "magnetic"
-        | "geomagnetic" | "galactic" | "ecliptic" | "parametric" | "reduced" | "rotated" => Meaning::Foreign,
+        | "mil" | "mils" | "urad" | "turns" | "semicircles" | "nm" | "nautical" | "ch" | "chains" | "links"
+        | "furlong" | "furlongs" | "au" | "radii" | "px" | "pixel" | "pixels" | "fl" | "hpa" | "mbar"
+        | "colatitude" | "kilo" | "milli" | "micro" | "hundreds" | "thousand" | "thousands" | "tenths" | "scaled"
+        | "times" | "magnetic" | "geomagnetic" | "galactic" | "ecliptic" | "parametric" | "reduced" | "rotated" => {
+            Meaning::Foreign
+        }
 
         "e" | "east" | "eastward" | "eastwards" => towards(0, 1.0),
         "w" | "west" | "westward" | "westwards" => towards(0, -1.0),

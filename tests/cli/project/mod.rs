@@ -1,5 +1,8 @@
 //! `ellortho project`, and what all subcommands share: arguments, output files, pipes, terminals.
 
+mod cells;
+mod headers;
+
 use std::fs;
 use std::io::{BufRead, BufReader, Write};
 use std::process::Stdio;
@@ -224,6 +227,12 @@ fn a_long_run_shows_progress_on_a_terminal_alone() {
         "(yes 5 55 | head -300000; sleep 1.5; echo 5 55) | '{}' project {ORTHO} -o /dev/null",
         env!("CARGO_BIN_EXE_ellortho")
     );
-    assert!(stock("script").args(["-qec", &slow, "/dev/null"]).text().contains("standard input: 1 MB"));
+    assert!(
+        stock("script")
+            .env("TERM", "xterm")
+            .args(["-qec", &slow, "/dev/null"])
+            .text()
+            .contains("standard input: 1.50 MB")
+    );
     assert_eq!(stock("sh").args(["-c", &slow]).outcome("").stderr, "");
 }

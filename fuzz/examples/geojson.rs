@@ -2,12 +2,13 @@
 
 #![no_main]
 
-use ellortho_cli::formats::geojson::{Writer, read};
+use ellortho_cli::formats::geojson::{LateCrs, Writer, is_other_json, read};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let projection = ellortho::Projection::new("+proj=ortho +lat_0=20").unwrap();
     let mut writer = Writer::new(Vec::new(), "");
-    let _ = read(bytes, &mut |_, mut feature| {
+    is_other_json(bytes);
+    let _ = read(bytes, &LateCrs::new(), &mut |_, mut feature, _| {
         if let Some(geometry) = &feature.geometry {
             feature.geometry = projection.clip(geometry, Some(1e5))?;
         }

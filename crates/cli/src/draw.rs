@@ -1,14 +1,13 @@
 //! `ellortho draw`: a globe in SVG.
 
-use crate::clip::visible_features;
-use crate::formats::svg::{Canvas, escape};
+use crate::clip::{Clipper, Reading};
+use crate::formats::svg::{Canvas, color, escape};
 use crate::job::Arguments;
 use crate::output::Destination;
 use anyhow::Result;
 use ellortho_core::GridLine;
 use ellortho_core::{Ellipse, Extent, Projection};
 use std::io::Write;
-use std::path::Path;
 use std::process::ExitCode;
 
 /// The fill and the stroke of each layer in turn.
@@ -24,6 +23,8 @@ const TISSOT_SIZE: f64 = 0.06;
 pub struct Options {
     #[command(flatten)]
     arguments: Arguments,
+    #[command(flatten)]
+    reading: Reading,
     /// The width, in pixels
     #[arg(long, default_value_t = 800, value_parser = clap::value_parser!(u32).range(16..=100_000))]
     size: u32,
@@ -46,14 +47,6 @@ pub struct Options {
     destination: Destination,
 }
 
-fn color(text: &str) -> Result<String, &'static str> {
-    let is_valid = match text.strip_prefix('#') {
-        Some(digits) => [3, 6].contains(&digits.len()) && digits.bytes().all(|byte| byte.is_ascii_hexdigit()),
-        None => !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_alphabetic()),
-    };
-    is_valid.then(|| text.into()).ok_or("a colour is a name such as tan, or #rrggbb")
-}
-
 pub fn main(options: &Options) -> Result<ExitCode> {
     let job = options.arguments.map_job()?;
     let (projection, horizon) = (&job.projection, job.projection.horizon());
@@ -68,25 +61,23 @@ pub fn main(options: &Options) -> Result<ExitCode> {
         dot: 1.6 * pen,
     };
 
+    options.destination.spare(&job.files)?;
+    let mut clipper = Clipper::new(&job, &options.reading, Some(0.1 / canvas.scale))?;
+    let inputs = options.reading.open(&job)?;
     let mut output = options.destination.open()?;
     output.write_all(opening(options, pen).as_bytes())?;
     output.write_all(canvas.ellipse(&horizon, r##" id="sea" fill="#9cc4e4""##).as_bytes())?;
-    let mut layers = 0;
-    job.for_each_input(|name, text| {
-        let (fill, stroke) = options.colors.get(layers).map_or(PALETTE[layers % PALETTE.len()], |color| (color, color));
-        layers += 1;
-        let label = escape(&Path::new(name).file_stem().unwrap_or_default().to_string_lossy());
+    for (index, input) in inputs.iter().enumerate() {
+        let (fill, stroke) = options.colors.get(index).map_or(PALETTE[index % PALETTE.len()], |color| (color, color));
         let style = format!(r#"fill="{fill}" stroke="{stroke}" stroke-width="{:.2}""#, 0.6 * pen);
-        writeln!(output, r#"<g id="layer-{layers}" {style}><title>{label}</title>"#)?;
-        if name != "/dev/null" {
-            visible_features(projection, Some(0.1 / canvas.scale), name, text, |feature| {
-                Ok(output.write_all(
-                    feature.geometry.map(|geometry| canvas.geometry(&geometry)).unwrap_or_default().as_bytes(),
-                )?)
+        writeln!(output, r#"<g id="layer-{}" {style}><title>{}</title>"#, index + 1, escape(&input.title))?;
+        if input.name != "/dev/null" {
+            clipper.read(input, &mut |_, geometry| {
+                Ok(output.write_all(geometry.map(|shape| canvas.geometry(&shape)).unwrap_or_default().as_bytes())?)
             })?;
         }
-        Ok(writeln!(output, "</g>")?)
-    })?;
+        writeln!(output, "</g>")?;
+    }
 
     let mut group = |id: &str, style: &str, width: f64, content: String| {
         write!(output, "<g id=\"{id}\" {style} stroke-width=\"{:.2}\">\n{content}</g>\n", width * pen)
@@ -148,13 +139,13 @@ fn tissot(projection: &Projection) -> impl Iterator<Item = Ellipse> {
         let distortion = projection.distortion(place[0], place[1]).ok()?;
         let ratio = distortion.tissot_semi_minor / distortion.tissot_semi_major;
         let mut center = [place];
-        projection.forward_pairs(&mut center);
+        let is_visible = projection.forward_pairs(&mut center) == 0;
         let ellipse = Ellipse {
             center: center[0],
             semi_major,
             semi_minor: ratio * semi_major,
             rotation: distortion.tissot_rotation,
         };
-        (ratio > 2.0 * TISSOT_SIZE).then_some(ellipse)
+        (is_visible && ratio > 2.0 * TISSOT_SIZE).then_some(ellipse)
     })
 }

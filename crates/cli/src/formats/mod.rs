@@ -1,5 +1,7 @@
-//! The file formats that the command reads and writes. They are public for the fuzz targets.
+//! The file formats that the command reads and writes. Some are public for the fuzz targets.
 
+pub(crate) mod degrees;
+pub(crate) mod gdal;
 pub mod geojson;
 pub mod svg;
 pub mod table;

@@ -98,3 +98,30 @@ pub fn escape(text: &str) -> String {
     });
     escaped.collect()
 }
+
+/// The colours that CSS names.
+const COLOR_NAMES: &str = "\
+    aliceblue antiquewhite aqua aquamarine azure beige bisque black blanchedalmond blue blueviolet brown burlywood \
+    cadetblue chartreuse chocolate coral cornflowerblue cornsilk crimson currentcolor cyan darkblue darkcyan \
+    darkgoldenrod darkgray darkgreen darkgrey darkkhaki darkmagenta darkolivegreen darkorange darkorchid darkred \
+    darksalmon darkseagreen darkslateblue darkslategray darkslategrey darkturquoise darkviolet deeppink deepskyblue \
+    dimgray dimgrey dodgerblue firebrick floralwhite forestgreen fuchsia gainsboro ghostwhite gold goldenrod gray \
+    green greenyellow grey honeydew hotpink indianred indigo ivory khaki lavender lavenderblush lawngreen \
+    lemonchiffon lightblue lightcoral lightcyan lightgoldenrodyellow lightgray lightgreen lightgrey lightpink \
+    lightsalmon lightseagreen lightskyblue lightslategray lightslategrey lightsteelblue lightyellow lime limegreen \
+    linen magenta maroon mediumaquamarine mediumblue mediumorchid mediumpurple mediumseagreen mediumslateblue \
+    mediumspringgreen mediumturquoise mediumvioletred midnightblue mintcream mistyrose moccasin navajowhite navy \
+    none oldlace olive olivedrab orange orangered orchid palegoldenrod palegreen paleturquoise palevioletred \
+    papayawhip peachpuff peru pink plum powderblue purple rebeccapurple red rosybrown royalblue saddlebrown salmon \
+    sandybrown seagreen seashell sienna silver skyblue slateblue slategray slategrey snow springgreen steelblue tan \
+    teal thistle tomato transparent turquoise violet wheat white whitesmoke yellow yellowgreen";
+
+/// A user's colour, if a viewer would know it. An unknown one would be drawn black.
+pub fn color(text: &str) -> Result<String, &'static str> {
+    let text = text.trim();
+    let is_valid = match text.strip_prefix('#') {
+        Some(digits) => [3, 6].contains(&digits.len()) && digits.bytes().all(|byte| byte.is_ascii_hexdigit()),
+        None => COLOR_NAMES.split(' ').any(|name| name.eq_ignore_ascii_case(text)),
+    };
+    is_valid.then(|| text.into()).ok_or("a colour is one of CSS's names, such as tan, or #rrggbb")
+}

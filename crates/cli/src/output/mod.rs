@@ -5,7 +5,7 @@ mod interrupt;
 
 pub use draft::Draft;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use std::fs::{self, File};
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
@@ -27,7 +27,20 @@ pub struct Output {
 impl Destination {
     /// `None` for standard output.
     pub fn path(&self) -> Option<&Path> {
-        self.output.as_deref().filter(|&path| path != "-" && path != "/dev/stdout")
+        self.output.as_deref().filter(|&path| path.as_os_str() != "-" && path.as_os_str() != "/dev/stdout")
+    }
+
+    /// Refuses to replace an input. No files stand for standard input.
+    pub fn spare(&self, inputs: &[PathBuf]) -> Result<()> {
+        let Some(path) = self.path().filter(|path| path.is_file()) else { return Ok(()) };
+        let (target, standard) = (fs::canonicalize(path)?, [PathBuf::from("-")]);
+        let is_target = |input: &PathBuf| {
+            fs::canonicalize(if input.as_os_str() == "-" { Path::new("/dev/stdin") } else { input })
+                .is_ok_and(|real| real == target)
+        };
+        let is_input = if inputs.is_empty() { &standard } else { inputs }.iter().any(is_target);
+        ensure!(!is_input, "{} is an input, and the output would replace it; give -o another name", path.display());
+        Ok(())
     }
 
     pub fn open(&self) -> Result<Output> {

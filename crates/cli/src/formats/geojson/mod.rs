@@ -1,11 +1,13 @@
 //! GeoJSON (RFC 7946), a feature at a time.
 
 mod coordinates;
+mod crs;
 mod guard;
+mod object;
 mod read;
 mod write;
 
-pub use read::read;
+pub use read::{LateCrs, is_other_json, read};
 pub use write::Writer;
 
 use ellortho_core::geo_types::Geometry;

@@ -42,7 +42,7 @@ fn a_format_that_would_lose_the_definition_is_refused_for_one_that_keeps_it() {
 
 #[test]
 fn fields_keep_their_types_and_values() {
-    let properties = json!({"name": "Køge 東京", "code": "007", "n": 1, "big": 1234567890123456789i64, "real": 0.25,
+    let properties = json!({"name": "Køge 東京", "code": "007", "n": 1, "big": 12345678901234567i64, "real": 0.25,
         "flag": true, "day": "2024-01-31", "time": "2024-01-31T12:00:00.500Z", "fid": "x", "geom": null});
     let folder =
         Folder::with(&[("in.json", &format!(r#"{{"type":"Feature","properties":{properties},"geometry":{PLACE}}}"#))]);

@@ -20,7 +20,7 @@ fn a_crs_means_what_proj_says_wherever_it_stands() {
     let sources = [
         ("EPSG:4807", [1.0, 52.0]),
         ("urn:ogc:def:crs:EPSG::4806", [1.0, 42.0]),
-        ("EPSG:5070", [10.0, 20.0]),
+        ("EPSG:5070", [10.0, 2e6]),
         ("http://www.opengis.net/def/crs/EPSG/0/3995", [10.0, 20.0]),
         ("ESRI:54009", [10.0, 20.0]),
         ("EPSG:20033", [39.0, 21.0]),

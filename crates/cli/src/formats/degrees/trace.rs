@@ -20,6 +20,11 @@ const MAX_DEPTH: u32 = 32;
 /// A longitude this near 180°, about a centimetre, is on it, so that data that was cut there heals.
 const HAIR: f64 = 1e-7;
 
+/// How far a point may be moved to get it inside its CRS, as shares of its coordinates.
+const NUDGES: [f64; 5] = [1e-14, 1e-12, 1e-10, 1e-8, 1e-7];
+
+const CORNERS: [(f64, f64); 4] = [(1.0, 1.0), (1.0, -1.0), (-1.0, 1.0), (-1.0, -1.0)];
+
 /// A point in the source's CRS, and in degrees.
 type Vertex = (Coord, Coord);
 
@@ -53,13 +58,17 @@ impl<'a> Tracer<'a> {
         })
     }
 
+    /// Rounding may have put a point of a world map's outline just outside it.
     fn place(&self, at: Coord) -> Result<Coord> {
-        let mut place =
-            (self.convert)(at).ok_or_else(|| anyhow!("the point {:?} {:?} is outside its CRS", at.x, at.y))?;
-        if (place.x.abs() - 180.0).abs() < HAIR {
-            place.x = 180f64.copysign(place.x);
-        }
-        Ok(place)
+        let size = at.x.abs().max(at.y.abs());
+        let steps = NUDGES.iter().flat_map(|&share| CORNERS.map(|corner| Coord::from(corner) * share * size));
+        let place = [Coord::zero()].into_iter().chain(steps).find_map(|step| self.exact_place(at + step));
+        place.ok_or_else(|| anyhow!("the point {:?} {:?} is outside its CRS", at.x, at.y))
+    }
+
+    fn exact_place(&self, at: Coord) -> Option<Coord> {
+        let Coord { x, y } = (self.convert)(at)?;
+        Some(Coord { x: if (x.abs() - 180.0).abs() < HAIR { 180f64.copysign(x) } else { x }, y })
     }
 
     fn path(&mut self, line: &LineString) -> Result<Vec<Coord>> {
@@ -78,7 +87,7 @@ impl<'a> Tracer<'a> {
     fn edge(&mut self, path: &mut Vec<Coord>, from: Vertex, to: Vertex, tolerance: f64, depth: u32) -> Result<()> {
         let at = (from.0 + to.0) / 2.0;
         // An edge may pass outside an interrupted map, and then there is nothing to follow.
-        let Some(middle) = self.place(at).ok().filter(|_| depth < MAX_DEPTH) else {
+        let Some(middle) = self.exact_place(at).filter(|_| depth < MAX_DEPTH) else {
             path.push(near(to.1, from.1.x));
             return Ok(());
         };
@@ -155,7 +164,7 @@ impl<'a> Tracer<'a> {
         let span = crossings.chunks_exact(2).max_by(|a, b| (a[1] - a[0]).total_cmp(&(b[1] - b[0])))?;
         let at = Coord { x: span[0] + SHARE * (span[1] - span[0]), y };
         let (place, reach) = ((self.convert)(at)?, 0.02 * (right - left).max(high - low));
-        let has_room = [(1.0, 1.0), (1.0, -1.0), (-1.0, 1.0), (-1.0, -1.0)].into_iter().all(|step| {
+        let has_room = CORNERS.into_iter().all(|step| {
             let corner = at + Coord::from(step) * reach;
             let is_far = |corner| distance(near(corner, place.x), place) > 0.01;
             (self.convert)(corner).is_some_and(is_far) && is_odd(&ring.0, corner)

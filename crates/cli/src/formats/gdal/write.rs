@@ -213,6 +213,8 @@ impl<'a> Writer<'a> {
             let dataset = Owned::checked(dataset, api.GDALClose)?;
             let (crs, code) = (format.crs.handle.0, kind as c_uint);
             let layer = (api.GDALDatasetCreateLayer)(dataset.0, name.as_ptr(), crs, code, list(&options).as_ptr());
+            // A driver may fail with one form of the CRS, and store another. Reading it back tells.
+            REPORTS.with_borrow_mut(|reports| reports.retain(|(is_failure, _)| layer.is_null() || !is_failure));
             check(!layer.is_null())?;
             let count = || (api.OGR_FD_GetFieldCount)((api.OGR_L_GetLayerDefn)(layer));
             let mut created = Vec::new();

@@ -133,6 +133,7 @@ fn hemispheres_minutes_and_seconds_may_have_columns() {
         "latd,latm,lats,latNS,longd,longm,longs,longEW\n51,29,60,N,0,7,12,W",
         "lat,min,lon,min\n51,30,-0,7.2",
         "Lat (°),Lat ('),Lon (°),Lon (')\n51,30,-0,7.2",
+        "Latitude,,,Longitude,,\ndeg,min,sec,deg,min,sec\n51,30,0,-0,7,12",
         "# lat NS lon EW\n51.5 N 0.12 W",
         "lon,lat,lat_min,lat_max\n-0.12,51.5,50,52",
     ];
@@ -148,6 +149,7 @@ fn names_may_have_prefixes_and_points_may_be_wkt() {
         "stop_id,long_name,stop_lat,stop_lon\n7,a,51.5,-0.12",
         "POINT_X,POINT_Y\n-0.12,51.5",
         "Pickup Latitude,Pickup Longitude,lat_err,lon_err\n51.5,-0.12,1,1",
+        "lats,lons\n51.5,-0.12",
         "xcoord,ycoord\n-0.12,51.5",
         "decimalLatitude,Longitude (WGS 84)\n51.5,-0.12",
         "lat,lon,home_lat,home_lon\n51.5,-0.12,0,0",
@@ -198,6 +200,12 @@ fn what_may_have_been_meant_and_is_not_used_gets_a_warning() {
         ("", "# by latitude and longitude\n-0.12 51.5", "is not taken for a header"),
         ("", "# All angles are in radians\nlon,lat\n-0.12,51.5", "says \"radians\""),
         ("", "lon,lat\n# longitude is positive west\n-0.12,51.5", "says \"west\""),
+        ("", "lat,,lon,\n51.5,0,-0.12,0", "looks like minutes"),
+        ("", "lat,lon,lat_ref,lon_ref\n51.5,-0.12,50,2", "\"2\" is no hemisphere"),
+        ("", "x,y,lat_n\n-0.12,0,51.5", "\"y\" looks like a part"),
+        ("", "# lon (W) and lat\n-0.12 51.5", "is not taken for a header"),
+        ("", "# lon lat (2024)\n-0.12 51.5", "\"2024\" is not a known unit"),
+        ("", "5 55\n# lat lon\n-0.12 51.5", "points came before it"),
         ("", "id lon lat h\n1 -0.12 51.5", "a field is missing"),
         ("-x lon(abc) -y lat", "lon(abc),lat\n-0.12,51.5", "\"abc\" is not a known unit"),
         ("+mode=3d", "lon,lat,tree_height\n-0.12,51.5,9", "\"tree_height\""),
@@ -241,6 +249,16 @@ fn what_cannot_be_honoured_is_refused_by_name() {
         let outcome = project(options, table);
         assert!(outcome.code == Some(1) && outcome.stderr.contains(cause), "{table:?}: {outcome:?}");
     }
+}
+
+#[test]
+fn text_in_place_of_a_point_is_a_bad_row_and_not_a_row_of_units() {
+    for row in ["N/A,N/A", "(355.45),(100)", "see west side,", "lat (deg),lon (deg)"] {
+        let outcome = project("", format!("lon,lat\n{row}\n5,55\n{row}\n"));
+        assert!(outcome.code == Some(3) && outcome.stderr.contains("2 bad rows"), "{outcome:?}");
+    }
+    let outcome = project("", "id,geom\n1,lost\n2,POINT (5 55)\n");
+    assert_eq!(outcome.stdout, "id,geom,x,y,status\n1,lost,,,invalid\n2,POINT (5 55),0,0,ok\n");
 }
 
 #[test]

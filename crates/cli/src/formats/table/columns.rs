@@ -68,6 +68,12 @@ impl Plan {
         self.used().iter().any(|used| used.column == column || used.parts.contains(&Some(column)))
     }
 
+    /// Whether both read a line's numbers alike.
+    pub fn is_like(&self, other: &Self) -> bool {
+        let factors = |plan: &Self| plan.coordinates.each_ref().map(Coordinate::factor);
+        self.pair() == other.pair() && factors(self) == factors(other)
+    }
+
     /// "x, y (km)" may or may not speak of both.
     pub fn check_units(&self) -> Result<()> {
         for [said, other] in [[0, 1], [1, 0]].map(|axes| axes.map(|axis| &self.coordinates[axis])) {
@@ -88,13 +94,21 @@ pub struct Header<'a> {
     columns: &'a Columns,
     cells: Vec<Vec<u8>>,
     headings: Vec<Heading>,
+    /// Whether a word that is not known gets a warning, where it might be refused.
+    pub is_lenient: bool,
 }
 
 impl<'a> Header<'a> {
     /// Of fields as they were written. A table without a header has empty ones.
     pub fn new(frame: &'a Frame, columns: &'a Columns, fields: &[Vec<u8>]) -> Self {
         let cells: Vec<Vec<u8>> = fields.iter().map(|field| value(field).into()).collect();
-        Self { frame, columns, headings: Heading::of_each(cells.iter().map(Vec::as_slice)), cells }
+        Self {
+            frame,
+            columns,
+            is_lenient: columns.x.is_some(),
+            headings: Heading::of_each(cells.iter().map(Vec::as_slice)),
+            cells,
+        }
     }
 
     /// The columns of the first two coordinates, if it names both.
@@ -134,7 +148,7 @@ impl<'a> Header<'a> {
         for (axis, column) in pair.into_iter().chain(third).enumerate() {
             plan.coordinates[axis].column = column;
             let Some(heading) = self.headings.get(column) else { continue };
-            let is_chosen = self.columns.x.is_some() || self.columns.flag(axis).is_some();
+            let is_chosen = self.is_lenient || self.columns.flag(axis).is_some();
             plan.coordinates[axis].heed(heading, is_chosen, &mut plan.warnings)?;
             let is_other_axis = self.axis_of(heading).is_some_and(|(named, is_weak)| named != axis && !is_weak);
             if is_other_axis || (axis == 2 && named.is_none() && !heading.text.is_empty()) {
@@ -260,6 +274,7 @@ impl<'a> Header<'a> {
         let heading = &self.headings[column];
         let follows = column > 0 && plan.uses(column - 1);
         let axis = self.axis_of(heading).map(|(axis, _)| axis).filter(|&axis| axis < plan.used().len());
+        let is_weak = |axis: usize| self.axis_of(&self.headings[plan.pair()[axis]]).is_some_and(|name| name.1);
         match (heading.part, heading.name) {
             (_, Some(Name::Height | Name::Z | Name::Depth)) if !plan.has_third => self.frame.is_3d,
             _ if self.is_minimum(column) => false,
@@ -271,8 +286,11 @@ impl<'a> Header<'a> {
             (Some(_), None) => follows && heading.family.is_empty() && !self.frame.is_inverse,
             // Longitudes were passed over for an x.
             (None, Some(Name::Longitude | Name::Latitude)) => {
-                let is_weak = |axis: usize| self.axis_of(&self.headings[plan.pair()[axis]]).is_some_and(|name| name.1);
                 self.columns.x.is_none() && axis.is_some_and(is_weak) && heading.doubt.is_none()
+            }
+            // One of x and y was paired with an angle, and the other left out.
+            (None, Some(Name::X | Name::Y)) => {
+                self.columns.x.is_none() && heading.family.is_empty() && is_weak(0) != is_weak(1)
             }
             (None, _) => false,
         }

@@ -96,9 +96,9 @@ impl Coordinate {
         self.wanted == DEGREE
     }
 
-    /// Whether its numbers need no conversion.
-    pub fn is_plain(&self) -> bool {
-        self.convert(1.0) == 1.0 && self.sign != Some(-1.0) && self.parts == [None; 3]
+    /// What 1 in the table comes to.
+    pub fn factor(&self) -> f64 {
+        self.convert(self.sign.unwrap_or(1.0))
     }
 
     /// From the table's unit to the wanted one.
@@ -115,7 +115,7 @@ impl Coordinate {
     pub fn heed(&mut self, heading: &Heading, is_chosen: bool, warnings: &mut Vec<String>) -> Result<()> {
         let (text, noun) = (&heading.text, self.noun);
         if let Some(word) = &heading.objection {
-            bail!("\"{text}\": cannot convert a {noun} in \"{word}\"");
+            bail!("\"{text}\": cannot convert the {noun} from \"{word}\"");
         }
         if let Some((word, is_bracketed)) = &heading.doubt {
             ensure!(
@@ -130,7 +130,9 @@ impl Coordinate {
         }
         if let Some(mut unit) = heading.unit {
             match (matches!(unit, Unit::Length(_)), self.is_angle()) {
-                (true, true) => bail!("\"{text}\" is a length, and a {noun} is an angle; for map coordinates use -I"),
+                (true, true) => {
+                    bail!("\"{text}\" is a length, and the {noun} must be an angle; for map coordinates use -I")
+                }
                 (false, false) => bail!("\"{text}\" is an angle, and the {noun} must be a length"),
                 _ => {}
             }

@@ -2,7 +2,7 @@
 //! and rows of units are all read here.
 
 use super::number::shown;
-use super::words::{DEGREE, Direction, FOOT, Meaning, Name, Part, SURVEY_FOOT, Unit, Word, words};
+use super::words::{DEGREE, Direction, FOOT, Meaning, Name, PLURAL, Part, SURVEY_FOOT, Unit, Word, words};
 
 /// A longer header is prose, and names nothing.
 const LONGEST: usize = 200;
@@ -52,12 +52,13 @@ impl Heading {
             word.meaning = match (&*word.text, word.meaning) {
                 // As in lat_d, lat_m, lat_s.
                 ("m", _) if is_angle && !is_prefix && !word.is_bracketed => Meaning::Part(Part::Minutes),
-                ("s", _) if follows_minutes && index > 0 && !is_prefix && at == Some(index - 1) => {
+                ("s" | PLURAL, _) if follows_minutes && index > 0 && !is_prefix && at == Some(index - 1) => {
                     Meaning::Part(Part::Seconds)
                 }
                 ("h", _) if is_angle && !is_prefix && !word.is_bracketed => Meaning::Part(Part::Hemisphere),
                 // As in min_lat and ref_lat.
                 ("min" | "second" | "ref" | "d" | "m" | "grade", _) if is_prefix && at.is_some() => Meaning::Unknown,
+                ("mean" | "from" | "to" | "is" | "in" | "of" | "for" | "level", _) if is_prefix => Meaning::Unknown,
                 // In German it is the degree.
                 ("grad", _) if at.is_none() => Meaning::Foreign,
                 (_, Meaning::Unit(_) | Meaning::Foreign) if is_prefix && at.is_none() => Meaning::Unknown,
@@ -81,13 +82,17 @@ impl Heading {
         let mut words = words(&cell[..cell.len().min(LONGEST)]);
         words.iter_mut().for_each(|word| word.is_bracketed = true);
         let mut heading = Self { text: shown(cell), ..Self::default() };
-        heading.take_notes(&words, None);
+        // A header that comes again may have its columns in another order.
+        if !words.first().is_some_and(|word| matches!(word.meaning, Meaning::Name(_))) {
+            heading.take_notes(&words, None);
+        }
         heading
     }
 
-    /// Whether it has a unit or a direction, be it one that is refused.
-    pub fn says_something(&self) -> bool {
-        self.unit.is_some() || self.objection.is_some() || (self.direction.is_some() && self.doubt.is_none())
+    /// Whether it is a unit or a direction and no more, be it one that is refused.
+    pub fn is_note(&self) -> bool {
+        let is_foreign = self.objection.as_ref().is_some_and(|word| word.chars().all(char::is_alphabetic));
+        (self.unit.is_some() || self.direction.is_some() || is_foreign) && self.doubt.is_none()
     }
 
     /// Whether the column may hold a whole coordinate: "Lat (N/S)" may, and "lat_min" may not.
@@ -199,9 +204,10 @@ impl Heading {
         if !word.is_bracketed && word.text.is_ascii() {
             self.family += &word.text;
         }
-        // A small number counts the points of a row, and any other may be a factor.
+        // A digit counts the points of a row, and a power of ten is a factor.
         let is_number = word.text.trim_start_matches('x').starts_with(|c: char| c.is_ascii_digit());
-        if is_number && word.text.len() > 1 && (word.is_bracketed || word.text.contains(['e', 'x'])) {
+        let is_power = word.text.contains(['e', 'x']) || (word.is_bracketed && word.text.trim_matches('0') == "1");
+        if is_number && word.text.len() > 1 && is_power {
             self.objection = Some(word.text.clone());
         } else if word.is_bracketed || !(is_prefix || (is_number && word.text.len() == 1)) {
             self.doubt = Some((word.text.clone(), word.is_bracketed));

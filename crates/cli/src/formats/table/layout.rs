@@ -18,6 +18,9 @@ const MAX_TITLES: usize = 50;
 const MAX_AHEAD: usize = 10_000;
 const MAX_BYTES_AHEAD: usize = 4 << 20;
 
+/// How far above a row its commented header is looked for. Each title between them takes a quarter.
+const MAX_COMMENT_BYTES: usize = 1 << 17;
+
 /// How many lines a header may have, by breaks inside its quotes.
 const MAX_HEADER_LINES: usize = 50;
 
@@ -133,7 +136,12 @@ impl Search<'_> {
         let is_plain = self.columns.x.is_none()
             && [first, first_word(rest).0].iter().all(|word| *word == b"*" || is_coordinate(word));
         let mut warnings = Vec::new();
-        for comment in comments.iter().rev().take(MAX_TITLES) {
+        let mut bytes = if is_plain { 0 } else { titles.len() * MAX_COMMENT_BYTES / 4 };
+        for comment in comments.iter().rev() {
+            bytes += comment.text.len();
+            if bytes > MAX_COMMENT_BYTES {
+                break;
+            }
             if let Some(found) = self.by_comment(comment, row, is_plain, separators, &mut warnings)? {
                 return Ok(Some(found));
             }
@@ -194,20 +202,18 @@ impl Search<'_> {
         if let Some(other) = points.next() {
             bail!("columns {} and {} both hold points; give one to both --x and --y", column + 1, other + 1);
         }
-        // Rows without a point may have come between.
-        let is_header = |line: &&Line| {
+        // Rows without a point may have come between, so the header is the likeliest line, then the last.
+        let likelihood = |line: &Line| {
             let cells = headers_of(line, separator);
-            let is_name = |cell: &[u8]| {
-                let is_shape = cell.ends_with(b")") && cell.iter().any(u8::is_ascii_digit);
-                !is_shape
-                    && !matches!(
-                        &cell.to_ascii_lowercase()[..],
-                        b"" | b"-" | b"na" | b"n/a" | b"null" | b"none" | b"\\n"
-                    )
-            };
-            cells.len() == row.len() && is_name(&value(&cells[column]))
+            let name = cells.get(column).filter(|_| cells.len() == row.len())?;
+            let name = String::from_utf8_lossy(&value(name)).to_lowercase();
+            let is_shape = name.ends_with("empty") || (name.contains('(') && name.contains(char::is_numeric));
+            let is_known =
+                ["geo", "wkt", "shape", "point", "loc", "pos", "coord"].iter().any(|word| name.contains(word));
+            (!is_shape && !matches!(&*name, "" | "-" | "na" | "n/a" | "null" | "none" | "\\n")).then_some(is_known)
         };
-        self.under(titles.iter().copied().rfind(is_header), separator, row.len(), [column; 2], None).map(Some)
+        let header = titles.iter().filter_map(|&line| Some((likelihood(line)?, line))).max_by_key(|found| found.0);
+        self.under(header.map(|found| found.1), separator, row.len(), [column; 2], None).map(Some)
     }
 
     /// The table whose columns are known, and which may have a header.

@@ -6,9 +6,11 @@
 mod columns;
 mod comment;
 mod coordinate;
+mod doubts;
 mod fields;
 mod heading;
 mod layout;
+mod notes;
 mod number;
 mod point;
 mod source;
@@ -23,13 +25,17 @@ pub use layout::Layout;
 
 use super::text::MAX_LINE;
 use anyhow::{Context, Result, ensure};
-use fields::{first_word, split, value};
-use layout::{Found, Search, headers};
-use number::{is_coordinate, looks_numeric, shown};
-use point::{Doubt, Points};
+use doubts::{Doubt, Totals};
+use fields::first_word;
+use layout::{Found, Search};
+use number::{looks_numeric, shown};
+use point::Points;
 use source::{Line, Source};
 use std::io::Read;
 use std::ops::Range;
+
+/// How many comments among the points are searched for a second header.
+const MOST_COMMENTS: u64 = 1000;
 
 /// What a row holds.
 #[derive(Debug, PartialEq)]
@@ -84,6 +90,7 @@ pub struct Reader<R> {
     totals: Totals,
     /// The line at which the layout became known.
     first_point: u64,
+    comments: u64,
     line: Line,
     fields: Fields,
     warnings: Vec<String>,
@@ -101,6 +108,7 @@ impl<R: Read> Reader<R> {
         let Found { layout, plan, header } = Search { frame: &frame, columns }.run(&mut source)?;
         Ok(Self {
             first_point: source.ahead.back().map_or(0, |line| line.number),
+            comments: 0,
             source,
             fields: Fields::new(layout.as_ref().map_or(b' ', |layout| layout.separator)),
             layout,
@@ -168,34 +176,26 @@ impl<R: Read> Reader<R> {
         })
     }
 
-    /// Above the points, a comment or a title may be a row of units, or speak of one.
+    /// Of a comment or a title, which is `kind` unless it is a row of units.
     fn read_prose(&mut self, kind: Kind) -> Result<Kind> {
-        let text = self.line.text.trim_ascii();
-        if text.is_empty() || self.points.has_begun || self.header.contains(&self.line.number) {
+        let (number, text) = (self.line.number, self.line.text.trim_ascii());
+        if text.is_empty() || self.header.contains(&number) {
+            return Ok(kind);
+        } else if self.points.has_begun {
+            self.comments += 1;
+            if self.comments <= MOST_COMMENTS
+                && self.layout.is_none()
+                && comment::differs(text, &self.frame, &self.points.plan)
+            {
+                let warning = || format!("\"{}\" is not taken for a header, as points came before it", shown(text));
+                self.points.warn(Doubt::LateHeader, warning);
+            }
             return Ok(kind);
         }
         let separator = self.layout.as_ref().map_or(b' ', |layout| layout.separator);
-        let start = text.iter().position(|byte| !b"# ".contains(byte)).unwrap_or(text.len());
-        let mut cells = split(&text[start..], separator);
-        if !text[start..].starts_with(b"(") && !text[start..].starts_with(b"[") {
-            cells = headers(cells, separator);
-        }
-        let cells = self
-            .points
-            .plan
-            .coordinates
-            .map(|axis| cells.get(axis.column).map_or(Vec::new(), |cell| value(cell).into()));
-        // Prose may have a unit anywhere, so here both cells must be nothing but units.
-        let is_unit = |cell: &Vec<u8>| {
-            Some(heading::Heading::of_note(cell)).is_some_and(|note| note.unit.is_some() && note.doubt.is_none())
-        };
-        if self.line.number >= self.header.end && cells[..2].iter().all(is_unit) {
-            if self.points.read_units([&cells[0], &cells[1], &cells[2]])? {
-                return Ok(Kind::Remark);
-            }
-        } else if !self.points.has_voiced(Doubt::Prose)
-            && let Some(warning) = comment::unheeded(text, &self.points.plan)
-        {
+        if number >= self.header.end && self.points.read_commented_units(text, separator)? {
+            return Ok(Kind::Remark);
+        } else if let Some(warning) = notes::unheeded(text, &self.points.plan) {
             self.points.warn(Doubt::Prose, || warning);
         }
         Ok(kind)
@@ -227,40 +227,20 @@ impl<R: Read> Reader<R> {
         } else if fields.count() <= pair[0].max(pair[1]) {
             return Ok(Kind::Bad(format!("it has {} of the {} fields", fields.count(), layout.width)));
         }
-        let kind = if plan.is_wkt() {
+        let is_first = !self.points.has_begun;
+        let kind = if x.is_empty() && y.is_empty() && !is_first {
+            return Ok(Kind::Empty);
+        } else if plan.is_wkt() {
             wkt::read(&x, third.as_deref(), &self.frame, &mut self.points, fields)
         } else {
             self.points.read([&x, &y], third.as_deref(), fields)
         };
         if matches!(kind, Kind::Bad(_)) {
-            let is_units = self.points.read_units([&x, &y, third.as_deref().unwrap_or_default()])?;
+            let is_units = self.points.read_units(&|column| fields.get(column))?;
             return Ok(if is_units { Kind::Empty } else { kind });
         }
-        look_around(&mut self.points, fields, layout);
+        doubts::look_around(&mut self.points, fields, layout, is_first);
         Ok(self.totals.screen(kind, || fields.get(0)))
-    }
-}
-
-/// Warns of what, beside a point, suggests that it was misread.
-fn look_around(points: &mut Points, fields: &Fields, layout: &Layout) {
-    let pair = points.plan.pair();
-    let first = pair[0].min(pair[1]);
-    let may_have_moved = layout.separator == b' ' && fields.count() < layout.width && first > 0;
-    if may_have_moved && !points.has_voiced(Doubt::ShortRow) && is_coordinate(&fields.get(first - 1)) {
-        let warning = || "a field is missing, and is taken to be the last; write an empty one as \"\"".into();
-        points.warn(Doubt::ShortRow, warning);
-    }
-    for (axis, letter, word) in [(0, b"W", "west"), (1, b"S", "south")] {
-        let angle = &points.plan.coordinates[axis];
-        let next = angle.parts[1].or(angle.parts[0]).unwrap_or(angle.column) + 1;
-        let cell = fields.get(next);
-        let is_letter = cell.eq_ignore_ascii_case(letter) || cell.eq_ignore_ascii_case(word.as_bytes());
-        if is_letter && angle.is_angle() && angle.parts[2].is_none() && angle.sign.is_none() {
-            let name = layout.names().nth(next).map_or(String::new(), |name| format!(" (\"{}\")", shown(&name)));
-            let warning =
-                || format!("column {}{name} looks like a hemisphere, and is not used; call it NS or EW", next + 1);
-            points.warn(Doubt::LooseLetter, warning);
-        }
     }
 }
 
@@ -269,26 +249,4 @@ fn two_words(text: &[u8]) -> ([&[u8]; 2], &[u8]) {
     let (first, rest) = first_word(text);
     let (second, rest) = first_word(rest);
     ([first, second], rest)
-}
-
-/// The sums of the coordinates so far.
-#[derive(Default)]
-struct Totals([f64; 2]);
-
-impl Totals {
-    /// A spreadsheet's row of totals is no place. The label alone does not tell: it may be a name.
-    fn screen<'a>(&mut self, kind: Kind, label: impl Fn() -> std::borrow::Cow<'a, [u8]>) -> Kind {
-        let Kind::Point(pair, _) = kind else {
-            return kind;
-        };
-        let is_sum = |axis: usize| self.0[axis] != 0.0 && (pair[axis] / self.0[axis] - 1.0).abs() < 1e-3;
-        if is_sum(0)
-            && is_sum(1)
-            && [&b"total"[..], b"totals", b"sum"].iter().any(|word| label().eq_ignore_ascii_case(word))
-        {
-            return Kind::Bad("it is a row of totals".into());
-        }
-        self.0 = [self.0[0] + pair[0], self.0[1] + pair[1]];
-        kind
-    }
 }

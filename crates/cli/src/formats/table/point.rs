@@ -3,23 +3,11 @@
 use super::Kind;
 use super::columns::Plan;
 use super::coordinate::Coordinate;
+use super::doubts::Doubt;
 use super::fields::Fields;
-use super::heading::Heading;
-use super::number::{Numbers, is_coordinate, last_digit, looks_numeric, parse, plain, shown};
+use super::number::{Numbers, last_digit, parse, plain, shown};
 use super::words::{DEGREE, Meaning, Unit, Word, words};
-use anyhow::{Result, ensure};
 use ellortho_core::projection::MAX_LATITUDE;
-
-/// What is said once a file, and not of each row.
-#[derive(Clone, Copy)]
-pub enum Doubt {
-    MixedStyles,
-    NegativeWest,
-    LooseLetter,
-    ShortRow,
-    TwoHeights,
-    Prose,
-}
 
 pub struct Points {
     pub plan: Plan,
@@ -116,7 +104,11 @@ impl Points {
         }
         let size = self.with_minutes(&coordinate, coordinate.convert(value.abs()), fields)?;
         let own = (letter.is_some() || value.is_sign_negative()).then_some(value.signum());
-        let hemisphere = coordinate.parts[2].map(|column| fields.get(column));
+        let mut hemisphere = coordinate.parts[2].map(|column| fields.get(column));
+        if let Some(number) = hemisphere.take_if(|cell| parse(cell).is_some_and(|number| number.abs() != 1.0)) {
+            let warning = || format!("\"{}\" is no hemisphere, and is not used", shown(&number));
+            self.warn(Doubt::UnusedPart, warning);
+        }
         let sign = match hemisphere.filter(|cell| !cell.is_empty() || (own.is_none() && size != 0.0)) {
             Some(cell) => hemisphere_sign(&cell, axis)
                 .filter(|&sign| own.is_none_or(|own| own == sign))
@@ -149,41 +141,13 @@ impl Points {
         }
         Ok(degrees + seconds / 3600.0)
     }
-
-    /// Whether the cells of the coordinates hold units, which it then heeds, or nothing at all.
-    pub fn read_units(&mut self, cells: [&[u8]; 3]) -> Result<bool> {
-        let notes = cells.map(Heading::of_note);
-        let is_blank = |axis: usize| matches!(&*plain(cells[axis]).to_lowercase(), "" | "-" | "unit" | "units");
-        let starts_as_number =
-            |cell: &[u8]| looks_numeric(cell) || cell.iter().any(u8::is_ascii_digit) && is_coordinate(cell);
-        let has_units = notes[..2].iter().any(Heading::says_something);
-        if cells[..2].iter().any(|cell| starts_as_number(cell)) || !(has_units || (is_blank(0) && is_blank(1))) {
-            return Ok(false);
-        }
-        let mut plan = self.plan.clone();
-        for axis in 0..plan.used().len() {
-            if !is_blank(axis) && !starts_as_number(cells[axis]) && (has_units || notes[axis].unit.is_some()) {
-                let is_sound = plan.coordinates[axis].heed(&notes[axis], false, &mut plan.warnings);
-                // Among points, it is a bad row.
-                if is_sound.is_err() && self.has_begun && notes[axis].unit.is_none() {
-                    return Ok(false);
-                }
-                is_sound?;
-            }
-        }
-        plan.check_units()?;
-        let reading = |coordinate: &Coordinate| coordinate.convert(coordinate.sign.unwrap_or(1.0));
-        let is_same = plan.used().iter().map(reading).eq(self.plan.used().iter().map(reading));
-        ensure!(is_same || !self.has_begun, "a row of units differs from those of the points above it");
-        self.plan = plan;
-        Ok(true)
-    }
 }
 
 fn hemisphere_sign(cell: &[u8], axis: usize) -> Option<f64> {
     match cell {
-        b"+" | b"1" | b"+1" => Some(1.0),
-        b"-" | b"-1" => Some(-1.0),
+        b"+" => Some(1.0),
+        b"-" => Some(-1.0),
+        _ if parse(cell).is_some() => parse(cell),
         _ => match words(cell)[..] {
             [Word { meaning: Meaning::Direction(direction), .. }] if direction.axis == axis => Some(direction.sign),
             _ => None,

@@ -2,9 +2,10 @@
 
 use super::Kind;
 use super::coordinate::Frame;
+use super::doubts::Doubt;
 use super::fields::{Fields, first_word};
 use super::number::shown;
-use super::point::{Doubt, Points};
+use super::point::Points;
 
 pub struct Point<'a> {
     pub srid: Option<&'a [u8]>,

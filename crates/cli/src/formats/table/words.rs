@@ -25,6 +25,9 @@ pub enum Unit {
     Length(f64),
 }
 
+/// The last letter of "lats", which is not south.
+pub const PLURAL: &str = "-s";
+
 pub const DEGREE: Unit = Unit::Angle(1.0);
 pub const FOOT: Unit = Unit::Length(0.3048);
 pub const SURVEY_FOOT: Unit = Unit::Length(1200.0 / 3937.0);
@@ -149,6 +152,7 @@ fn meaning(word: &str) -> Meaning {
         | "rate" | "vel" | "velocity" | "speed" | "accel" | "size" | "scale" | "sin" | "cos" | "qc" | "flag" => {
             Meaning::Statistic
         }
+        PLURAL => Meaning::Filler,
         "decimal" | "dec" | "signed" | "coord" | "coords" | "coordinate" | "coordinates" | "value" | "in" | "of"
         | "is" | "to" | "the" | "from" | "for" | "or" | "and" | "arc" | "map" | "geographic" | "greenwich"
         | "above" | "ellipsoid" | "ellipsoidal" | "mean" | "sea" | "level" | "asl" | "msl" | "amsl" | "intl"
@@ -171,8 +175,8 @@ pub fn words(text: &[u8]) -> Vec<Word> {
     let script = |c: char| c.is_alphanumeric().then_some(c.is_ascii() || "µμ".contains(c));
     let (mut words, mut depth, mut at) = (Vec::new(), 0usize, 0);
     while let Some(first) = text[at..].chars().next() {
-        let run = text[at..].find(|c| script(c) != script(first)).unwrap_or(text.len() - at);
-        let end = at + if first.is_alphanumeric() { run } else { first.len_utf8() };
+        let run = || text[at..].find(|c| script(c) != script(first)).unwrap_or(text.len() - at);
+        let end = at + if first.is_alphanumeric() { run() } else { first.len_utf8() };
         let (before, after) = (text[..at].chars().next_back(), text[end..].chars().next());
         let is_letter = |c: Option<char>| c.is_some_and(char::is_alphabetic);
         let is_sign = depth > 0 && is_letter(before) != is_letter(after) && !after.is_some_and(char::is_numeric);
@@ -218,7 +222,7 @@ fn take_apart(run: &str) -> Vec<String> {
     for end in (1..=run.len()).filter(|&end| end == run.len() || starts_word(end)) {
         while start < end {
             let next = seam(&whole[start..end]).map_or(end, |at| start + at);
-            parts.push(whole[start..next].into());
+            parts.push(if start > 0 && &run[start..next] == "s" { PLURAL } else { &whole[start..next] }.into());
             start = next;
         }
     }

@@ -84,3 +84,14 @@ fn the_horizon_comes_back_however_it_was_rounded() {
         }
     }
 }
+
+#[test]
+fn a_short_decimal_is_the_same_double_as_with_an_exponent() {
+    let mut random = fastrand::Rng::with_seed(2);
+    let mut angle = || format!("{:.*}", random.usize(..17), random.f64() * 180.0 - 90.0);
+    let pairs: Vec<_> = (0..20_000).map(|_| [angle(), angle()]).collect();
+    let [short, long] = ["", "e0"].map(|end| {
+        project("+mode=3d", pairs.iter().map(|[lon, lat]| format!("{lon}{end} {lat}{end}\n")).collect::<String>())
+    });
+    assert!(short.code == Some(0) && short.stdout == long.stdout);
+}

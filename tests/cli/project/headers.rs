@@ -34,6 +34,8 @@ fn directions_are_honoured() {
         "lat,\"lon (east negative, west positive)\"",
         "lat,lon (+W)",
         "lat,lon (-E)",
+        "lat,lon (+ve west)",
+        "lat,lon (east -)",
         "lat,lon (0-360 W)",
         "lat (degrees_north),lon (degrees_west)",
         "lat (degN),lon (degW)",
@@ -95,7 +97,14 @@ fn units_are_converted() {
         assert_reads("+mode=3d", &table, "-378395.32 -401057.76 397620.49", "");
     }
     assert_reads("+mode=3d", "lon,lat,h\n,,km\n-0.12,51.5,420", "-378395.32 -401057.76 397620.49", "");
-    for header in ["height_m", "Ellipsoidal height (m)", "Elevation (m above sea level)", "altitudeMeters"] {
+    for header in [
+        "height_m",
+        "Ellipsoidal height (m)",
+        "Elevation (m above sea level)",
+        "altitudeMeters",
+        "gps_alt",
+        "elev (m a.s.l.)",
+    ] {
         let table = format!("lat,lon,{header}\n51.5,-0.12,1000");
         assert_reads("+mode=3d", &table, "-355118.01 -376330.94 -20001.05", "");
     }
@@ -171,6 +180,7 @@ fn a_comment_may_be_the_header() {
         "# lat lon\n51.5 -0.12",
         "#lat\tlon\n51.5\t-0.12",
         "# Stations\n# Columns: latitude, longitude, name\n#\n51.5 -0.12 London",
+        "# lat lon\n51.5,-0.12",
         "# id lat lon\n7 51.5 -0.12",
         "# name lat lon\nLondon 51.5 -0.12",
         "#\tlat\tlon\n1\t51.5\t-0.12",
@@ -206,6 +216,10 @@ fn what_may_have_been_meant_and_is_not_used_gets_a_warning() {
         ("", "# lon (W) and lat\n-0.12 51.5", "is not taken for a header"),
         ("", "# lon lat (2024)\n-0.12 51.5", "\"2024\" is not a known unit"),
         ("", "5 55\n# lat lon\n-0.12 51.5", "points came before it"),
+        ("", "# lat/lon\n-0.12 51.5", "is not taken for a header"),
+        ("", "# 1: latitude\n# 2: longitude\n-0.12 51.5", "is not taken for a header"),
+        ("", "lat,lon,a,b\n51.5,-0.12,N,W", "columns 3 and 4 look like hemispheres"),
+        ("", "deg_lat,min_lat,deg_lon,min_lon\n51.5,0,-0.12,0", "\"min_lat\" looks like a part"),
         ("", "id lon lat h\n1 -0.12 51.5", "a field is missing"),
         ("-x lon(abc) -y lat", "lon(abc),lat\n-0.12,51.5", "\"abc\" is not a known unit"),
         ("+mode=3d", "lon,lat,tree_height\n-0.12,51.5,9", "\"tree_height\""),
@@ -253,12 +267,12 @@ fn what_cannot_be_honoured_is_refused_by_name() {
 
 #[test]
 fn text_in_place_of_a_point_is_a_bad_row_and_not_a_row_of_units() {
-    for row in ["N/A,N/A", "(355.45),(100)", "see west side,", "lat (deg),lon (deg)"] {
+    for row in ["N/A,N/A", "(355.45),(100)", "see west side,", "west,", "second try,", "lat (deg),lon (deg)"] {
         let outcome = project("", format!("lon,lat\n{row}\n5,55\n{row}\n"));
         assert!(outcome.code == Some(3) && outcome.stderr.contains("2 bad rows"), "{outcome:?}");
     }
-    let outcome = project("", "id,geom\n1,lost\n2,POINT (5 55)\n");
-    assert_eq!(outcome.stdout, "id,geom,x,y,status\n1,lost,,,invalid\n2,POINT (5 55),0,0,ok\n");
+    let outcome = project("", "id,geom\n1,second\n2,POINT (5 55)\n");
+    assert_eq!(outcome.stdout, "id,geom,x,y,status\n1,second,,,invalid\n2,POINT (5 55),0,0,ok\n");
 }
 
 #[test]

@@ -12,6 +12,10 @@ const COARSEST: f64 = 0.0125;
 /// The nearest point of the horizon, if `point` is outside it by less than its last digit.
 #[inline]
 pub fn unround(view: &View, point: [f64; 2], last_digits: impl FnOnce() -> [f64; 2]) -> Option<[f64; 2]> {
+    let (x, y) = (point[0] - view.center[0], point[1] - view.center[1]);
+    if x * x + y * y < view.radius.high * view.radius.high * view.m.high {
+        return None;
+    }
     let excess = |[east, north]: [f64; 2]| east * east + north * north / view.m.high - HORIZON;
     let mut place = view.locate(point);
     if !(HORIZON - 1.0..4.0 * COARSEST / view.m.high).contains(&excess(place)) {

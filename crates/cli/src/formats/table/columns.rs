@@ -136,10 +136,10 @@ impl<'a> Header<'a> {
                 None => bail!("there is no column \"{}\"", excerpt(flag)),
                 column => column,
             },
-            None => match self.best(2, |other| other == family)? {
-                None => self.best(2, str::is_empty)?,
-                column => column,
-            },
+            None => {
+                let families = [family, "", "ell", "gps", "gnss"];
+                families.iter().find_map(|family| self.best(2, |other| other == *family).transpose()).transpose()?
+            }
         };
         let third = named.or(third.filter(|_| self.frame.is_3d));
         ensure!(!pair.map(Some).contains(&third), "two coordinates cannot come from one column");
@@ -229,9 +229,7 @@ impl<'a> Header<'a> {
                 // A lone "min" or "dir" beside a coordinate is more likely to be something else.
                 let is_sure = |column: &usize| {
                     let heading = &self.headings[*column];
-                    heading.name.is_some()
-                        || found[1 - axis].is_some()
-                        || (heading.both_ways.is_some() && *column == last[axis] + 1)
+                    heading.name.is_some() || heading.both_ways.is_some() || found[1 - axis].is_some()
                 };
                 plan.coordinates[axis].parts[slot] = found[axis].filter(is_sure);
                 last[axis] = plan.coordinates[axis].parts[slot].unwrap_or(last[axis]);
@@ -282,8 +280,18 @@ impl<'a> Header<'a> {
             (Some(Part::Hemisphere), None) => {
                 !self.frame.is_inverse && (heading.both_ways.is_some() || heading.text.to_lowercase().contains("hem"))
             }
-            (Some(Part::Unit), None) => follows && heading.family.is_empty(),
+            (Some(Part::Unit), None) => {
+                matches!((&*heading.family, follows), ("", true) | ("angle" | "angular" | "xy" | "position", _))
+            }
             (Some(_), None) => follows && heading.family.is_empty() && !self.frame.is_inverse,
+            // As in deg_lat, min_lat.
+            (None, Some(Name::Longitude | Name::Latitude))
+                if axis.is_some_and(|axis| {
+                    plan.pair()[axis] + 1 == column && plan.coordinates[axis].unit == Some(DEGREE)
+                }) =>
+            {
+                heading.unit.is_none()
+            }
             // Longitudes were passed over for an x.
             (None, Some(Name::Longitude | Name::Latitude)) => {
                 self.columns.x.is_none() && axis.is_some_and(is_weak) && heading.doubt.is_none()

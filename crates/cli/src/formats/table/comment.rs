@@ -7,6 +7,7 @@ use super::layout::{Found, Search, has_point, headers, table};
 use super::notes::unheeded;
 use super::number::{looks_numeric, shown};
 use super::source::Line;
+use super::words::{Meaning, Name, Word, words};
 use anyhow::Result;
 
 impl Search<'_> {
@@ -57,10 +58,16 @@ impl Search<'_> {
             if leads || pair[1] < pair[0] || !is_prose(&cells) || !header.plan(pair, None).is_ok_and(is_plain) {
                 let [x, y, _] = self.frame.names();
                 let text = shown(&comment.text);
-                warnings.push(format!("the comment \"{text}\" is not taken for a header; rows are read as {x}, {y}"));
+                warnings.push(format!("\"{text}\" is not taken for a header; rows are read as {x}, {y}"));
             }
         }
         Ok(None)
+    }
+
+    /// What a comment says of the first columns, however they are separated.
+    pub fn by_comment_alone(&self, comment: &[u8]) -> Result<Option<Plan>> {
+        let comment = Line { text: comment.into(), ..Line::default() };
+        Ok(self.by_comment(&comment, b"0 0", true, b"\t;,| ", &mut Vec::new())?.map(|found| found.plan))
     }
 }
 
@@ -86,9 +93,15 @@ pub fn has_a_say(comment: &[u8], frame: &Frame) -> bool {
 /// Whether a comment is a header for lines, and not that of `plan`.
 pub fn differs(comment: &[u8], frame: &Frame, plan: &Plan) -> bool {
     let search = Search { frame, columns: &Columns::default() };
-    let comment = Line { text: comment.into(), ..Line::default() };
-    match search.by_comment(&comment, b"0 0", true, b"\t;,| ", &mut Vec::new()) {
-        Ok(found) => found.is_some_and(|found| !found.plan.is_like(plan)),
-        Err(_) => true,
-    }
+    search.by_comment_alone(comment).map_or(true, |other| other.is_some_and(|other| !other.is_like(plan)))
+}
+
+/// A warning, if lines that are no header speak of latitude and then of longitude.
+pub fn latitude_first<'a>(lines: impl Iterator<Item = &'a Line>) -> Option<String> {
+    let is_angle = |word: &Word| matches!(word.meaning, Meaning::Name(Name::Longitude | Name::Latitude));
+    let mut names =
+        lines.flat_map(|line| words(&line.text).into_iter().filter(is_angle).map(move |word| (word.meaning, line)));
+    let (_, line) = names.next().filter(|(first, _)| *first == Meaning::Name(Name::Latitude))?;
+    names.find(|(name, _)| *name == Meaning::Name(Name::Longitude))?;
+    Some(format!("\"{}\" is not taken for a header; rows are read as lon, lat", shown(&line.text)))
 }

@@ -28,6 +28,9 @@ pub fn look_around(points: &mut Points, fields: &Fields, layout: &Layout, is_fir
         let warning = || "a field is missing, and is taken to be the last; write an empty one as \"\"".into();
         points.warn(Doubt::ShortRow, warning);
     }
+    if is_first && points.plan.coordinates[0].is_angle() {
+        look_for_letters(points, fields);
+    }
     for (axis, word) in [(0, b"west".as_slice()), (1, b"south")] {
         let angle = &points.plan.coordinates[axis];
         let next = angle.parts[1].or(angle.parts[0]).unwrap_or(angle.column) + 1;
@@ -48,6 +51,21 @@ pub fn look_around(points: &mut Points, fields: &Fields, layout: &Layout, is_fir
         points.warn(Doubt::UnusedPart, || {
             let (number, name) = (next + 1, shown(&name().unwrap_or_default()));
             format!("column {number} (\"{name}\") looks like {part}, and is not used; call it {}", names[axis])
+        });
+    }
+}
+
+/// One column of N or S and one of E or W are hemispheres, whatever they are called.
+fn look_for_letters(points: &mut Points, fields: &Fields) {
+    let holds = |column: usize, letters: &[u8]| matches!(*fields.get(column), [letter] if letters.contains(&letter));
+    let find = |letters| (0..fields.count()).find(|&column| holds(column, letters) && !points.plan.uses(column));
+    if let (Some(north), Some(east)) = (find(b"NS"), find(b"EW")) {
+        points.warn(Doubt::UnusedPart, || {
+            format!(
+                "columns {} and {} look like hemispheres, and are not used; call them NS and EW",
+                north + 1,
+                east + 1
+            )
         });
     }
 }

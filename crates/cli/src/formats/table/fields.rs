@@ -77,11 +77,13 @@ impl Fields {
     }
 
     /// A field as it was written. Empty past the end.
+    #[inline]
     pub fn raw(&self, index: usize) -> &[u8] {
         self.spans.get(index).map_or(b"", |span| &self.text[span.clone()])
     }
 
     /// A field without its quotes and outer blanks.
+    #[inline]
     pub fn get(&self, index: usize) -> Cow<'_, [u8]> {
         value(self.raw(index))
     }
@@ -143,7 +145,7 @@ pub fn first_word(text: &[u8]) -> (&[u8], &[u8]) {
 /// Appends a field as it was written. With `guard`, one that a spreadsheet would run as a formula
 /// gets an apostrophe in front; the result says whether it did.
 pub fn push_field(text: &mut Vec<u8>, raw: &[u8], separator: u8, guard: bool) -> bool {
-    if !(guard && is_formula(&value(raw))) {
+    if !(guard && !raw.first().is_some_and(u8::is_ascii_alphanumeric) && is_formula(&value(raw))) {
         text.extend_from_slice(if raw.is_empty() && separator == b' ' { b"\"\"" } else { raw });
         return false;
     }

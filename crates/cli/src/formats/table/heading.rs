@@ -2,7 +2,7 @@
 //! and rows of units are all read here.
 
 use super::number::shown;
-use super::words::{DEGREE, Direction, FOOT, Meaning, Name, PLURAL, Part, SURVEY_FOOT, Unit, Word, words};
+use super::words::{DEGREE, Direction, FOOT, Meaning, Name, PLURAL, Part, SURVEY_FOOT, Unit, Word, is_latin, words};
 
 /// A longer header is prose, and names nothing.
 const LONGEST: usize = 200;
@@ -176,6 +176,9 @@ impl Heading {
             Some(Unit::Angle(3600.0)) => self.part = Some(Part::Seconds),
             _ => {}
         }
+        if directions.is_empty() && !has(Meaning::Sign(1.0)) && has(Meaning::Sign(-1.0)) {
+            self.doubt = Some(("negative".into(), true));
+        }
         self.take_direction(&directions, sign);
         self.rank += 2 * u8::from(self.part.is_some());
     }
@@ -201,7 +204,7 @@ impl Heading {
         if self.unit == Some(Unit::Sexagesimal) && word.text.bytes().all(|byte| b"ms".contains(&byte)) {
             return;
         }
-        if !word.is_bracketed && word.text.is_ascii() {
+        if !word.is_bracketed && word.text.starts_with(is_latin) {
             self.family += &word.text;
         }
         // A digit counts the points of a row, and a power of ten is a factor.
@@ -216,7 +219,6 @@ impl Heading {
 
     fn take_direction(&mut self, directions: &[Direction], sign: Option<f64>) {
         let Some(&first) = directions.first() else {
-            self.objection = self.objection.take().or(sign.filter(|&sign| sign < 0.0).map(|_| "negative".into()));
             return;
         };
         self.is_signed = sign.is_some();

@@ -1,6 +1,7 @@
 //! Finds out how a table is laid out, from its first lines.
 
 use super::columns::{Columns, Header, Plan};
+use super::comment::latitude_first;
 use super::coordinate::Frame;
 use super::fields::{Fields, first_word, split, value};
 use super::number::{is_coordinate, shown};
@@ -137,11 +138,12 @@ impl Search<'_> {
             && [first, first_word(rest).0].iter().all(|word| *word == b"*" || is_coordinate(word));
         let mut warnings = Vec::new();
         let mut bytes = if is_plain { 0 } else { titles.len() * MAX_COMMENT_BYTES / 4 };
-        for comment in comments.iter().rev() {
+        let is_near = |comment: &&&Line| {
             bytes += comment.text.len();
-            if bytes > MAX_COMMENT_BYTES {
-                break;
-            }
+            bytes <= MAX_COMMENT_BYTES
+        };
+        let comments = &comments[comments.len() - comments.iter().rev().take_while(is_near).count()..];
+        for comment in comments.iter().rev() {
             if let Some(found) = self.by_comment(comment, row, is_plain, separators, &mut warnings)? {
                 return Ok(Some(found));
             }
@@ -167,9 +169,17 @@ impl Search<'_> {
                 found = self.by_wkt(row, titles, *separator)?;
             }
         }
-        if let Some(found) = found.as_mut().filter(|_| self.columns.x.is_none()) {
-            found.plan.warnings.extend(warnings.into_iter().take(1));
+        let is_bare = |found: &&mut Found| self.columns.x.is_none() && !found.plan.is_wkt();
+        let Some(bare) = found.as_mut().filter(is_bare) else { return Ok(found) };
+        for comment in comments.iter().rev().filter(|_| !is_plain) {
+            if let Some(plan) = self.by_comment_alone(&comment.text)? {
+                bare.plan = Plan { has_third: bare.plan.has_third, ..plan };
+                bare.header = comment.number..comment.number + 1;
+                return Ok(found);
+            }
         }
+        let above = comments.iter().chain(titles).copied().filter(|_| !self.frame.is_inverse);
+        bare.plan.warnings.extend(warnings.into_iter().next().or_else(|| latitude_first(above)));
         Ok(found)
     }
 

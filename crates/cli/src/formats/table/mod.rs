@@ -215,7 +215,7 @@ impl<R: Read> Reader<R> {
         let Some(layout) = &self.layout else { unreachable!("only a delimited table has fields") };
         let (fields, plan) = (&self.fields, &self.points.plan);
         let (used, pair) = (fields.used(), plan.pair());
-        let [x, y] = pair.map(|column| fields.get(column));
+        let (x, y) = (fields.get(pair[0]), fields.get(pair[1]));
         let third = plan.has_third.then(|| fields.get(plan.coordinates[2].column));
         if used == 0 {
             return Ok(Kind::Remark);
@@ -245,6 +245,7 @@ impl<R: Read> Reader<R> {
 }
 
 /// The first two words, and what follows them.
+#[inline]
 fn two_words(text: &[u8]) -> ([&[u8]; 2], &[u8]) {
     let (first, rest) = first_word(text);
     let (second, rest) = first_word(rest);

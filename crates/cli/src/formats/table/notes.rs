@@ -16,22 +16,25 @@ impl Points {
     pub fn read_units<'a>(&mut self, cell: &dyn Fn(usize) -> Cow<'a, [u8]>) -> Result<bool> {
         let cells = self.plan.coordinates.map(|coordinate| cell(coordinate.column));
         let is_number = |cell: &[u8]| looks_numeric(cell) || cell.iter().any(u8::is_ascii_digit) && is_coordinate(cell);
-        if is_number(&cells[0]) || is_number(&cells[1]) {
+        if is_number(&cells[0]) || is_number(&cells[1]) || (self.plan.is_wkt() && !matches!(*cells[0], [] | [b'-'])) {
             return Ok(false);
         }
         let notes = cells.each_ref().map(|cell| Heading::of_note(cell));
         let is_blank = cells.each_ref().map(|cell| matches!(&*plain(cell).to_lowercase(), "" | "-" | "unit" | "units"));
-        // Among points, text that is not wholly understood is a bad row.
-        let is_note = |note: &Heading| note.is_note() || (note.unit.is_some() && !self.has_begun);
-        let has_units = notes[..2].iter().any(is_note);
+        // A lone "west" is more likely to be a stray word than a note.
+        let is_note = |axis: usize| notes[axis].is_note() && (notes[axis].unit.is_some() || !is_blank[1 - axis]);
+        let has_units = is_note(0) || is_note(1);
         if !(has_units || is_blank[..2] == [true; 2]) {
             return Ok(false);
         }
         let mut plan = self.plan.clone();
-        for axis in 0..plan.used().len() {
-            if !is_blank[axis] && !is_number(&cells[axis]) && (has_units || is_note(&notes[axis])) {
-                plan.coordinates[axis].heed(&notes[axis], false, &mut plan.warnings)?;
+        for (axis, note) in notes.iter().enumerate().take(plan.used().len()) {
+            if is_blank[axis] || is_number(&cells[axis]) || !(has_units || note.is_note()) {
+                continue;
+            } else if note.doubt.is_some() && self.has_begun {
+                return Ok(false);
             }
+            plan.coordinates[axis].heed(note, false, &mut plan.warnings)?;
         }
         plan.check_units()?;
         // As in "deg,min,sec,deg,min,sec" under merged headers.

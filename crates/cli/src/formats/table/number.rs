@@ -43,14 +43,40 @@ pub fn shown(text: &[u8]) -> String {
     excerpt(&String::from_utf8_lossy(text))
 }
 
+/// A number as Rust writes them.
 #[inline]
 pub fn parse(cell: &[u8]) -> Option<f64> {
-    str::from_utf8(cell).ok()?.parse().ok()
+    short_decimal(cell).or_else(|| str::from_utf8(cell).ok()?.parse().ok())
+}
+
+/// The usual case, more quickly. Up to 15 digits are exact in a double, as is the power of
+/// ten, so the one division rounds correctly.
+#[inline]
+fn short_decimal(cell: &[u8]) -> Option<f64> {
+    const POWERS: [f64; 15] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
+    let (sign, digits) = cell.strip_prefix(b"-").map_or((1.0, cell), |digits| (-1.0, digits));
+    if digits.len() > POWERS.len() || !digits.first()?.is_ascii_digit() {
+        return None;
+    }
+    let (mut whole, mut decimals) = (0i64, None);
+    for (at, &byte) in digits.iter().enumerate() {
+        match byte {
+            b'0'..=b'9' => whole = whole * 10 + i64::from(byte - b'0'),
+            b'.' if decimals.is_none() => decimals = Some(digits.len() - at - 1),
+            _ => return None,
+        }
+    }
+    Some(sign * whole as f64 / POWERS[decimals.unwrap_or(0)])
 }
 
 impl Numbers {
     pub fn new(has_decimal_comma: bool) -> Self {
         Self { has_decimal_comma, is_told: has_decimal_comma, ..Self::default() }
+    }
+
+    /// Whether another length with a decimal point would tell nothing new.
+    pub fn is_settled_on_points(&self) -> bool {
+        self.has_decimal_point && !self.has_decimal_comma
     }
 
     pub fn is_mixed(&self) -> bool {

@@ -16,11 +16,13 @@ pub struct Points {
     pub has_begun: bool,
     /// A bit for each `Doubt` that has been voiced.
     voiced: u8,
+    /// Whether a bare number is the coordinate.
+    is_bare: bool,
 }
 
 impl Points {
     pub fn new(plan: Plan, has_decimal_comma: bool) -> Self {
-        Self { plan, numbers: Numbers::new(has_decimal_comma), has_begun: false, voiced: 0 }
+        Self { plan, numbers: Numbers::new(has_decimal_comma), has_begun: false, voiced: 0, is_bare: false }
     }
 
     pub fn has_voiced(&self, doubt: Doubt) -> bool {
@@ -35,7 +37,22 @@ impl Points {
     }
 
     /// `fields` has the minutes, seconds and hemispheres, if the plan has any.
+    #[inline]
     pub fn read(&mut self, pair: [&[u8]; 2], third: Option<&[u8]>, fields: &Fields) -> Kind {
+        let limits = self.limits();
+        let bare = |axis: usize, cell| parse(cell).filter(|value| value.abs() <= limits[axis]);
+        let has_lengths = third.is_some() || !self.plan.coordinates[0].is_angle();
+        if self.is_bare
+            && (!has_lengths || self.numbers.is_settled_on_points())
+            && let (Some(x), Some(y)) = (bare(0, pair[0]), bare(1, pair[1]))
+            && let z @ (None | Some(Some(_))) = third.map(|cell| bare(2, cell))
+        {
+            return Kind::Point([x, y], z.flatten());
+        }
+        self.read_with_care(pair, third, fields)
+    }
+
+    fn read_with_care(&mut self, pair: [&[u8]; 2], third: Option<&[u8]>, fields: &Fields) -> Kind {
         let mut read = |axis, cell: &[u8]| {
             self.coordinate(axis, cell, fields).map_err(|problem| {
                 let coordinate = &self.plan.coordinates[axis];
@@ -54,7 +71,14 @@ impl Points {
         if self.numbers.is_mixed() {
             self.warn(Doubt::MixedStyles, || "the file mixes two styles, decimal commas and decimal points".into());
         }
+        let is_bare =
+            |axis: &Coordinate| axis.factor() == 1.0 && axis.parts == [None; 3] && axis.unit != Some(Unit::Sexagesimal);
+        self.is_bare = self.has_begun && self.plan.coordinates.iter().all(is_bare);
         kind
+    }
+
+    fn limits(&self) -> [f64; 3] {
+        if self.plan.coordinates[0].is_angle() { [720.0, MAX_LATITUDE, 1e30] } else { [1e30; 3] }
     }
 
     /// What the last digit of each of two lengths is worth, in the wanted unit.
@@ -62,21 +86,14 @@ impl Points {
         [0, 1].map(|axis| self.plan.coordinates[axis].convert(last_digit(pair[axis], self.numbers.has_decimal_comma)))
     }
 
-    #[inline]
     fn coordinate(&mut self, axis: usize, cell: &[u8], fields: &Fields) -> Result<f64, String> {
         let coordinate = &self.plan.coordinates[axis];
-        let (value, limit): (f64, f64) = if coordinate.is_angle() {
-            let is_plain = coordinate.unit.is_none_or(|unit| unit == DEGREE)
-                && coordinate.sign != Some(-1.0)
-                && coordinate.parts == [None; 3];
-            let value = match parse(cell).filter(|_| is_plain) {
-                Some(value) => value,
-                None => self.angle(axis, cell, fields)?,
-            };
-            (value, [720.0, MAX_LATITUDE][axis])
+        let value = if coordinate.is_angle() {
+            self.angle(axis, cell, fields)?
         } else {
-            (coordinate.convert(self.numbers.length(cell)?) * coordinate.sign.unwrap_or(1.0), 1e30)
+            coordinate.convert(self.numbers.length(cell)?) * coordinate.sign.unwrap_or(1.0)
         };
+        let limit = self.limits()[axis];
         if value.abs() <= limit { Ok(value) } else { Err(format!("is not between -{0:?} and {0:?}", limit.round())) }
     }
 

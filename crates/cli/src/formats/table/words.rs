@@ -114,6 +114,7 @@ fn meaning(word: &str) -> Meaning {
         "mm" | "millimeter" | "millimeters" | "millimetre" | "millimetres" => length(0.001),
         "ft" | "foot" | "feet" | "ift" => Meaning::Unit(FOOT),
         "ftus" | "usft" | "sft" | "usfeet" => Meaning::Unit(SURVEY_FOOT),
+        "megametres" | "megameters" => length(1e6),
         "kft" => length(304.8),
         "inch" | "inches" => length(0.0254),
         "yd" | "yds" | "yard" | "yards" => length(0.9144),
@@ -153,10 +154,14 @@ fn meaning(word: &str) -> Meaning {
             Meaning::Statistic
         }
         PLURAL => Meaning::Filler,
-        "decimal" | "dec" | "signed" | "coord" | "coords" | "coordinate" | "coordinates" | "value" | "in" | "of"
-        | "is" | "to" | "the" | "from" | "for" | "or" | "and" | "arc" | "map" | "geographic" | "greenwich"
+        "ve" | "decimal" | "dec" | "signed" | "coord" | "coords" | "coordinate" | "coordinates" | "value" | "in"
+        | "of" | "is" | "to" | "the" | "from" | "for" | "or" | "and" | "arc" | "map" | "geographic" | "greenwich"
         | "above" | "ellipsoid" | "ellipsoidal" | "mean" | "sea" | "level" | "asl" | "msl" | "amsl" | "intl"
         | "international" | "statute" | "float" | "double" | "number" | "numeric" | "required" | "optional" => {
+            Meaning::Filler
+        }
+        // As in "DD.dddd".
+        _ if word.len() > 1 && (word.bytes().all(|byte| byte == b'd') || word.bytes().all(|byte| byte == b'x')) => {
             Meaning::Filler
         }
         _ if is_datum(word.trim_end_matches(|c: char| c.is_ascii_digit())) => Meaning::Filler,
@@ -168,18 +173,24 @@ fn is_datum(word: &str) -> bool {
     matches!(word, "wgs" | "grs" | "nad" | "etrs" | "itrf" | "gda" | "sirgas" | "nzgd" | "navd" | "egm" | "epsg")
 }
 
+pub fn is_latin(letter: char) -> bool {
+    letter < '\u{250}' || letter == 'μ'
+}
+
 /// The words of a header, in lower case. Signs such as ° are spelt out.
 pub fn words(text: &[u8]) -> Vec<Word> {
-    let text = plain(text);
+    let text = plain(text).replace("a.s.l", "asl").replace("m.s.l", "msl").replace("U.S.", "US ");
     let text = text.strip_prefix('"').and_then(|text| text.strip_suffix('"')).unwrap_or(&text);
-    let script = |c: char| c.is_alphanumeric().then_some(c.is_ascii() || "µμ".contains(c));
+    let script = |c: char| c.is_alphanumeric().then_some(is_latin(c));
     let (mut words, mut depth, mut at) = (Vec::new(), 0usize, 0);
     while let Some(first) = text[at..].chars().next() {
         let run = || text[at..].find(|c| script(c) != script(first)).unwrap_or(text.len() - at);
         let end = at + if first.is_alphanumeric() { run() } else { first.len_utf8() };
         let (before, after) = (text[..at].chars().next_back(), text[end..].chars().next());
         let is_letter = |c: Option<char>| c.is_some_and(char::is_alphabetic);
-        let is_sign = depth > 0 && is_letter(before) != is_letter(after) && !after.is_some_and(char::is_numeric);
+        let is_edge = matches!(before, Some('(' | '[')) || matches!(after, Some(')' | ']'));
+        let is_sign =
+            depth > 0 && (is_edge || is_letter(before) != is_letter(after)) && !after.is_some_and(char::is_numeric);
         let spelt = match first {
             '(' | '[' | '{' | ')' | ']' | '}' => {
                 depth = if "([{".contains(first) { depth + 1 } else { depth.saturating_sub(1) };
@@ -191,6 +202,7 @@ pub fn words(text: &[u8]) -> Vec<Word> {
             '+' if !after.is_some_and(char::is_numeric) => "positive",
             '-' if is_sign && !before.is_some_and(char::is_numeric) => "negative",
             '*' | '×' | '^' if after.is_some() && before.is_some() && depth > 0 => "times",
+            'M' if &text[at..end] == "Mm" => "megametres",
             _ if first.is_alphanumeric() => &text[at..end],
             _ => "",
         };

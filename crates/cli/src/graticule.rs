@@ -33,7 +33,7 @@ pub fn main(Options { step, map }: &Options) -> Result<ExitCode> {
         Ok(())
     };
     let crs = layer_crs(&job);
-    match save::format(&map.destination, &crs)? {
+    match save::format(&map.destination, &job, &crs)? {
         None => save::as_geojson(&map.destination, &crs, lines)?,
         Some(format) => {
             let spool = Spool::new(&format, lines)?;

@@ -32,6 +32,15 @@ fn stock_gdal_puts_every_output_back_where_it_came_from() {
 }
 
 #[test]
+fn a_view_with_the_spheres_formulas_reads_back_from_every_format() {
+    let folder = Folder::with(&[("in.csv", "id,WKT\n1,POINT (20 40)\n")]);
+    for name in ["map.json", "map.gpkg", "map.fgb", "map.shp", "table.csv"] {
+        folder.ellortho("clip --crs ESRI:102035 in.csv -o").arg(name).text();
+        assert!(ground_distance(point(&folder.read_back(name)), [20.0, 40.0, 0.0]) < 1e-5, "{name}");
+    }
+}
+
+#[test]
 fn a_format_that_would_lose_the_definition_is_refused_for_one_that_keeps_it() {
     let folder = Folder::with(&[("in.json", PLACE)]);
     for options in ["-o map.kml", "-o map.dxf", "+alpha=30 -o map.shp", "+towgs84=100,200,50 +type=crs -o map.shp"] {

@@ -83,7 +83,9 @@ fn bad_geojson_is_refused_with_the_cause() {
         assert!(outcome.code == Some(1) && outcome.stderr.contains(cause), "{cause}: {}", outcome.stderr);
     }
     assert!(clip(b"{\"properties\":{\"name\":\"K\xf8ge\"}}").stderr.contains("UTF-8"));
-    assert_eq!(clip(with_crs("urn:ogc:def:crs:EPSG::4326")).code, Some(0));
+    for name in ["urn:ogc:def:crs:EPSG::4326", ""] {
+        assert_eq!(point(&features(&clip(with_crs(name)).stdout)), [0.0; 3]);
+    }
     for (options, cause) in [
         ("clip --tolerance 0", "tolerance"),
         ("clip +axis=neu", "+axis"),

@@ -37,7 +37,7 @@ fn an_input_is_not_replaced_by_a_picture_or_by_one_of_its_layers() {
 
 #[test]
 fn a_signal_leaves_no_temporary_file() {
-    for signal in ["INT", "TERM", "HUP"] {
+    for (signal, number) in [("INT", 2), ("TERM", 15), ("HUP", 1)] {
         let folder = Folder::with(&[("out.csv", "old")]);
         // A test runner in the background ignores SIGINT, and so would its children.
         let mut command = stock("env");
@@ -50,7 +50,7 @@ fn a_signal_leaves_no_temporary_file() {
             std::thread::yield_now();
         }
         stock("sh").arg("-c").arg(format!("kill -s {signal} {}", child.id())).text();
-        assert!(child.wait().unwrap().signal().is_some());
+        assert_eq!(child.wait().unwrap().signal(), Some(number));
         assert_eq!(folder.contents(), [("out.csv".into(), "old".into())].into());
     }
 }

@@ -17,6 +17,16 @@ pub fn layer_crs(job: &Job) -> String {
     })
 }
 
+/// Esri's views put the sphere's formulas on an ellipsoid's datum, which a GeoPackage cannot record.
+/// The same view of a plain sphere has the same numbers.
+pub fn on_plain_sphere(job: &Job) -> Option<String> {
+    let crs = job.projection.to_crs();
+    let radius = format!("+R={}", job.projection.ellipsoid().semi_major);
+    let words = crs.split(' ').filter(|word| !word.starts_with("+datum="));
+    crs.contains(" +f=0 ")
+        .then(|| words.map(|word| if word == "+f=0" { &radius } else { word }).collect::<Vec<_>>().join(" "))
+}
+
 /// A derived CRS, whose affine step has the azimuth, the scale, the false origin and the unit.
 /// `None` without PROJ.
 fn turned(job: &Job) -> Option<String> {

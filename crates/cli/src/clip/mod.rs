@@ -78,7 +78,7 @@ pub fn main(Options { map: Map { arguments, tolerance, destination }, reading }:
     let job = arguments.map_job()?;
     let mut clipper = Clipper::new(&job, reading, *tolerance)?;
     let crs = layer_crs(&job);
-    let (format, inputs) = (save::format(destination, &crs)?, reading.open(&job)?);
+    let (format, inputs) = (save::format(destination, &job, &crs)?, reading.open(&job)?);
     // GeoJSON may be clipped in place. Any other file may hold more than the layer that is read.
     if format.is_some() || inputs.iter().any(|input| matches!(input.source, Source::Gdal(_))) {
         destination.spare(&job.files)?;

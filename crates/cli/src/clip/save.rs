@@ -1,8 +1,10 @@
 //! Writes features that are on the map, in the format that the output's name asks for.
 
+use super::crs::on_plain_sphere;
 use super::visible::{Attributes, Take};
 use crate::formats::gdal::{self, Format, Kind, Layer};
 use crate::formats::geojson::{self, Feature, Member};
+use crate::job::Job;
 use crate::output::{Destination, Draft};
 use anyhow::{Context, Result};
 use serde_json::value::RawValue;
@@ -11,8 +13,9 @@ use std::fs::File;
 use std::io::BufWriter;
 
 /// The output's format; `None` for GeoJSON.
-pub fn format(destination: &Destination, crs: &str) -> Result<Option<Format>> {
-    Ok(destination.path().map(|path| Format::of(path, crs)).transpose()?.flatten())
+pub fn format(destination: &Destination, job: &Job, crs: &str) -> Result<Option<Format>> {
+    let sphere = on_plain_sphere(job);
+    Ok(destination.path().map(|path| Format::of(path, crs, sphere.as_deref())).transpose()?.flatten())
 }
 
 pub fn as_geojson(destination: &Destination, crs: &str, produce: impl FnOnce(Take) -> Result<()>) -> Result<()> {
@@ -32,14 +35,15 @@ pub struct Spool {
 
 impl Spool {
     pub fn new(format: &Format, produce: impl FnOnce(Take) -> Result<()>) -> Result<Self> {
-        let file = Draft::new(&format.path.with_extension("spool.geojson"))?;
-        let (mut writer, mut kind) = (geojson::Writer::new(BufWriter::new(File::create(file.path())?), "WGS84"), None);
+        let file = Draft::new(&format.path)?;
+        let path = file.path().with_extension("geojson");
+        let (mut writer, mut kind) = (geojson::Writer::new(BufWriter::new(File::create(&path)?), "WGS84"), None);
         produce(&mut |attributes, geometry| {
             kind = kind.into_iter().chain(geometry.as_ref().map(Kind::of)).reduce(Kind::join);
             Ok(writer.feature(&Feature { geometry, members: fields(attributes)? })?)
         })?;
         writer.finish()?.into_inner()?;
-        let mut layer = gdal::open(file.path())?.pop().context("GDAL cannot read GeoJSON")?;
+        let mut layer = gdal::open(&path)?.pop().context("GDAL cannot read GeoJSON")?;
         (layer.kind, layer.has_ids) = (kind.unwrap_or(Kind::Any), false);
         Ok(Self { layer, _file: file })
     }

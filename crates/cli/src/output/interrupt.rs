@@ -7,46 +7,62 @@ use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 pub fn folders() -> MutexGuard<'static, Vec<PathBuf>> {
     static FOLDERS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
     static WATCH: Once = Once::new();
-    WATCH.call_once(watch);
+    // Without a watch the run is still right, and only less tidy.
+    WATCH.call_once(|| drop(watch()));
     FOLDERS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn clean_up_and(end: fn()) {
-    // Without a handler the run is still right, and only less tidy.
-    let _ = ctrlc::set_handler(move || {
-        let folders = folders();
-        for folder in folders.iter() {
-            // The run goes on meanwhile, and may add a file.
-            let _ = (0..10).find(|_| std::fs::remove_dir_all(folder).is_ok());
-        }
-        crate::progress::erase();
-        end();
-    });
+fn clean_up_and(end: impl FnOnce()) {
+    let folders = folders();
+    for folder in folders.iter() {
+        // The run goes on meanwhile, and may add a file.
+        let _ = (0..10).find(|_| std::fs::remove_dir_all(folder).is_ok());
+    }
+    crate::progress::erase();
+    end();
 }
 
 #[cfg(not(unix))]
-fn watch() {
-    clean_up_and(|| std::process::exit(130));
+fn watch() -> anyhow::Result<()> {
+    Ok(ctrlc::set_handler(|| clean_up_and(|| std::process::exit(130)))?)
 }
 
+/// `ctrlc` does not tell which signal came, and a caller expects to see the run die of that one.
 #[cfg(unix)]
 #[allow(unsafe_code)]
-fn watch() {
-    use libc::{SIG_DFL, SIG_IGN, SIGHUP, SIGINT, SIGTERM};
-    // SAFETY: neither of these two actions runs any code of ours.
-    let set = |signal, action| unsafe { libc::signal(signal, action) };
-    // What the caller ignores, as `nohup` does, stays ignored.
-    let ignored: Vec<_> = [SIGINT, SIGTERM, SIGHUP].into_iter().filter(|&each| set(each, SIG_IGN) == SIG_IGN).collect();
-    [SIGINT, SIGTERM, SIGHUP]
-        .into_iter()
-        .filter(|each| !ignored.contains(each))
-        .for_each(|each| _ = set(each, SIG_DFL));
-    // A shell stops its loop only for a child that died of the signal.
-    // SAFETY: the default action ends the process.
-    clean_up_and(|| unsafe {
-        libc::signal(SIGINT, SIG_DFL);
-        libc::raise(SIGINT);
-        libc::_exit(130)
-    });
-    ignored.into_iter().for_each(|signal| _ = set(signal, SIG_IGN));
+fn watch() -> anyhow::Result<()> {
+    use libc::{SIG_DFL, SIG_IGN, SIGHUP, SIGINT, SIGTERM, c_int};
+    use std::io::Read;
+    use std::os::fd::IntoRawFd;
+    use std::sync::atomic::{AtomicI32, Ordering::SeqCst};
+
+    static PIPE: AtomicI32 = AtomicI32::new(-1);
+    extern "C" fn pass_on(signal: c_int) {
+        // SAFETY: a handler may call `write`, and the pipe is never closed.
+        unsafe { libc::write(PIPE.load(SeqCst), [signal as u8].as_ptr().cast(), 1) };
+    }
+
+    let (mut reader, writer) = std::io::pipe()?;
+    PIPE.store(writer.into_raw_fd(), SeqCst);
+    std::thread::Builder::new().spawn(move || {
+        let mut signal = [0];
+        if reader.read_exact(&mut signal).is_ok() {
+            // SAFETY: these only end the process.
+            clean_up_and(|| unsafe {
+                libc::signal(signal[0].into(), SIG_DFL);
+                libc::raise(signal[0].into());
+                libc::_exit(128 + c_int::from(signal[0]));
+            });
+        }
+    })?;
+    for signal in [SIGINT, SIGTERM, SIGHUP] {
+        // SAFETY: the handler is fit to be one.
+        unsafe {
+            // What the caller ignores, as `nohup` does, stays ignored.
+            if libc::signal(signal, pass_on as extern "C" fn(c_int) as libc::sighandler_t) == SIG_IGN {
+                libc::signal(signal, SIG_IGN);
+            }
+        }
+    }
+    Ok(())
 }

@@ -18,10 +18,12 @@ const SURFACES: std::ops::RangeInclusive<c_uint> = 15..=17;
 /// The degrees of a circular arc that one straight edge stands for.
 const ARC_STEP: f64 = 1.0;
 
-/// The columns that give a table's points, in order of preference. With `@`, other formats ignore them in silence.
-const POINT_COLUMNS: [[&CStr; 2]; 2] = [
-    [c"@X_POSSIBLE_NAMES=lon,long,lng,longitude", c"@Y_POSSIBLE_NAMES=lat,latitude"],
-    [c"@X_POSSIBLE_NAMES=x", c"@Y_POSSIBLE_NAMES=y"],
+/// Where a table has its geometry, in order of preference: in a column of WKT, or in two of
+/// coordinates. With `@`, other formats ignore these options in silence.
+const GEOMETRY_COLUMNS: [&[&CStr]; 3] = [
+    &[c"@KEEP_GEOM_COLUMNS=NO"],
+    &[c"@X_POSSIBLE_NAMES=lon,long,lng,longitude", c"@Y_POSSIBLE_NAMES=lat,latitude"],
+    &[c"@X_POSSIBLE_NAMES=x", c"@Y_POSSIBLE_NAMES=y"],
 ];
 
 pub struct Layer {
@@ -54,11 +56,11 @@ pub fn open(path: &Path) -> Result<Vec<Layer>> {
         _ => "",
     };
     let name = CString::new([archive.as_bytes(), c_path(path)?.as_bytes()].concat())?;
-    for columns in POINT_COLUMNS {
+    for columns in GEOMETRY_COLUMNS {
         const VECTOR_WITH_CAUSE: c_uint = 0x44;
         // SAFETY: the strings outlive the call, and the dataset is ours.
         let dataset = Rc::new(unsafe {
-            let dataset = (api.GDALOpenEx)(name.as_ptr(), VECTOR_WITH_CAUSE, null(), list(&columns).as_ptr(), null());
+            let dataset = (api.GDALOpenEx)(name.as_ptr(), VECTOR_WITH_CAUSE, null(), list(columns).as_ptr(), null());
             Owned::checked(dataset, api.GDALClose)?
         });
         // SAFETY: the dataset is open.

@@ -70,12 +70,14 @@ pub struct Format {
     driver: Handle,
     name: String,
     crs: Crs,
+    /// What to record in its place.
+    stand_in: Option<Crs>,
     pub path: PathBuf,
 }
 
 impl Format {
-    /// By the extension. `None` stands for GeoJSON.
-    pub fn of(path: &Path, crs: &str) -> Result<Option<Self>> {
+    /// By the extension. `None` stands for GeoJSON. `stand_in` is tried if the format cannot hold `crs`.
+    pub fn of(path: &Path, crs: &str, stand_in: Option<&str>) -> Result<Option<Self>> {
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         let is_well_known = WELL_KNOWN.contains(&&*extension);
         if PLAIN.contains(&&*extension) || (!is_well_known && tools::gdal().is_err()) {
@@ -98,10 +100,11 @@ impl Format {
             };
             // GDAL names a shapefile's parts in lower case, whatever it is told.
             let path = if name == SHAPEFILE { path.with_extension(&extension) } else { path.into() };
-            let format = Self { api, driver, name, crs: Crs::new(api, crs)?, path };
-            // These two store WKT, so the check at the end is enough.
-            if ![GEOPACKAGE, FLATGEOBUF].contains(&&*format.name) {
-                format.try_out()?;
+            let mut format = Self { api, driver, name, crs: Crs::new(api, crs)?, stand_in: None, path };
+            // These two store WKT, so as a rule the check at the end is enough.
+            if (stand_in.is_some() || ![GEOPACKAGE, FLATGEOBUF].contains(&&*format.name)) && !format.is_fit()? {
+                format.stand_in = stand_in.map(|crs| Crs::new(api, crs)).transpose()?;
+                ensure!(stand_in.is_some() && format.is_fit()?, format.refusal());
             }
             Ok(Some(format))
         };
@@ -109,14 +112,14 @@ impl Format {
     }
 
     /// Writes one point, so that a long run is not refused at its end.
-    fn try_out(&self) -> Result<()> {
+    fn is_fit(&self) -> Result<bool> {
         let draft = Draft::new(&self.path)?;
         let trial = || {
             let mut writer = Writer::create(self, draft, Kind::Point, &[], false)?;
             writer.add(None, Some(&Point::new(0.0, 0.0).into()))?;
             writer.close()
         };
-        quietly(|| trial().map(drop).map_err(|_| self.refusal()))
+        Ok(quietly(|| trial().is_ok()))
     }
 
     fn refusal(&self) -> anyhow::Error {
@@ -148,6 +151,10 @@ impl Format {
     fn fit(&self, field: &mut Field) {
         // SAFETY: any number has a name, which lives for ever.
         let kind = unsafe { string((self.api.OGR_GetFieldTypeName)(field.kind)) };
+        if self.name == "CSV" && field.name.eq_ignore_ascii_case("WKT") {
+            say("the field WKT is written as WKT_, as that column holds the geometry");
+            field.name.push('_');
+        }
         let known = self.metadata(c"DMD_CREATIONFIELDDATATYPES");
         // A shapefile would keep the date alone.
         let loses_time = self.name == SHAPEFILE && field.kind == DATE_TIME;
@@ -211,7 +218,7 @@ impl<'a> Writer<'a> {
         unsafe {
             let dataset = (api.GDALCreate)(format.driver, path.as_ptr(), 0, 0, 0, 0, null());
             let dataset = Owned::checked(dataset, api.GDALClose)?;
-            let (crs, code) = (format.crs.handle.0, kind as c_uint);
+            let (crs, code) = (format.stand_in.as_ref().unwrap_or(&format.crs).handle.0, kind as c_uint);
             let layer = (api.GDALDatasetCreateLayer)(dataset.0, name.as_ptr(), crs, code, list(&options).as_ptr());
             // A driver may fail with one form of the CRS, and store another. Reading it back tells.
             REPORTS.with_borrow_mut(|reports| reports.retain(|(is_failure, _)| layer.is_null() || !is_failure));

@@ -34,8 +34,8 @@ fn a_crs_means_what_proj_says_wherever_it_stands() {
         let expected = peer
             .args(["-s_srs", &crs.replace("http://www.opengis.net/def/crs/EPSG/0/", "EPSG:"), "-t_srs", view])
             .points(&[[x, y, 0.0]])[0];
-        // PROJ has several ways from NAD83 to WGS 84, a metre apart.
-        let limit = if crs == "EPSG:5070" { 2.0 } else { 1e-3 };
+        // PROJ has several ways from these to WGS 84, up to a metre apart, and GDAL takes another.
+        let limit = if ["EPSG:5070", "EPSG:31467"].contains(&crs) { 2.0 } else { 1e-3 };
         let (crs, at) = (member(crs), format!(r#""type":"Point","coordinates":[{x},{y}]"#));
         let texts = [
             format!(r#"{{{crs},"features":[{{{at}}}]}}"#),

@@ -2,7 +2,7 @@
 
 use crate::formats::degrees::is_common;
 use crate::formats::gdal::{self, Layer};
-use crate::formats::geojson::{self, Feature, LateCrs};
+use crate::formats::geojson::{self, LateCrs};
 use crate::formats::text::decode;
 use crate::output::Draft;
 use crate::progress;
@@ -138,7 +138,7 @@ fn layers(path: &Path, name: &str, wanted: &[String], copy: Option<Rc<Draft>>) -
 
 impl Text {
     /// Gives `take` each feature, with its number and its CRS.
-    pub fn read(&self, name: &str, take: &mut dyn FnMut(u64, Feature, Option<&str>) -> Result<()>) -> Result<()> {
+    pub fn read(&self, name: &str, take: geojson::Take) -> Result<()> {
         // A `crs` may follow the features. Where the end hints at one, a first reading finds it.
         let look_ahead = |end: &[u8], whole: &mut dyn Read| {
             let end: Vec<_> = end.iter().filter(|&&byte| byte != 0).map(u8::to_ascii_lowercase).collect();

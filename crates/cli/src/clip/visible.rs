@@ -98,7 +98,7 @@ impl<'a> Clipper<'a> {
             }
         };
         let progress = Progress::new(name, layer.count(false));
-        layer.read(&mut |number, row, geometry| {
+        layer.read(|number, row, geometry| {
             progress.advance(1);
             self.feature(name, number, Attributes::Gdal(row), geometry, &conversion, take)
         })?;

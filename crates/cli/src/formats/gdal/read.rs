@@ -139,7 +139,7 @@ impl Layer {
     }
 
     /// Gives `take` each feature with its number, from 1. Longitude or easting comes first.
-    pub fn read(&self, take: &mut dyn FnMut(u64, Row, Option<Geometry>) -> Result<()>) -> Result<()> {
+    pub fn read(&self, mut take: impl FnMut(u64, Row, Option<Geometry>) -> Result<()>) -> Result<()> {
         let (api, is_swapped, mut buffer) = (self.api, self.is_swapped(), Vec::new());
         // SAFETY: the layer is open.
         unsafe {

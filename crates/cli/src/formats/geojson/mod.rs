@@ -7,7 +7,7 @@ mod object;
 mod read;
 mod write;
 
-pub use read::{LateCrs, is_other_json, read};
+pub use read::{LateCrs, Take, is_other_json, read};
 pub use write::Writer;
 
 use ellortho_core::geo_types::Geometry;

@@ -14,7 +14,7 @@ use std::io::{BufReader, Read};
 pub type LateCrs = BTreeMap<u64, String>;
 
 /// What is done with a feature, given its number from 1 and its CRS.
-type Take<'a> = &'a mut dyn FnMut(u64, Feature, Option<&str>) -> Result<()>;
+pub type Take<'a> = &'a mut dyn FnMut(u64, Feature, Option<&str>) -> Result<()>;
 
 /// Reads a collection, a feature or a bare geometry, or several of them in a row.
 ///

@@ -18,7 +18,7 @@ fn projinfo(form: &str, crs: &str) -> String {
 fn a_code_wkt_projjson_and_files_of_them_mean_the_same() {
     let folder = tempfile::tempdir().unwrap();
     let mut forms = vec!["ESRI:102035".to_owned(), "+proj=ortho +lat_0=90 +f=0 +datum=WGS84".into()];
-    forms.extend(["WKT2", "WKT1_ESRI", "PROJJSON"].map(|form| projinfo(form, "ESRI:102035")));
+    forms.extend(["WKT2_2019", "WKT1_ESRI", "PROJJSON"].map(|form| projinfo(form, "ESRI:102035")));
     for text in forms {
         let utf16: Vec<u8> = format!("\u{feff}{text}\r\n").encode_utf16().flat_map(u16::to_le_bytes).collect();
         let files = [("plain.prj", text.as_bytes()), ("notepad.prj", &utf16)].map(|(name, bytes)| {
@@ -76,7 +76,7 @@ fn every_orthographic_crs_in_projs_database_agrees_with_cs2cs() {
 #[test]
 fn the_prime_meridian_the_unit_and_the_axes_are_the_crss_own() {
     let wkt = projinfo(
-        "WKT2",
+        "WKT2_2019",
         "+proj=ortho +ellps=clrk66 +pm=paris +lon_0=3 +lat_0=40 +x_0=1e5 +units=ft +axis=neu +type=crs",
     );
     assert_agrees_with_cs2cs(&wkt);

@@ -186,6 +186,35 @@ fn cargo_installs_a_command_that_works_alone() {
     assert!(outcome.code == Some(1) && outcome.stderr.contains("cargo build --release"), "{outcome:?}");
 }
 
+/// Neither a program nor a library of theirs may run our code on being loaded.
+#[test]
+fn those_who_depend_on_the_crate_get_no_constructor() {
+    let site = Site::new();
+    site.run(env!("CARGO")).words("new -q --vcs none app").text();
+    let manifest = fs::read_to_string(site.path("app/Cargo.toml")).unwrap()
+        + "ellortho = { path = '../source', default-features = false }\n[lib]\nname = 'theirs'\ncrate-type = ['cdylib']\n";
+    fs::write(site.path("app/Cargo.toml"), manifest).unwrap();
+    fs::copy(site.path("source/Cargo.lock"), site.path("app/Cargo.lock")).unwrap();
+    let body = "fn main() { assert!(ellortho::install_in_proj().is_err()) }";
+    fs::write(site.path("app/src/main.rs"), body).unwrap();
+    fs::write(site.path("app/src/lib.rs"), format!("#[unsafe(no_mangle)] extern \"C\" {body}")).unwrap();
+    site.run(env!("CARGO")).words("run -q --manifest-path app/Cargo.toml").text();
+    site.run(env!("CARGO")).words("build -q --lib --manifest-path app/Cargo.toml").text();
+    for built in ["debug/app", "debug/libtheirs.so"] {
+        let symbols = site.run("nm").arg(cargo_folder().join(built)).text();
+        assert!(symbols.contains("install_in_proj"), "{built} has no symbols to judge by");
+        let ours: Vec<_> = symbols.lines().filter(|line| line.contains("on_load")).collect();
+        let starts = site.run("readelf").words("-dr").arg(cargo_folder().join(built)).text();
+        let is_started = |line: &&str| {
+            let address = line[..16].trim_start_matches('0');
+            starts
+                .lines()
+                .any(|entry| entry.ends_with(&format!(" {address}")) || entry.ends_with(&format!("x{address}")))
+        };
+        assert!(!ours.iter().any(is_started), "{built}: {ours:?}");
+    }
+}
+
 #[test]
 fn the_crate_packs_and_its_orbit_example_marks_the_hidden_part() {
     let site = Site::new();

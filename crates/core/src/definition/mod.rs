@@ -4,10 +4,9 @@
 mod angle;
 mod builder;
 mod ellipsoid;
-mod operation;
 mod tables;
 mod words;
-pub mod write;
+mod write;
 
 pub use angle::parse_angle;
 pub use builder::{Builder, Ellipsoid};

@@ -1,7 +1,6 @@
 //! A definition as text again.
 
 use super::ellipsoid;
-pub use super::operation::*;
 use super::words::Words;
 use crate::projection::{Parameters, Projection};
 use std::fmt;

@@ -198,8 +198,8 @@ void ellortho_free(void *memory);
 /* ---- PROJ ---- */
 
 /* Makes PROJ use ellortho for every +proj=ortho that it creates from now on. libproj is NULL for
- * this process's PROJ, or the dlopen handle of a private one. It is harmless to call twice, and
- * from any thread. On failure, and with ELLORTHO_DISABLE=1, PROJ stays stock. */
+ * every PROJ loaded in this process, or the dlopen handle of one. It is harmless to call twice, and
+ * from any thread. On failure, with ELLORTHO_DISABLE=1, and anywhere but on Linux, PROJ stays stock. */
 int ellortho_proj_install(void *libproj);
 
 #ifdef __cplusplus

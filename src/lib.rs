@@ -37,7 +37,7 @@ pub use ellortho_core::{
     Projection, SimdPath, Vanishing, VanishingPoint, geo_types,
 };
 
-/// Makes this process's PROJ use ellortho for every `+proj=ortho` that it creates from now on.
+/// Makes every PROJ in this process use ellortho for each `+proj=ortho` that it creates from now on.
 ///
 /// It is harmless to call twice, and from any thread. It fails, leaving PROJ stock, anywhere but on
 /// Linux, if no shared PROJ is loaded,

@@ -34,7 +34,7 @@ const FINDINGS: u8 = 3;
 enum Subcommand {
     /// Run a command with ellortho inside its PROJ and GDAL
     Run(run::Options),
-    /// Say which PROJ is found, whether the hook takes, and which SIMD path runs
+    /// Say which PROJ is found, whether the plugin takes, and which SIMD path runs
     Check(check::Options),
     /// Run stock PROJ and ellortho side by side, and say who is right
     Compare(compare::Options),

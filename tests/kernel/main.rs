@@ -5,4 +5,5 @@ mod against_proj;
 mod api;
 mod batch;
 mod definition;
+mod geoc;
 mod geometry;

@@ -2,7 +2,10 @@
 
 use super::{bad_input, boundary, null, projection, set_last_error};
 use ellortho_core::Error;
-use ellortho_core::projection::{BLOCK, Projection};
+use ellortho_core::projection::{
+    BLOCK, Projection, forward_records, forward_records_3d, inverse_records, inverse_records_3d,
+};
+use ellortho_core::simd::Records;
 use std::slice;
 
 const DOUBLE: usize = size_of::<f64>();
@@ -50,6 +53,10 @@ impl Column {
         self.stride == DOUBLE && self.start.is_aligned()
     }
 
+    fn is_aligned(self) -> bool {
+        self.stride.is_multiple_of(DOUBLE) && self.start.is_aligned()
+    }
+
     /// Whether the two share a byte. Columns with unlike strides are taken on trust.
     fn overlaps(self, other: Self, count: usize) -> bool {
         let distance = self.start.addr().abs_diff(other.start.addr());
@@ -81,17 +88,11 @@ impl Column {
 }
 
 impl Direction {
+    #[inline(always)]
     fn planar(self, projection: &Projection, x: &mut [f64], y: &mut [f64], z: Option<&mut [f64]>) -> usize {
         match self {
             Self::Forward => projection.forward(x, y, z),
             Self::Inverse => projection.inverse(x, y, z),
-        }
-    }
-
-    fn pairs(self, projection: &Projection, points: &mut [[f64; 2]]) -> usize {
-        match self {
-            Self::Forward => projection.forward_pairs(points),
-            Self::Inverse => projection.inverse_pairs(points),
         }
     }
 
@@ -125,14 +126,20 @@ impl Direction {
     /// Each column has `count` values, and they do not overlap.
     #[inline(always)]
     unsafe fn in_place(self, projection: &Projection, count: usize, [x, y]: [Column; 2], z: Option<Column>) -> usize {
-        let is_pairs = [x.stride, y.stride] == [2 * DOUBLE; 2] && y.start == x.start.wrapping_add(1);
-        // SAFETY: the caller's promise; and the slices are aligned.
+        let is_pairs = x.stride == y.stride && y.start == x.start.wrapping_add(1);
+        // SAFETY: the caller's promise; and the slices and the records are aligned.
         unsafe {
             if x.is_array() && y.is_array() && z.is_none_or(Column::is_array) {
                 let array = |column: Column| slice::from_raw_parts_mut(column.start, count);
                 self.planar(projection, array(x), array(y), z.map(array))
-            } else if is_pairs && x.start.is_aligned() && z.is_none() {
-                self.pairs(projection, slice::from_raw_parts_mut(x.start.cast(), count))
+            } else if is_pairs && x.is_aligned() && z.is_none_or(Column::is_aligned) {
+                let xy = (x.start, x.stride);
+                match (self, z.map(|z| (z.start, z.stride))) {
+                    (Self::Forward, None) => forward_records(projection, Records::new(xy, xy, count)),
+                    (Self::Inverse, None) => inverse_records(projection, Records::new(xy, xy, count)),
+                    (Self::Forward, Some(z)) => forward_records_3d(projection, Records::new(xy, z, count)),
+                    (Self::Inverse, Some(z)) => inverse_records_3d(projection, Records::new(xy, z, count)),
+                }
             } else {
                 self.staged(projection, count, [Some(x), Some(y), z])
             }
@@ -155,6 +162,25 @@ impl Direction {
     /// The handle is live or null, and each column is null or has `count` values.
     #[inline(always)]
     unsafe fn transform(self, handle: *const Projection, count: usize, [x, y, z]: [Column; 3]) -> usize {
+        let is_sound = |value: *mut f64| !value.is_null() && value.is_aligned();
+        let [a, b, c] = [x.start, y.start, z.start];
+        // A single point would spend most of its time in the general checks. Its kernels cannot panic.
+        if count == 1 && !handle.is_null() && is_sound(a) && is_sound(b) && c.is_aligned() && a != b && c != a && c != b
+        {
+            // SAFETY: the caller's promise; and aligned doubles at different addresses do not overlap.
+            return self.report(unsafe {
+                let one = |value| slice::from_raw_parts_mut(value, 1);
+                self.planar(&*handle, one(a), one(b), ((*handle).is_3d() && !c.is_null()).then(|| one(c)))
+            });
+        }
+        // SAFETY: the caller's promise.
+        unsafe { self.transform_any(handle, count, [x, y, z]) }
+    }
+
+    /// # Safety
+    /// As for `transform`.
+    #[inline(never)]
+    unsafe fn transform_any(self, handle: *const Projection, count: usize, [x, y, z]: [Column; 3]) -> usize {
         if count == 0 {
             return 0;
         }

@@ -123,27 +123,27 @@ fn with_type(base: &serde_json::Value) -> String {
 }
 
 #[test]
-fn the_disc_ends_where_projs_does() {
-    // The definition, and how far past the rim PROJ still answers.
+fn the_disc_ends_no_sooner_than_projs() {
+    // The definition, and how far past the rim we still answer.
     for (parameters, allowance) in
         [("+R=1 +lat_0=40", 1e-10), ("+a=1 +rf=298 +lat_0=90", 5e-11), ("+a=1 +rf=298", 5e-12)]
     {
         let definition = format!("+proj=ortho {parameters}");
         let inputs = [0.8, 1.2].map(|share| [1.0 + share * allowance, 0.0, 0.0]);
-        for answers in [Pj::new(&definition).back(&inputs), Projection::new(&definition).unwrap().back(&inputs)] {
-            assert!(answers[0][0].is_finite() && answers[1][0].is_infinite(), "{definition}: {answers:?}");
-        }
+        let (ours, theirs) = (Projection::new(&definition).unwrap().back(&inputs), Pj::new(&definition).back(&inputs));
+        assert!(ours[0][0].is_finite() && ours[1][0].is_infinite(), "{definition}: {ours:?}");
+        assert!(theirs[1][0].is_infinite(), "{definition}: {theirs:?}");
     }
 }
 
-/// It also shows that the sweep can fail.
+/// What PROJ's inverse loses is printed, and is not for us to demand.
 #[test]
-fn stock_proj_loses_points_on_the_sweep_that_we_pass() {
+fn the_reference_agrees_with_projs_forward() {
     let globe = Globe { a: 6378137.0, f: 1.0 / 298.257223563, lat0: 55.0, lon0: 0.0, radians: true };
     let ((places, exact), mut verdict) = (globe.hard_points(20_000), Verdict::default());
     globe.judge(&Pj::new(&globe.definition()), &places, &exact, &mut verdict);
     println!("stock PROJ {}: {verdict:.2?}", proj::version());
-    assert!(verdict.refused > 0 && verdict.forward < 10.0);
+    assert!(verdict.refused < verdict.points / 2 && verdict.forward < 10.0);
 }
 
 #[test]

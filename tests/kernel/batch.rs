@@ -1,20 +1,21 @@
 //! What the batch calls promise of any input: points are independent, and bad ones fail alone.
 
-use ellortho::{Projection, SimdPath};
+use ellortho::Projection;
 use fastrand::Rng;
 use std::ptr::null_mut;
 use support::capi::{Handle, PLANAR, SEPARATE, STRIDED, ellortho_visible, last_error};
 use support::*;
 
 const FLAT: &str = "+proj=ortho +ellps=WGS84 +lat_0=55 +lon_0=5";
-const DEFINITIONS: [&str; 4] = [
+pub const DEFINITIONS: [&str; 5] = [
     FLAT,
     "+proj=ortho +a=6378137 +f=0.5 +lat_0=-20 +lon_0=170.3 +alpha=12 +units=ft",
     "+proj=ortho +ellps=WGS84 +lat_0=55 +lon_0=5 +mode=3d",
     "+proj=ortho +a=6378137 +f=0.5 +mode=3d +origin=geocentric",
+    "+proj=ortho +a=3396190 +b=3376200 +lat_0=25 +geoc",
 ];
 
-fn bits(points: &[Point]) -> Vec<[u64; 3]> {
+pub fn bits(points: &[Point]) -> Vec<[u64; 3]> {
     points.iter().map(|point| point.map(f64::to_bits)).collect()
 }
 
@@ -28,7 +29,7 @@ fn wild(rng: &mut Rng, scale: f64) -> f64 {
     }
 }
 
-fn wild_points(inverse: bool, count: usize) -> Vec<Point> {
+pub fn wild_points(inverse: bool, count: usize) -> Vec<Point> {
     let rng = &mut Rng::with_seed(7);
     let scales = if inverse { [7e6; 3] } else { [400.0, 100.0, 7e6] };
     (0..count).map(|_| scales.map(|scale| wild(rng, scale))).collect()
@@ -94,31 +95,21 @@ fn nor_on_where_the_arrays_lie_in_memory() {
 }
 
 #[test]
-fn paths_with_fused_arithmetic_give_the_same_bits() {
-    for definition in DEFINITIONS {
-        let paths = on_every_path(definition);
-        assert_eq!(paths.last().unwrap().0, SimdPath::Portable);
-        for inverse in [false, true] {
-            let answers = |projection: &Projection| bits(&projection.map(inverse, &wild_points(inverse, 20_000)));
-            for (path, projection) in &paths[..paths.len() - 1] {
-                assert!(answers(projection) == answers(&paths[0].1), "{path}");
-            }
-        }
-    }
-}
-
-#[test]
 fn every_layout_gives_the_same_bits() {
     // The stride, and where x, y and z lie in a record, in bytes.
     let layouts = [
         (16, [Some(0), Some(8), None]),
         (16, [Some(8), Some(0), None]),
+        (24, [0, 8, 16].map(Some)),
         (32, [0, 8, 16].map(Some)),
+        (32, [Some(0), Some(8), None]),
+        (56, [40, 48, 8].map(Some)),
+        (28, [0, 8, 16].map(Some)),
         (27, [19, 1, 10].map(Some)),
     ];
     for definition in DEFINITIONS {
         let handle = Handle::new(definition);
-        for (way, count) in [(0, 1), (0, 777), (1, 2), (1, 777)] {
+        for (way, count) in [(0, 1), (0, 30), (0, 777), (1, 1), (1, 2), (1, 777)] {
             for (stride, offsets) in layouts {
                 let mut planar = columns(&wild_points(way == 1, count));
                 let pack = |columns: &[Vec<f64>; 3]| {
@@ -193,6 +184,14 @@ fn output_that_overlaps_is_refused_and_nothing_is_written() {
         // SAFETY: each is null or has four values.
         assert_eq!(unsafe { SEPARATE[0](handle.0, 4, lon, lat, height, x, y, z) }, 4);
         assert_eq!((last_error().as_str(), memory), (cause, [10.0; 24]));
+    }
+    for (places, cause) in
+        [([0, 0, 2], "overlap"), ([0, 1, 0], "overlap"), ([0, 1, 1], "overlap"), ([0, 99, 2], "NULL")]
+    {
+        let [x, y, z] = places.map(at);
+        // SAFETY: each is null or has a value.
+        assert_eq!(unsafe { PLANAR[0](handle.0, 1, x, y, z) }, 1);
+        assert!(last_error().ends_with(cause) && memory == [10.0; 24], "{places:?}");
     }
     // The inputs take bytes 32 to 128.
     for (byte, failed) in [(29, 4), (64, 4), (127, 4), (28, 0), (128, 0)] {

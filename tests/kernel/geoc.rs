@@ -30,6 +30,13 @@ fn points_agree_with_projs_geoc() {
     }
 }
 
+/// From `cs2cs IAU_2015:49902 IAU_2015:49967`.
+#[test]
+fn mars_has_planetocentric_latitudes() {
+    let mars = Projection::new("+proj=ortho +a=3396190 +b=3376200 +geoc").unwrap();
+    assert!(map_distance(mars.there(&[[30.0, 40.0, 0.0]])[0], [1297636.26, 2177692.21, 0.0]) < 0.01);
+}
+
 #[test]
 fn the_origin_is_where_its_geodetic_latitude_says() {
     for (ours, _, globe) in views() {

@@ -12,7 +12,7 @@ fn views() -> impl Iterator<Item = (Projection, Projection, Globe)> {
     let frames = [
         "",
         "+x_0=5e5 +y_0=-2e5 +units=ft",
-        "+alpha=27.8 +k=0.9",
+        "+alpha=27.8 +k=0.9 +x_0=-2e6 +y_0=2e6",
         "+origin=geocentric +axis=neu",
         "+alpha=-120 +axis=wnu +units=km",
     ];

@@ -7,3 +7,5 @@ mod batch;
 mod definition;
 mod geoc;
 mod geometry;
+mod scalar;
+mod threshold;

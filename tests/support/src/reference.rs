@@ -4,7 +4,7 @@ use super::{Mapper, Point, distance, shell};
 use std::ffi::c_int;
 use std::sync::LazyLock;
 
-type Function = unsafe extern "C" fn(&[f64; 4], &[f64; 6], c_int, usize, *const Point, *mut [f64; 7]);
+type Function = unsafe extern "C" fn(&[f64; 4], &[f64; 6], c_int, usize, *const Point, *mut [f64; 9]);
 
 static REFERENCE: LazyLock<Function> = LazyLock::new(|| {
     let folder = tempfile::tempdir().unwrap();
@@ -61,6 +61,8 @@ pub struct Exact {
     rest: Point,
     /// Of the angle from the origin: negative on the far side.
     pub cosine: f64,
+    /// Along the meridian and the parallel.
+    pub scales: [f64; 2],
 }
 
 impl Exact {
@@ -94,11 +96,16 @@ impl Globe {
         let frame = [x0, y0, frame.alpha, frame.k0, frame.unit, frame.geocentric_latitude.into()];
         let unit = if self.radians { 1f64.to_radians() } else { 1.0 };
         let globe = [self.a, self.f, self.lat0 * unit, self.lon0 * unit];
-        let mut rows = vec![[0.0; 7]; points.len()];
+        let mut rows = vec![[0.0; 9]; points.len()];
         // SAFETY: both arrays have that many rows.
         unsafe { REFERENCE(&globe, &frame, self.radians.into(), points.len(), points.as_ptr(), rows.as_mut_ptr()) };
         rows.iter()
-            .map(|&[x, y, z, dx, dy, dz, cosine]| Exact { nearest: [x, y, z], rest: [dx, dy, dz], cosine })
+            .map(|&[x, y, z, dx, dy, dz, cosine, h, k]| Exact {
+                nearest: [x, y, z],
+                rest: [dx, dy, dz],
+                cosine,
+                scales: [h, k],
+            })
             .collect()
     }
 
@@ -133,13 +140,20 @@ impl Globe {
 
     /// Up to `count` visible points, packed at the horizon, the poles and the origin.
     pub fn hard_points(&self, count: usize) -> (Vec<Point>, Vec<Exact>) {
-        self.hard_points_in(&Frame::PLAIN, count)
+        let points = super::points::hard(self.lat0, self.lon0, count);
+        self.in_view(&Frame::PLAIN, if self.radians { super::to_radians(&points) } else { points })
     }
 
+    /// The same in degrees, with latitudes of the frame's kind, and a third of the longitudes out of range.
     pub fn hard_points_in(&self, frame: &Frame, count: usize) -> (Vec<Point>, Vec<Exact>) {
-        let points = super::points::hard(self.lat0, self.lon0, count);
-        let points = if frame.geocentric_latitude { self.to_geocentric(&points) } else { points };
-        let points = if self.radians { super::to_radians(&points) } else { points };
+        let mut points = super::points::hard(self.lat0, self.lon0, count);
+        for (point, turns) in points.iter_mut().step_by(3).zip([1.0, -2.0, 1e3, -2e7, -1.0].into_iter().cycle()) {
+            point[0] += 360.0 * turns;
+        }
+        self.in_view(frame, if frame.geocentric_latitude { self.to_geocentric(&points) } else { points })
+    }
+
+    fn in_view(&self, frame: &Frame, points: Vec<Point>) -> (Vec<Point>, Vec<Exact>) {
         let exact = self.exact_in(frame, &points);
         points.into_iter().zip(exact).filter(|(_, exact)| exact.cosine >= 0.0).unzip()
     }

@@ -82,7 +82,8 @@ impl Projection {
         }
     }
 
-    /// The parallel at `lat` degrees, with its visible arc. Good to about 1e-15 of the radius.
+    /// The parallel at `lat` degrees, with its visible arc. Up to a flattening of 1/2, with a false
+    /// origin within the radius, it is good to 2e-14 of the radius.
     pub fn parallel(&self, lat: f64) -> Result<Curve, Error> {
         let at = self.checked_local(0.0, lat)?;
         let (extent, reach) = self.reach_of_parallel(self.view.parameters.geodetic_latitude(lat));
@@ -95,13 +96,13 @@ impl Projection {
         Ok(Curve::new(center, radii, extent, [-reach, reach], [lon0 - reach, lon0 + reach]))
     }
 
-    /// The meridian at `lon` degrees, from pole to pole, with its visible arc. Good to about
-    /// 1e-15 of the radius.
+    /// The meridian at `lon` degrees, from pole to pole, with its visible arc. It is as accurate
+    /// as a [`parallel`](Self::parallel).
     pub fn meridian(&self, lon: f64) -> Result<Curve, Error> {
         let at = self.checked_local(lon, 0.0)?;
         let (sin_lat0, cos_lat0) = self.sincos_lat0();
         let semi_minor = (1.0 - self.view.parameters.e2.high).sqrt();
-        // It is in view where sin φ0 sin φ + lean cos φ ≥ 0.
+        // By (6) it is in view where sin φ0 sin φ + lean cos φ ≥ 0.
         let lean = cos_lat0 * at.cos_lon;
         let (extent, range, arc) = if sin_lat0 != 0.0 {
             let tangent = -lean / sin_lat0;
@@ -160,7 +161,7 @@ impl Projection {
         let lat0 = self.view.parameters.lat0.degrees;
         let clearance = self.clearance(lat);
         if clearance > 0.0 {
-            // cos Δλ = −tan φ0 tan φ, in a form that stays accurate where the two points merge.
+            // (16), in a form that stays accurate where the two points merge.
             let widest = clearance + 2.0 * lat0.abs().min(lat.abs());
             let sine = (clearance.to_radians().sin() * widest.to_radians().sin()).sqrt();
             let cosine = -self.sincos_lat0().0 * lat.to_radians().sin();

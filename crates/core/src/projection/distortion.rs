@@ -1,4 +1,4 @@
-//! The Jacobian, and what follows from it, without differencing.
+//! The Jacobian, and what follows from it, without differencing: (14) and (15).
 //!
 //! The tangent plane is seen tilted by the angle c between its normal and the line of sight, so
 //! lengths shrink by cos c in one direction and not at all across it.
@@ -34,8 +34,9 @@ pub struct Distortion {
 }
 
 impl Projection {
-    /// The distortion at a visible point, given in degrees. Scales are good to about 1e-15. At a
-    /// pole, north is along the meridian `lon`.
+    /// The distortion at a visible point, given in degrees. Up to a flattening of 1/2, scales are
+    /// good to 1e-15 of `+k_0`, and the areal one to 1e-15 of its square. At a pole, north is along
+    /// the meridian `lon`.
     ///
     /// ```
     /// let ortho = ellortho::Projection::new("+proj=ortho +ellps=WGS84 +lat_0=90")?;

@@ -1,7 +1,7 @@
 //! From the globe to the map: EPSG method 9840, and with a height, method 9837.
 //!
-//! Both are one linear map of geocentric coordinates. The rotation to the viewer, the azimuth,
-//! the scale, the units and the order of the axes are multiplied together at set-up.
+//! Both are (2) and then one linear map: (3), (4) and (5) are multiplied together at set-up.
+//! With geocentric latitudes (11) takes the place of (1) and (2), and only the constants differ.
 
 use super::parameters::View;
 use super::wide::Wide;
@@ -28,15 +28,15 @@ pub struct Forward<U> {
     tan_lat0: f64,
     /// Over cos φ0, as is the cosine that it is compared with.
     least_cosine: f64,
-    /// e², or −e′² with geocentric latitudes.
+    /// e², or −e′² for (11), with geocentric latitudes.
     e2: f64,
     /// w = 1 − `e2` sin²φ as a sum that does not cancel: the weights of 1, cos²φ and sin²φ.
     w_from: [f64; 3],
     /// On a body as round as the Earth, a series in sin²φ saves a root and a division.
     bulge_series: Option<[f64; 5]>,
-    /// From metres of height to what they add to ν/a, across the axis and along it.
+    /// From metres of height to what they add to ν, across the axis and along it.
     per_height: [f64; 2],
-    /// For x, y and z: the weights of X, Y and Z/(1 − e²).
+    /// For x, y and z: the weights of X, Y and Z/(1 − e²); with geocentric latitudes, of Z itself.
     rows: [[f64; 3]; 3],
     /// Whether x runs east or west.
     is_upright: bool,
@@ -53,14 +53,14 @@ pub struct Site<L: Lanes> {
     cos_lat: L,
     sin_lon: L,
     cos_lon: L,
-    /// ν/a − 1, which on a planet is small and so almost free of rounding.
+    /// ν − 1, which on a planet is small and so almost free of rounding.
     bulge: L,
     /// Whether the longitude and the latitude were in range.
     pub valid: L::Mask,
 }
 
 impl<L: Lanes> Site<L> {
-    /// (1 + stretch) · (cos φ, sin φ): a point's distance from the axis, and Z/(1 − e²).
+    /// (2), with `stretch` ν + h − 1 and ν + h/(1 − e²) − 1: a point's distance from the axis, and Z/(1 − e²).
     #[inline(always)]
     fn meridian_plane(self, stretch: [L; 2]) -> [L; 2] {
         [self.cos_lat.mul_add(stretch[0], self.cos_lat), self.sin_lat.mul_add(stretch[1], self.sin_lat)]
@@ -125,7 +125,7 @@ impl<U: Unit> Forward<U> {
         Site { sin_lat, cos_lat, sin_lon, cos_lon, bulge, valid }
     }
 
-    /// ν/a − 1, where ν/a = 1/√w and w = 1 − e² sin²φ.
+    /// (1), as ν − 1, where ν = 1/√w and w = 1 − e² sin²φ.
     #[inline(always)]
     fn bulge<L: Lanes>(&self, sin_lat: L, cos_lat: L) -> L {
         let square = sin_lat * sin_lat;
@@ -139,14 +139,13 @@ impl<U: Unit> Forward<U> {
         }
     }
 
-    /// Whether the normal leans towards the viewer. That is exact on the ellipsoid, where the
-    /// sign of the depth is not.
+    /// (6), over cos φ0: whether the normal leans towards the viewer.
     #[inline(always)]
     pub fn faces_viewer<L: Lanes>(&self, site: Site<L>) -> L::Mask {
         site.cos_lat.mul_add(site.cos_lon, site.sin_lat * self.tan_lat0).ge(self.least_cosine)
     }
 
-    /// x and y of a point in the site's meridian plane.
+    /// (3) to (5): x and y of a point in the site's meridian plane.
     #[inline(always)]
     fn on_map<L: Lanes>(&self, Site { sin_lon, cos_lon, .. }: Site<L>, point: [L; 2]) -> [L; 2] {
         let [x, y, _] = self.rows;
@@ -198,6 +197,7 @@ impl<U: Unit> Forward<U> {
         } else {
             (parameters.e2.high, [one_minus_e2.high, parameters.e2.high, 0.0], one_minus_e2)
         };
+        // (3) and (5).
         let row = |scale: Wide, [east, north]: [Wide; 2], depth: Wide| {
             let from_x = depth * cos_lat0 - north * sin_lat0;
             let from_z = (north * cos_lat0 + depth * sin_lat0) * z_per_along;

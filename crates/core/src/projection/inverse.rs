@@ -1,5 +1,5 @@
 //! From the map to the visible surface, in closed form: the line of sight meets the ellipsoid
-//! in a quadratic, whose near root is the answer.
+//! in a quadratic, whose near root is the answer. That is (7), (8) and (9).
 
 use super::parameters::{EAST_NORTH, Parameters, View};
 use super::wide::Wide;
@@ -22,8 +22,7 @@ pub struct Inverse<U> {
     outside: f64,
     /// A discriminant below this is rounding, and the point is on the horizon.
     on_horizon: f64,
-    /// X and Z/(1 − e²), each from the discriminant's root and from north. For a geocentric
-    /// latitude the second is Z.
+    /// The weights in (8) of √d and of north. For a geocentric latitude, `up` is scaled by (10).
     out_from: [f64; 2],
     up_from: [f64; 2],
     lon0: Meridian,
@@ -44,12 +43,12 @@ impl<U: Unit> Kernel<2> for Inverse<U> {
     const AVX512_REGISTERS: usize = 1;
     type Begun<L: Lanes> = ([L; 3], L, L::Mask);
 
-    /// The normal at the point as (out, east, up), its distance from the axis, and whether the
+    /// (8): the normal at the point as (out, east, up), its distance from the axis, and whether the
     /// point is on the disc.
     #[inline(always)]
     fn begin<L: Lanes>(&self, [x, y]: [L; 2]) -> Self::Begun<L> {
         let [east, north] = self.east_north(x, y);
-        let discriminant = self.discriminant(east, north);
+        let discriminant = self.discriminant([east, north]);
         let root = x.splat(0.0).replace(discriminant.ge(self.on_horizon), discriminant.abs().sqrt());
         let out = root.mul_add(self.out_from[0], north * self.out_from[1]);
         let up = root.mul_add(self.up_from[0], north * self.up_from[1]);
@@ -58,7 +57,7 @@ impl<U: Unit> Kernel<2> for Inverse<U> {
 
     #[inline(always)]
     fn finish<L: Lanes>(&self, [x, y]: [L; 2], (normal, from_axis, good): Self::Begun<L>) -> ([L; 2], L::Mask) {
-        let [mut lon, mut lat] = direction::<U, L>(normal, from_axis, self.lon0);
+        let [mut lon, mut lat] = direction::<U, L>(normal, from_axis, self.lon0); // (9)
 
         // Two places have an answer by definition, which rounding should not blur: a pole is on
         // the origin's meridian, and the false origin is the origin.
@@ -76,8 +75,9 @@ impl<U: Unit> Kernel<2> for Inverse<U> {
 }
 
 impl<U: Unit> Inverse<U> {
+    /// (5) and (4) undone, but for the scale.
     #[inline(always)]
-    fn east_north<L: Lanes>(&self, x: L, y: L) -> [L; 2] {
+    pub fn east_north<L: Lanes>(&self, x: L, y: L) -> [L; 2] {
         let (x, y) = (x - self.center[0], y - self.center[1]);
         let Some([east, north]) = self.unturn else {
             return [x, y];
@@ -85,10 +85,10 @@ impl<U: Unit> Inverse<U> {
         [x.mul_add(east[0], y * east[1]), x.mul_add(north[0], y * north[1])]
     }
 
-    /// radius² − east² − north²/m: positive inside the disc. The small terms are summed apart,
+    /// (7), as radius² − east² − north²/m: positive inside the disc. The small terms are summed apart,
     /// as near the horizon the large ones cancel.
     #[inline(always)]
-    fn discriminant<L: Lanes>(&self, east: L, north: L) -> L {
+    pub fn discriminant<L: Lanes>(&self, [east, north]: [L; 2]) -> L {
         let large = (-north).mul_add(north, (-east).mul_add(east, self.radius_squared.high));
         let small = (north * -self.squash).mul_add(north, self.radius_squared.low);
         large + small
@@ -97,8 +97,12 @@ impl<U: Unit> Inverse<U> {
     /// Whether a map point is on the disc, the horizon included.
     #[inline(always)]
     pub fn on_disc<L: Lanes>(&self, x: L, y: L) -> L::Mask {
-        let [east, north] = self.east_north(x, y);
-        self.discriminant(east, north).ge(-self.on_horizon)
+        self.discriminant(self.east_north(x, y)).ge(-self.on_horizon)
+    }
+
+    /// The discriminant below which a point is on the horizon.
+    pub fn threshold(&self) -> f64 {
+        self.on_horizon
     }
 
     /// `radius` is the disc's, in the units that points arrive in. `outer_noise` is what the
@@ -146,6 +150,7 @@ impl<U: Unit> Inverse<U> {
 /// Below it we answer with the horizon, or the square root would turn a nanometre on the map into
 /// decimetres on the ground. That moves a point by up to half of it, so it is kept tight: the
 /// terms are fitted to the largest values seen on all paths, over thousands of random definitions.
+/// `scripts/threshold` measures them.
 fn own_noise(view: &View, cpu: Cpu) -> f64 {
     let Parameters { e2, lat0, alpha, false_origin, .. } = view.parameters;
     let m = view.m.high;

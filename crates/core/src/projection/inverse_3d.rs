@@ -1,12 +1,6 @@
-//! From (x, y, depth) to (longitude, latitude, height): the transposed rotation, then
-//! geocentric to geodetic.
+//! From (x, y, depth) to (longitude, latitude, height): (5) to (3) undone, then (2).
 //!
-//! With a = 1, p = X² + Y² and q = (1 − e²) Z², everything follows from the positive root k of
-//!
-//! ```text
-//! p/(k + e²)² + q/k² = 1
-//! ```
-//!
+//! Everything follows by (13) from the positive root k of (12)
 //! (Vermeille, J. Geodesy 76, 2002). Its closed form needs a cube root and several cases. A
 //! series and one step of Newton's method are as accurate and faster; only deep inside the
 //! globe, or on a very flat one, does it take more steps. The left side is convex and falls,
@@ -58,7 +52,7 @@ impl<U: Unit> Kernel<3> for Inverse3d<U> {
         let lifted = up.abs().max(LEAST_Z);
         let (k, per_k) = self.solve(p, lifted * self.semi_minor, good);
 
-        // ν sin φ = Z/k and ν cos φ = √p/(k + e²).
+        // (13).
         let nu_sin_lat = lifted * per_k;
         let nu = (nu_sin_lat * self.e2).mul_add(nu_sin_lat, 1.0).sqrt();
         let height = (k - self.one_minus_e2) * nu * self.semi_major_metres;
@@ -92,7 +86,7 @@ impl<U: Unit> Inverse3d<U> {
         ]
     }
 
-    /// The root k, and 1/k. A lane stops when it has settled, whatever its neighbours do.
+    /// The root k of (12), and 1/k. A lane stops when it has settled, whatever its neighbours do.
     #[inline(always)]
     fn solve<L: Lanes>(&self, p: L, root_q: L, mut unsettled: L::Mask) -> (L, L) {
         let q = root_q * root_q;

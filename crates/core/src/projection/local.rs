@@ -42,6 +42,7 @@ impl Projection {
         if !self.view.parameters.geocentric_latitude {
             return Local { sin_lon, cos_lon, sin_lat, cos_lat };
         }
+        // (10).
         let across = cos_lat * self.view.parameters.tangent_ratio().high;
         let length = across.hypot(sin_lat);
         Local { sin_lon, cos_lon, sin_lat: sin_lat / length, cos_lat: across / length }
@@ -71,7 +72,7 @@ impl Projection {
         ((1.0 - e2) / (w * w.sqrt()), 1.0 / w.sqrt())
     }
 
-    /// A direction given as geocentric (X, Y, Z), as the viewer's (east, north, depth).
+    /// (3): a direction given as geocentric (X, Y, Z), as the viewer's (east, north, depth).
     pub(crate) fn seen(&self, [out, east, up]: [f64; 3]) -> [f64; 3] {
         let (sin_lat0, cos_lat0) = self.sincos_lat0();
         [east, up * cos_lat0 - out * sin_lat0, out * cos_lat0 + up * sin_lat0]

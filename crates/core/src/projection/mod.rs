@@ -1,4 +1,7 @@
-//! The mathematics. `docs/mathematics.md` derives it, in the same notation.
+//! The mathematics. Start at [`plain`]. Numbers in brackets, such as (7), are the equations of
+//! `docs/mathematics.md`, which also says which name here is which symbol there.
+
+pub mod plain;
 
 mod curves;
 mod distortion;
@@ -24,7 +27,7 @@ pub use wide::{Angle, Wide};
 
 use crate::error::Error;
 use crate::simd::trig::Degrees;
-use crate::simd::{Cpu, SimdPath};
+use crate::simd::{Cpu, Records, SimdPath};
 
 /// How many points are staged at a time when they cannot be mapped where they lie.
 pub const BLOCK: usize = 256;
@@ -47,6 +50,15 @@ pub const BLOCK: usize = 256;
 /// assert_eq!(x[1], f64::INFINITY);
 /// # Ok::<(), ellortho::Error>(())
 /// ```
+///
+/// # Accuracy
+/// Errors are measured on the map, in both directions. In 2D on the Earth, in metres, with no false
+/// origin, `+alpha`, `+k_0` or `+geoc`, they are below 5 nm. With any parameters, on a body of
+/// flattening up to 1/2, they are below 2e-15 of the disc's radius (13 nm on the Earth) plus 1e-15
+/// of the distance to the false origin. In 3D add the height to that radius, and count a `+k_0`
+/// below 1 as 1; it holds from 0.95 radii below the surface to 63 above.
+///
+/// On the ground the inverse's error grows towards the horizon, where 5 nm on the map is 0.3 m.
 #[derive(Clone, Debug)]
 pub struct Projection {
     pub(crate) view: View,
@@ -59,7 +71,7 @@ pub struct Projection {
 }
 
 impl Projection {
-    /// Longitude and latitude to map coordinates, to 5 nm on the Earth.
+    /// Longitude and latitude to map coordinates, within the [bounds](Self#accuracy) above.
     ///
     /// A point fails if it is not finite, if its latitude is past 90° by more than 1e-12 rad, if
     /// its longitude is past ±1e10°, or, in 2D, if it is hidden. A 2D definition leaves `z`
@@ -76,8 +88,8 @@ impl Projection {
         }
     }
 
-    /// Map coordinates to longitude, between ±180°, and latitude. On the Earth the exact image
-    /// of the answer is within 5 nm of the input.
+    /// Map coordinates to longitude, between ±180°, and latitude. The exact image of the answer
+    /// is within the [bounds](Self#accuracy) above of an input that is on the disc.
     ///
     /// A 2D definition gives the visible surface, fails points outside the disc, and leaves `z`
     /// untouched. A 3D one turns `z` from depth to height; with `None` it acts as the 2D one.
@@ -95,7 +107,7 @@ impl Projection {
     /// [`forward`](Self::forward) without `z`, for points stored as pairs.
     #[must_use = "it counts the points that failed"]
     pub fn forward_pairs(&self, points: &mut [[f64; 2]]) -> usize {
-        if self.is_3d() { self.forward_either_side(points) } else { self.forward_near_side(points) }
+        forward_records(self, points.into())
     }
 
     /// [`inverse`](Self::inverse) without `z`, for points stored as pairs.
@@ -109,7 +121,7 @@ impl Projection {
     /// ```
     #[must_use = "it counts the points that failed"]
     pub fn inverse_pairs(&self, points: &mut [[f64; 2]]) -> usize {
-        self.cpu.map_interleaved(&self.inverse, points)
+        inverse_records(self, points.into())
     }
 
     /// Whether the definition has `+mode=3d`.
@@ -124,12 +136,12 @@ impl Projection {
 
     /// Projects surface points, and fails the hidden ones even in 3D.
     pub(crate) fn forward_near_side(&self, points: &mut [[f64; 2]]) -> usize {
-        self.cpu.map_interleaved(&self.forward, points)
+        self.cpu.map_records::<2>(&self.forward, points.into())
     }
 
     /// Projects surface points without asking whether they are hidden.
     pub(crate) fn forward_either_side(&self, points: &mut [[f64; 2]]) -> usize {
-        self.cpu.map_interleaved(&self.forward.at_zero_height(), points)
+        self.cpu.map_records::<2>(&self.forward.at_zero_height(), points.into())
     }
 
     pub(crate) fn from_parameters(parameters: Parameters, definition: String) -> Result<Self, Error> {
@@ -146,6 +158,31 @@ impl Projection {
             inverse_3d: Inverse3d::new(&view, view.radius),
         }
     }
+}
+
+/// [`Projection::forward`] without `z`, on records.
+pub fn forward_records(projection: &Projection, points: Records<2>) -> usize {
+    let Projection { cpu, forward, .. } = projection;
+    if projection.is_3d() {
+        cpu.map_records(&forward.at_zero_height(), points)
+    } else {
+        cpu.map_records(forward, points)
+    }
+}
+
+/// [`Projection::inverse`] without `z`, on records.
+pub fn inverse_records(projection: &Projection, points: Records<2>) -> usize {
+    projection.cpu.map_records(&projection.inverse, points)
+}
+
+/// [`Projection::forward`] of a 3D definition, on records.
+pub fn forward_records_3d(projection: &Projection, points: Records<3>) -> usize {
+    projection.cpu.map_records(&projection.forward, points)
+}
+
+/// [`Projection::inverse`] of a 3D definition, on records.
+pub fn inverse_records_3d(projection: &Projection, points: Records<3>) -> usize {
+    projection.cpu.map_records(&projection.inverse_3d, points)
 }
 
 /// What defines `projection`, for the other crates.

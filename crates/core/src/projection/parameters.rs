@@ -34,7 +34,7 @@ pub struct Parameters {
 }
 
 impl Parameters {
-    /// The tangent of a point's latitude as given, over that of its geodetic latitude.
+    /// The tangent of a point's latitude as given, over that of its geodetic latitude: 1, or by (10) 1 − e².
     pub fn tangent_ratio(&self) -> Wide {
         if self.geocentric_latitude { Wide::ONE - self.e2 } else { Wide::ONE }
     }
@@ -77,9 +77,8 @@ pub const EAST_NORTH: [[f64; 2]; 2] = [[1.0, 0.0], [0.0, 1.0]];
 
 /// Where the globe lies on the map.
 ///
-/// A point at geocentric (X, Y, Z) semi-major axes, X being towards the origin's meridian, has
-/// `east = Y`, `north = Z cos φ0 − X sin φ0` and `depth = X cos φ0 + Z sin φ0`. It is drawn at
-/// `center + radius · turn · (east, north)`, and its z is `center[2] + depth_radius · depth`.
+/// This is (5): a point is drawn at `center + radius · turn · (east, north)`, and its z is
+/// `center[2] + depth_radius · depth`.
 #[derive(Clone, Copy, Debug)]
 pub struct View {
     pub parameters: Parameters,
@@ -106,7 +105,7 @@ impl View {
         let turn =
             axes.map(|[east, north]| [alpha.cos * east + alpha.sin * north, alpha.cos * north - alpha.sin * east]);
 
-        // The view runs along the origin's normal, which passes beside the globe's centre.
+        // (4): the view runs along the origin's normal, which passes beside the globe's centre.
         let origin_depth = (Wide::ONE - e2 * lat0.sin * lat0.sin).sqrt();
         let origin_north = -e2 * lat0.sin * lat0.cos / origin_depth;
         let (mut center, mut origin) = ([0.0; 3], [0.0; 3]);

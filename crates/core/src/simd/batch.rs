@@ -3,9 +3,10 @@
 //! Every width does the same operations in the same order, so a point's answer does not depend
 //! on where in a batch it lies.
 
-use super::lanes::{Lanes, Mask};
+use super::lanes::{Lanes, Mask, Memory};
 use super::layout::Layout;
 use super::path::{Cpu, Task};
+use super::records::Records;
 
 /// What each coordinate of a failed point becomes: C's `HUGE_VAL`.
 pub const FAILED: f64 = f64::INFINITY;
@@ -55,9 +56,9 @@ impl Cpu {
         self.map(kernel, points, count)
     }
 
-    /// Maps points stored as `x y x y …`. Returns how many failed.
-    pub fn map_interleaved(self, kernel: &impl Kernel<2>, points: &mut [[f64; 2]]) -> usize {
-        let count = points.len();
+    /// Maps points that lie in records. Returns how many failed.
+    pub fn map_records<const N: usize>(self, kernel: &impl Kernel<N>, points: Records<N>) -> usize {
+        let count = points.count();
         self.map(kernel, points, count)
     }
 
@@ -77,7 +78,7 @@ struct One<'a, K, P, const N: usize>(&'a K, &'a mut P);
 
 impl<K: Kernel<N>, P: Layout<N>, const N: usize> Task for One<'_, K, P, N> {
     #[inline(always)]
-    fn run(self, _: impl Lanes, _: impl Lanes, single: impl Lanes) -> usize {
+    fn run(self, _: impl Memory, _: impl Memory, single: impl Memory) -> usize {
         let Self(kernel, points) = self;
         let (mut point, mut lanes) = (points.get(0), [single; N]);
         for axis in 0..N {
@@ -102,7 +103,7 @@ impl<K: Kernel<N>, P: Layout<N>, const N: usize> Task for Many<'_, K, P, N> {
     const AVX512_REGISTERS: usize = K::AVX512_REGISTERS;
 
     #[inline(always)]
-    fn run(self, bulk: impl Lanes, tail: impl Lanes, _: impl Lanes) -> usize {
+    fn run(self, bulk: impl Memory, tail: impl Memory, _: impl Memory) -> usize {
         let Self(kernel, mut points, count) = self;
         // Said here, it spares a check for each array in each round.
         assert!(points.has(count), "the coordinate arrays differ in length");
@@ -142,13 +143,13 @@ impl<K: Kernel<N>, P: Layout<N>, const N: usize> Task for Many<'_, K, P, N> {
 }
 
 #[inline(always)]
-fn width<L: Lanes>(_: L) -> usize {
+fn width<L: Memory>(_: L) -> usize {
     L::WIDTH
 }
 
 /// Maps as many points as there are lanes, from `index` on. Returns how many failed.
 #[inline(always)]
-fn step<L: Lanes, const N: usize>(
+fn step<L: Memory, const N: usize>(
     kernel: &impl Kernel<N>,
     like: L,
     points: &mut impl Layout<N>,
@@ -160,7 +161,7 @@ fn step<L: Lanes, const N: usize>(
 
 /// The second half of [`step`].
 #[inline(always)]
-fn finish<L: Lanes, K: Kernel<N>, const N: usize>(
+fn finish<L: Memory, K: Kernel<N>, const N: usize>(
     kernel: &K,
     like: L,
     points: &mut impl Layout<N>,

@@ -3,7 +3,7 @@
 //! Everything here must inline into the function that carries the CPU's features. That is why
 //! the loops are spelt out, and no closure or iterator adaptor touches a vector.
 
-use super::tables::{Register, Tables};
+use super::register::{Register, Tables};
 use fearless_simd::prelude::*;
 use std::marker::PhantomData;
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
@@ -55,14 +55,6 @@ pub trait Lanes:
 
     /// `value` in every lane. `self` is only the proof that the CPU has such lanes.
     fn splat(self, value: f64) -> Self;
-    /// The first `WIDTH` of `values`.
-    fn load(self, values: &[f64]) -> Self;
-    /// Overwrites the first `WIDTH` of `values`.
-    fn store(self, values: &mut [f64]);
-    /// The first `WIDTH` pairs of `values`, taken apart.
-    fn load_pairs(self, values: &[f64]) -> [Self; 2];
-    /// The reverse of `load_pairs`.
-    fn store_pairs(pair: [Self; 2], values: &mut [f64]);
     /// The first lane.
     fn first(self) -> f64;
 
@@ -86,6 +78,24 @@ pub trait Lanes:
     fn eq(self, other: impl Operand<Self>) -> Self::Mask;
     /// `other` where `mask` holds, and `self` elsewhere.
     fn replace(self, mask: Self::Mask, other: impl Operand<Self>) -> Self;
+}
+
+/// Lanes that can be moved to and from memory, which is no business of a kernel.
+pub trait Memory: Lanes {
+    /// The first `WIDTH` of `values`.
+    fn load(self, values: &[f64]) -> Self;
+    /// Overwrites the first `WIDTH` of `values`.
+    fn store(self, values: &mut [f64]);
+    /// `value(i)` in lane i.
+    fn gather(self, value: impl Fn(usize) -> f64) -> Self;
+    /// The reverse of `gather`.
+    fn scatter(self, put: impl FnMut(usize, f64));
+    /// The halves of `pair(i)` in lane i.
+    fn gather_pairs(self, pair: impl Fn(usize) -> [f64; 2]) -> [Self; 2];
+    /// The reverse of `gather_pairs`.
+    fn scatter_pairs(halves: [Self; 2], put: impl FnMut(usize, [f64; 2]));
+    /// Takes the pairs of both apart, in an order of its own. It is its own reverse.
+    fn transpose(both: [Self; 2]) -> [Self; 2];
 }
 
 /// `N` registers worked on in turn, so that one's latency hides behind the others.
@@ -167,32 +177,6 @@ impl<S: Simd, V: Register<S>, const N: usize> Lanes for Registers<S, V, N> {
     }
 
     #[inline(always)]
-    fn load(self, values: &[f64]) -> Self {
-        each!(Registers, i => V::from_slice(self.0[0].token(), &values[i * V::LEN..][..V::LEN]))
-    }
-
-    #[inline(always)]
-    fn store(self, values: &mut [f64]) {
-        for i in 0..N {
-            self.0[i].store_slice(&mut values[i * V::LEN..][..V::LEN]);
-        }
-    }
-
-    #[inline(always)]
-    fn load_pairs(self, values: &[f64]) -> [Self; 2] {
-        let (low, high) = (self.load(values), self.load(&values[Self::WIDTH..]));
-        [each!(Registers, i => low.0[i].unzip_low(high.0[i])), each!(Registers, i => low.0[i].unzip_high(high.0[i]))]
-    }
-
-    #[inline(always)]
-    fn store_pairs([x, y]: [Self; 2], values: &mut [f64]) {
-        let low: Self = each!(Registers, i => x.0[i].zip_low(y.0[i]));
-        let high: Self = each!(Registers, i => x.0[i].zip_high(y.0[i]));
-        low.store(values);
-        high.store(&mut values[Self::WIDTH..]);
-    }
-
-    #[inline(always)]
     fn first(self) -> f64 {
         self.0[0][0]
     }
@@ -237,6 +221,61 @@ impl<S: Simd, V: Register<S>, const N: usize> Lanes for Registers<S, V, N> {
     }
 }
 
+impl<S: Simd, V: Register<S>, const N: usize> Memory for Registers<S, V, N> {
+    #[inline(always)]
+    fn load(self, values: &[f64]) -> Self {
+        each!(Registers, i => V::from_slice(self.0[0].token(), &values[i * V::LEN..][..V::LEN]))
+    }
+
+    #[inline(always)]
+    fn store(self, values: &mut [f64]) {
+        for i in 0..N {
+            self.0[i].store_slice(&mut values[i * V::LEN..][..V::LEN]);
+        }
+    }
+
+    #[inline(always)]
+    fn gather(self, value: impl Fn(usize) -> f64) -> Self {
+        let simd = self.0[0].token();
+        each!(Registers, i => V::from_pairs(simd, |lane| [value(i * V::LEN + lane), value(i * V::LEN + lane + 1)]))
+    }
+
+    #[inline(always)]
+    fn scatter(self, mut put: impl FnMut(usize, f64)) {
+        for i in 0..N {
+            self.0[i].to_pairs(|lane, [first, second]| {
+                put(i * V::LEN + lane, first);
+                put(i * V::LEN + lane + 1, second);
+            });
+        }
+    }
+
+    #[inline(always)]
+    fn gather_pairs(self, pair: impl Fn(usize) -> [f64; 2]) -> [Self; 2] {
+        let simd = self.0[0].token();
+        let even = each!(Registers, i => V::from_pairs(simd, |lane| pair(i * V::LEN + lane)));
+        let odd = each!(Registers, i => V::from_pairs(simd, |lane| pair(i * V::LEN + lane + 1)));
+        Self::transpose([even, odd])
+    }
+
+    #[inline(always)]
+    fn scatter_pairs(halves: [Self; 2], mut put: impl FnMut(usize, [f64; 2])) {
+        let [even, odd] = Self::transpose(halves);
+        for i in 0..N {
+            even.0[i].to_pairs(|lane, pair| put(i * V::LEN + lane, pair));
+            odd.0[i].to_pairs(|lane, pair| put(i * V::LEN + lane + 1, pair));
+        }
+    }
+
+    #[inline(always)]
+    fn transpose([mut first, mut second]: [Self; 2]) -> [Self; 2] {
+        for i in 0..N {
+            [first.0[i], second.0[i]] = first.0[i].transpose(second.0[i]);
+        }
+        [first, second]
+    }
+}
+
 impl<S: Simd, M: SimdMask<S>, const N: usize> BitAnd for Masks<S, M, N> {
     type Output = Self;
     #[inline(always)]
@@ -273,10 +312,10 @@ impl<S: Simd, M: SimdMask<S>, const N: usize> Mask for Masks<S, M, N> {
 
     #[inline(always)]
     fn count(self) -> usize {
-        let mut bits = 0;
+        let mut count = 0;
         for i in 0..N {
-            bits |= self.0[i].to_bitmask() << (i * M::LEN);
+            count += self.0[i].to_bitmask().count_ones() as usize;
         }
-        bits.count_ones() as usize
+        count
     }
 }

@@ -6,9 +6,12 @@ mod lanes;
 mod layout;
 mod path;
 pub mod polynomial;
-mod tables;
+mod records;
+mod register;
 pub mod trig;
 
 pub use batch::{FAILED, Kernel};
-pub use lanes::{Lanes, Mask};
+pub use lanes::{Lanes, Mask, Operand};
 pub use path::{Cpu, SimdPath};
+pub use records::Records;
+pub use register::Tables;

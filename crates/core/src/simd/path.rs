@@ -1,7 +1,7 @@
 //! Which instructions to run on: detection, the user's override, and the jump.
 
-use super::lanes::{Lanes, Registers};
-use super::tables::Register;
+use super::lanes::{Memory, Registers};
+use super::register::Register;
 use fearless_simd::{Level, Simd, f64x2};
 use once_cell::sync::Lazy;
 use std::fmt;
@@ -69,7 +69,7 @@ pub trait Task {
     const AVX512_REGISTERS: usize = 1;
     /// Gets lanes of three widths: for the bulk of a batch, for its tail, and for one point.
     /// Returns how many points failed.
-    fn run(self, bulk: impl Lanes, tail: impl Lanes, single: impl Lanes) -> usize;
+    fn run(self, bulk: impl Memory, tail: impl Memory, single: impl Memory) -> usize;
 }
 
 impl Cpu {

@@ -7,7 +7,7 @@
 use super::coefficients::*;
 use super::lanes::Lanes;
 use super::polynomial::polynomial;
-use super::tables::Tables;
+use super::register::Tables;
 use std::f64::consts::{FRAC_PI_2, PI};
 
 static LATITUDES: Tables = Tables::new(SIN_LAT_STEPS, COS_LAT_STEPS);

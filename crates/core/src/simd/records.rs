@@ -1,0 +1,145 @@
+//! Points that lie in records, each y right after its x: pairs, PROJ's `PJ_COORD`, or a caller's own structures.
+//!
+//! The rest of a record is not ours. It may be uninitialised, or another thread's, so no slice spans it.
+
+#![allow(unsafe_code)]
+
+use super::lanes::Memory;
+use super::layout::{LINE, Layout, prefetch};
+use std::marker::PhantomData;
+use std::slice;
+
+const PAIR: usize = size_of::<[f64; 2]>();
+
+/// Where a field of the first record is, and the bytes from each to the next.
+#[derive(Clone, Copy, Debug)]
+struct Column {
+    start: *mut f64,
+    stride: usize,
+}
+
+impl Column {
+    #[inline(always)]
+    fn at(self, index: usize) -> *mut f64 {
+        self.start.wrapping_byte_add(index.wrapping_mul(self.stride))
+    }
+}
+
+/// Points with `N` coordinates, 2 or 3, borrowed from records.
+pub struct Records<'a, const N: usize> {
+    xy: Column,
+    z: Column,
+    count: usize,
+    borrow: PhantomData<&'a mut f64>,
+}
+
+impl<'a> From<&'a mut [[f64; 2]]> for Records<'a, 2> {
+    fn from(pairs: &'a mut [[f64; 2]]) -> Self {
+        let xy = Column { start: pairs.as_mut_ptr().cast(), stride: PAIR };
+        Self { xy, z: xy, count: pairs.len(), borrow: PhantomData }
+    }
+}
+
+impl<const N: usize> Records<'_, N> {
+    /// Takes the start and the stride, in bytes, of the pairs and of z. In 2D z is ignored.
+    ///
+    /// # Safety
+    /// `xy` has `count` pairs of doubles, and in 3D `z` has `count` doubles. All are aligned, none
+    /// overlaps another, and nothing else touches them while this lives.
+    #[inline]
+    pub unsafe fn new(xy: (*mut f64, usize), z: (*mut f64, usize), count: usize) -> Self {
+        let [xy, z] = [xy, z].map(|(start, stride)| Column { start, stride });
+        Self { xy, z, count, borrow: PhantomData }
+    }
+
+    pub(super) fn count(&self) -> usize {
+        self.count
+    }
+
+    /// The columns from `index` on, once it is sure that they have `width` values.
+    #[inline(always)]
+    fn window(&self, index: usize, width: usize) -> [Column; 2] {
+        assert!(width <= self.count && index <= self.count - width);
+        [Column { start: self.xy.at(index), ..self.xy }, Column { start: self.z.at(index), ..self.z }]
+    }
+
+    /// Whether there is nothing but pairs, so that whole registers can be moved.
+    #[inline(always)]
+    fn is_dense(&self) -> bool {
+        N == 2 && self.xy.stride == PAIR
+    }
+}
+
+impl<const N: usize> Layout<N> for Records<'_, N> {
+    #[inline(always)]
+    fn has(&self, count: usize) -> bool {
+        self.count == count
+    }
+
+    #[inline(always)]
+    fn before_line(&self) -> usize {
+        if self.is_dense() { self.xy.start.addr().wrapping_neg() % LINE / PAIR } else { 0 }
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, index: usize, count: usize) {
+        // That is every line, for records of up to four doubles.
+        for pair in 0..count / 2 {
+            prefetch(self.xy.at(index + 2 * pair));
+        }
+    }
+
+    #[inline(always)]
+    fn get(&self, index: usize) -> [f64; N] {
+        let [xy, z] = self.window(index, 1);
+        // SAFETY: the promise of `new`, within the window.
+        std::array::from_fn(|axis| unsafe { if axis < 2 { *xy.start.add(axis) } else { *z.start } })
+    }
+
+    #[inline(always)]
+    fn set(&mut self, index: usize, point: [f64; N]) {
+        let [xy, z] = self.window(index, 1);
+        for (axis, value) in point.into_iter().enumerate() {
+            // SAFETY: as in `get`.
+            unsafe { *(if axis < 2 { xy.start.add(axis) } else { z.start }) = value };
+        }
+    }
+
+    #[inline(always)]
+    fn load<L: Memory>(&self, like: L, index: usize) -> [L; N] {
+        let [xy, z] = self.window(index, L::WIDTH);
+        let mut points = [like; N];
+        // SAFETY: as in `get`.
+        unsafe {
+            [points[0], points[1]] = if self.is_dense() {
+                let values = slice::from_raw_parts(xy.start, 2 * L::WIDTH);
+                L::transpose([like.load(values), like.load(&values[L::WIDTH..])])
+            } else {
+                like.gather_pairs(|lane| *xy.at(lane).cast())
+            };
+            if N == 3 {
+                points[N - 1] = like.gather(|lane| *z.at(lane));
+            }
+        }
+        points
+    }
+
+    #[inline(always)]
+    fn store<L: Memory>(&mut self, index: usize, points: [L; N]) {
+        let [xy, z] = self.window(index, L::WIDTH);
+        // SAFETY: as in `get`.
+        unsafe {
+            if self.is_dense() {
+                let values = slice::from_raw_parts_mut(xy.start, 2 * L::WIDTH);
+                let [low, high] = L::transpose([points[0], points[1]]);
+                low.store(values);
+                high.store(&mut values[L::WIDTH..]);
+            } else {
+                L::scatter_pairs([points[0], points[1]], |lane, pair| *xy.at(lane).cast() = pair);
+            }
+            if N == 3 {
+                points[N - 1].scatter(|lane, value| *z.at(lane) = value);
+            }
+        }
+    }
+}

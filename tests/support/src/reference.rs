@@ -165,7 +165,7 @@ impl Globe {
     }
 }
 
-/// Points per aspect. `SWEEP=200000` measures the figures in the manual.
+/// Points per aspect. `SWEEP=100000` measures the figures in the manual.
 pub fn sweep_size() -> usize {
     std::env::var("SWEEP").map_or(20_000, |size| size.parse().unwrap())
 }

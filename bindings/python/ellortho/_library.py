@@ -1,0 +1,89 @@
+"""The C API of `ellortho.h`. ctypes releases the GIL around every call."""
+
+import ctypes
+from ctypes import c_char_p, c_double, c_int, c_size_t, c_void_p
+from pathlib import Path
+
+library = ctypes.CDLL(str(Path(__file__).with_name("libellortho.so")))
+
+EDGES = {"straight": 0, "shortest": 1, "geodesic": 2}
+INSIDE = {"smaller": 0, "left": 1, "right": 2}
+ERROR_DEGENERATE = 4
+ERROR_INTERNAL = 6
+
+_SIGNATURES: dict[str, tuple[type | None, list[type]]] = {
+    "create": (c_void_p, [c_char_p]),
+    "destroy": (None, [c_void_p]),
+    "last_error": (c_char_p, []),
+    "last_error_code": (c_int, []),
+    "crs": (c_void_p, [c_void_p]),
+    "version": (c_char_p, []),
+    "forward_into": (c_size_t, [c_void_p, c_size_t, *[c_void_p] * 6]),
+    "inverse_into": (c_size_t, [c_void_p, c_size_t, *[c_void_p] * 6]),
+    "visible": (c_size_t, [c_void_p, c_size_t, *[c_void_p] * 4]),
+    "distortion_at": (c_int, [c_void_p, c_double, c_double, c_void_p]),
+    "horizon": (c_int, [c_void_p, c_void_p]),
+    "clip_wkb_with": (
+        c_int,
+        [c_void_p, c_char_p, c_size_t, c_double, c_int, c_int, c_void_p, c_void_p],
+    ),
+    "graticule": (c_int, [c_void_p, c_double, c_double, c_void_p, c_void_p]),
+    "free": (None, [c_void_p]),
+    "proj_install": (c_int, [c_void_p]),
+}
+for _name, _signature in _SIGNATURES.items():
+    _function = getattr(library, f"ellortho_{_name}")
+    _function.restype, _function.argtypes = _signature
+
+
+class CGridLine(ctypes.Structure):
+    """`ellortho_grid_line`."""
+
+    _fields_ = [
+        ("is_parallel", c_int),
+        ("degrees", c_double),
+        ("count", c_size_t),
+        ("xy", ctypes.POINTER(c_double)),
+    ]
+
+
+def last_error(prefix: str = "") -> Exception:
+    """This thread's latest failure, to be raised."""
+    kind = RuntimeError if library.ellortho_last_error_code() == ERROR_INTERNAL else ValueError
+    return kind(prefix + library.ellortho_last_error().decode())
+
+
+def c_tolerance(tolerance: float | None) -> float:
+    """C asks for the default with 0."""
+    if tolerance is not None and not tolerance > 0:
+        raise ValueError(f"the tolerance must be above 0, not {tolerance}")
+    return float(tolerance or 0)
+
+
+class Handle:
+    """Owns an `ellortho *`, and stands for it as an argument."""
+
+    # The module's names may be gone when the interpreter collects the last handle.
+    _destroy = library.ellortho_destroy
+    _as_parameter_: c_void_p | None = None
+
+    def __init__(self, definition: str) -> None:
+        if "\0" in definition:
+            raise ValueError("the definition has a NUL character in it")
+        address = library.ellortho_create(definition.encode())
+        if not address:
+            raise last_error()
+        self._as_parameter_ = c_void_p(address)
+
+    def __del__(self) -> None:
+        self._destroy(self._as_parameter_)
+
+    def crs(self) -> str:
+        """The map's CRS, as a PROJ string."""
+        text = library.ellortho_crs(self)
+        if not text:
+            raise last_error()
+        try:
+            return ctypes.string_at(text).decode()
+        finally:
+            library.ellortho_free(text)

@@ -1,0 +1,282 @@
+"""The projection."""
+
+from __future__ import annotations
+
+import ctypes
+import operator
+import sys
+import warnings
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal, SupportsFloat, TypeVar, cast, overload
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _definition, _points, _warp
+from ._library import CGridLine, Handle, c_tolerance, last_error, library
+from ._points import Values
+from ._results import Distortion, Ellipse, GridLine
+
+if TYPE_CHECKING:
+    import geopandas
+    import pyproj
+    from geopandas.array import GeometryArray
+    from shapely.geometry.base import BaseGeometry
+
+Edges = Literal["straight", "shortest", "geodesic"]
+Inside = Literal["smaller", "left", "right"]
+Frame = TypeVar("Frame", "geopandas.GeoDataFrame", "geopandas.GeoSeries", "GeometryArray")
+
+
+class Projection:
+    """An orthographic view of an ellipsoid. It is immutable, pickles, and threads may share it.
+
+    It is made from a PROJ string, from that string's parameters as keywords, or from both; or
+    from a `pyproj.CRS`, or a code or WKT that pyproj reads. A definition that cannot be honoured
+    raises `ValueError`.
+
+    >>> Projection(ellps="WGS84", lat_0=55, lon_0=5)
+    Projection('+proj=ortho +ellps=WGS84 +lat_0=55 +lon_0=5')
+
+    Angles are degrees, longitude first, and heights are metres. Coordinates may be scalars, lists
+    or arrays, which are broadcast together and never changed. Scalars give scalars.
+    """
+
+    def __init__(
+        self, definition: str | pyproj.CRS | None = None, **parameters: str | SupportsFloat | None
+    ) -> None:
+        self._definition, self._given_crs = _definition.read(definition, dict(parameters))
+        self._handle = Handle(self._definition)
+
+    def __repr__(self) -> str:
+        return f"Projection({self._definition!r})"
+
+    def __reduce__(self) -> tuple[type[Projection], tuple[object]]:
+        return type(self), (self._definition if self._given_crs is None else self._given_crs,)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Projection) and self._definition == other._definition
+
+    def __hash__(self) -> int:
+        return hash(self._definition)
+
+    @property
+    def definition(self) -> str:
+        """The PROJ string."""
+        return self._definition
+
+    @cached_property
+    def crs(self) -> pyproj.CRS:
+        """The map's CRS, which stock PROJ reads. It needs pyproj."""
+        import pyproj
+
+        if self._given_crs is not None:
+            return self._given_crs
+        text, version = self._handle.crs(), pyproj.proj_version_str
+        if "+alpha" in text and [int(part) for part in version.split(".")[:2]] < [9, 5]:
+            raise ValueError(f"a CRS with +alpha needs PROJ 9.5, and pyproj has {version}")
+        return pyproj.CRS(text)
+
+    @property
+    def extent(self) -> tuple[float, float, float, float]:
+        """The square that `warp` fills, as the (left, right, bottom, top) that `imshow` takes."""
+        x, y, radius, *_ = self.horizon()
+        return x - radius, x + radius, y - radius, y + radius
+
+    @cached_property
+    def _handle_3d(self) -> Handle:
+        try:
+            return Handle(f"+mode=3d {self._definition}")
+        except ValueError as error:
+            raise ValueError(f"a third coordinate needs +mode=3d: {error}") from None
+
+    @overload
+    def forward(self, lon: ArrayLike, lat: ArrayLike) -> tuple[Values, Values]: ...
+    @overload
+    def forward(
+        self, lon: ArrayLike, lat: ArrayLike, height: ArrayLike
+    ) -> tuple[Values, Values, Values]: ...
+    def forward(
+        self, lon: ArrayLike, lat: ArrayLike, height: ArrayLike | None = None
+    ) -> tuple[Values, ...]:
+        """Give x and y on the map. Hidden, masked and bad points are NaN.
+
+        With a height it gives x, y and the depth towards the viewer, as `+mode=3d` does. No point
+        is then hidden; ask `visible`.
+        """
+        if height is None:
+            return _points.transform(library.ellortho_forward_into, self._handle, lon, lat)
+        return _points.transform(library.ellortho_forward_into, self._handle_3d, lon, lat, height)
+
+    @overload
+    def inverse(self, x: ArrayLike, y: ArrayLike) -> tuple[Values, Values]: ...
+    @overload
+    def inverse(
+        self, x: ArrayLike, y: ArrayLike, z: ArrayLike
+    ) -> tuple[Values, Values, Values]: ...
+    def inverse(self, x: ArrayLike, y: ArrayLike, z: ArrayLike | None = None) -> tuple[Values, ...]:
+        """Give the longitude and latitude. Points that are off the disc, masked or bad are NaN.
+
+        With a depth it gives the longitude, latitude and height of that point in space.
+        """
+        if z is None:
+            return _points.transform(library.ellortho_inverse_into, self._handle, x, y)
+        return _points.transform(library.ellortho_inverse_into, self._handle_3d, x, y, z)
+
+    def visible(self, lon: ArrayLike, lat: ArrayLike, height: ArrayLike | None = None) -> Values:
+        """Say whether the viewer sees each point. Masked and bad points are False.
+
+        With no height that is whether the surface faces the viewer; with one, whether the globe
+        is out of the way.
+        """
+        arrays = _points.packed(lon, lat, *([] if height is None else [height]))
+        seen = np.zeros(arrays[0].shape, bool)
+        pointers = _points.addresses(arrays)
+        library.ellortho_visible(self._handle, seen.size, *pointers, seen.ctypes.data)
+        return _points.unwrap(seen)
+
+    def distortion(self, lon: ArrayLike, lat: ArrayLike) -> Distortion:
+        """Give the scales, convergence and Tissot's ellipse. They are NaN where `forward` is."""
+        lons, lats = _points.packed(lon, lat)
+        fields = len(Distortion._fields)
+        table = np.full((*lons.shape, fields), np.nan)
+        start, size = table.ctypes.data, fields * table.itemsize
+        for row, place in enumerate(zip(lons.flat, lats.flat, strict=True)):
+            library.ellortho_distortion_at(self._handle, *place, start + row * size)
+        return Distortion(*(_points.unwrap(table[..., field]) for field in range(fields)))
+
+    def horizon(self) -> Ellipse:
+        """Give the outline of the globe on the map."""
+        fields = (ctypes.c_double * len(Ellipse._fields))()
+        if library.ellortho_horizon(self._handle, fields):
+            raise last_error()
+        return Ellipse(*fields)
+
+    def graticule(self, step: float = 15, *, tolerance: float | None = None) -> list[GridLine]:
+        """Give the visible parallels, then meridians, at multiples of `step` degrees.
+
+        `tolerance` is as for `clip`.
+        """
+        lines, count = ctypes.POINTER(CGridLine)(), ctypes.c_size_t()
+        outputs = ctypes.byref(lines), ctypes.byref(count)
+        if library.ellortho_graticule(self._handle, float(step), c_tolerance(tolerance), *outputs):
+            raise last_error()
+        try:
+            return [
+                GridLine(
+                    bool(line.is_parallel),
+                    line.degrees,
+                    np.ctypeslib.as_array(line.xy, (line.count, 2)).copy(),
+                )
+                for line in lines[: count.value]
+            ]
+        finally:
+            library.ellortho_free(lines)
+
+    @overload
+    def clip(
+        self,
+        shapes: BaseGeometry,
+        *,
+        tolerance: float | None = None,
+        edges: Edges = "straight",
+        inside: Inside = "smaller",
+    ) -> BaseGeometry: ...
+    @overload
+    def clip(
+        self,
+        shapes: Frame,
+        *,
+        tolerance: float | None = None,
+        edges: Edges = "straight",
+        inside: Inside = "smaller",
+    ) -> Frame: ...
+    @overload
+    def clip(
+        self,
+        shapes: Sequence[BaseGeometry | None] | NDArray[Any],
+        *,
+        tolerance: float | None = None,
+        edges: Edges = "straight",
+        inside: Inside = "smaller",
+    ) -> NDArray[Any]: ...
+    def clip(
+        self,
+        shapes: object,
+        *,
+        tolerance: float | None = None,
+        edges: Edges = "straight",
+        inside: Inside = "smaller",
+    ) -> object:
+        """Project the visible part of shapes, cut at the horizon and closed along it.
+
+        A shapely geometry in degrees, or an array of them, gives the same; a hidden one comes
+        back empty. A GeoSeries or GeoDataFrame may be in any CRS, and comes back in `crs` with
+        its columns and index, less the rows that have nothing in view.
+
+        Args:
+            tolerance: How far a curve may stray, in map units; by default 1/8000 of the radius.
+            edges: "straight" in the shapes' own coordinates; "shortest", which takes the short
+                way across 180° and lets a ring circle a pole; or "geodesic".
+            inside: With the last two, the side of a ring that is inside.
+
+        Raises:
+            ValueError: A coordinate is no place on the globe. It names the geometry's position.
+        """
+        import shapely
+
+        from ._shapes import Clipper, as_array
+
+        degenerate: list[int] = []
+        clipper = Clipper(self._handle, tolerance, edges, inside, degenerate.append)
+        result: object
+        frames = sys.modules.get("geopandas")
+        if isinstance(shapes, shapely.Geometry):
+            result = clipper.clip_one(cast("BaseGeometry", shapes))
+        elif frames and isinstance(
+            shapes, (frames.GeoDataFrame, frames.GeoSeries, frames.array.GeometryArray)
+        ):
+            from . import _frames
+
+            result = _frames.clip(self, clipper, shapes)
+        else:
+            array = as_array(shapes)
+            result = clipper.clip(array.ravel()).reshape(array.shape)[()]
+        if degenerate:
+            warnings.warn(
+                f"ellortho: left out {len(degenerate)} lines or polygons that are a single point; "
+                f"the first is geometry {degenerate[0]}",
+                RuntimeWarning,
+                stacklevel=2,
+            )
+        return result
+
+    def warp(
+        self, image: ArrayLike, size: int = 800, *, extent: Sequence[float] = _warp.WORLD
+    ) -> np.ma.MaskedArray[Any, Any]:
+        """Put a longitude-latitude image on the globe, by the nearest pixel.
+
+        The result has `size` rows and columns over the square `self.extent`, top row first, and
+        the image's type and bands. It is masked off the disc, and where the image is masked or
+        does not reach; under the mask lies 0, or NaN in floats.
+
+        Args:
+            image: Of shape (rows, columns) or (rows, columns, bands).
+            extent: Its outer edges, as (west, east, bottom, top). The first row is at `top`, so
+                (0, 360, 90, -90) suits a grid that starts in the south. (170, -170, ...) and
+                (170, 190, ...) both cross 180°.
+        """
+        if operator.index(size) < 1:
+            raise ValueError(f"the size must be at least 1, not {size}")
+        source = np.asanyarray(image)
+        if source.ndim == 3 and source.shape[0] <= 4 < source.shape[2] > source.shape[1]:
+            raise ValueError(f"bands must be the last axis, not the first: shape {source.shape}")
+        west, east, bottom, top = extent
+        # A grid whose rows are centred on the poles ends half a row past them.
+        row = abs(top - bottom) / max(len(np.atleast_1d(source)), 1)
+        if max(abs(bottom), abs(top)) > 90 + row or max(abs(west), abs(east)) > 720:
+            raise ValueError(f"{tuple(extent)} is not (west, east, bottom, top) in degrees")
+        if east < west:
+            east += 360
+        return _warp.warp(self, source, (west, east, bottom, top), self.extent, (size, size))

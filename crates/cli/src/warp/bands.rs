@@ -87,16 +87,13 @@ impl Bands {
     pub fn new(source: &Dataset, format: &CStr) -> Result<Self> {
         let mut bands = Band::all_of(source);
         if bands.is_empty() {
-            let parts = source.metadata(c"SUBDATASETS").into_iter().filter(|(key, _)| key.ends_with("_NAME"));
-            let names: Vec<_> = parts.take(20).map(|(_, name)| format!("\n  '{name}'")).collect();
+            let names: Vec<_> = source.parts().iter().take(20).map(|name| format!("\n  '{name}'")).collect();
             ensure!(!names.is_empty(), "it has no bands");
             bail!("it holds several rasters; name one in its place:{}", names.concat());
         }
         let has_alpha = bands.len() > 1 && bands[bands.len() - 1].meaning == ALPHA;
         let alpha = has_alpha.then(|| bands.remove(bands.len() - 1));
-        // SAFETY: it takes any two types.
-        let union = |one: Type, other: Type| Type(unsafe { (api().GDALDataTypeUnion)(one.0, other.0) });
-        let kind = bands.iter().chain(&alpha).map(Band::kind).fold(bands[0].kind(), union);
+        let kind = bands.iter().chain(&alpha).map(Band::kind).fold(bands[0].kind(), Type::union);
         let is_rgb = bands.iter().take(3).map(|band| band.meaning).eq(RGB);
         let full = |kind: Type| if kind == Type::UINT16 { 65535 } else { 255 };
 
@@ -183,10 +180,10 @@ impl Bands {
 
     /// Fails if `copy`, the output in its final format, has lost a band or changed its type.
     /// Says whether it still shows where it is empty.
-    pub fn check(&self, copy: &Dataset) -> Result<bool> {
-        let bands = Band::all_of(copy);
+    pub fn check(&self, copy: &[Dataset]) -> Result<bool> {
+        let bands: Vec<_> = copy.iter().flat_map(Band::all_of).collect();
         ensure!(
-            bands.len() >= self.count && bands.iter().all(|band| band.kind.bytes() >= self.kind.bytes()),
+            bands.len() >= self.count && bands.iter().all(|band| band.kind().union(self.kind) == band.kind()),
             "it cannot hold {} of {}",
             crate::count(self.count as u64, "band"),
             self.kind.name()

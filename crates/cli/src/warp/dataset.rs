@@ -52,6 +52,12 @@ impl Type {
         unsafe { (api().GDALGetDataTypeSizeBytes)(self.0) as usize }
     }
 
+    /// The least type that holds the values of both.
+    pub fn union(self, other: Self) -> Self {
+        // SAFETY: it takes any two types.
+        Self(unsafe { (api().GDALDataTypeUnion)(self.0, other.0) })
+    }
+
     pub fn name(self) -> String {
         // SAFETY: it takes any number, and gives a static string or null.
         unsafe { gdal::text((api().GDALGetDataTypeName)(self.0)) }
@@ -197,9 +203,15 @@ impl Dataset {
         }
     }
 
-    pub fn metadata(&self, domain: &CStr) -> Vec<(String, String)> {
+    fn metadata(&self, domain: &CStr) -> Vec<(String, String)> {
         // SAFETY: the dataset is live.
         unsafe { gdal::metadata(self.0, domain) }
+    }
+
+    /// The names of the rasters inside it, such as a netCDF file's variables.
+    pub fn parts(&self) -> Vec<String> {
+        let items = self.metadata(c"SUBDATASETS").into_iter();
+        items.filter(|(key, _)| key.ends_with("_NAME")).map(|(_, name)| name).collect()
     }
 
     /// GDAL's six numbers that take a column and a row to x and y.

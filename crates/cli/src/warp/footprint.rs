@@ -62,6 +62,9 @@ impl Footprint {
 
 /// The centres of the window's cells, `counts` across and down, on one side of the source's join.
 fn centres(window: Window, counts: [i32; 2], locator: &Locator) -> Option<Points> {
+    if locator.grid.misses(window) {
+        return None;
+    }
     let [columns, rows] = [0, 1].map(|axis| spread(window.start[axis].into(), window.size[axis].into(), counts[axis]));
     let ([mut columns, mut rows], frame) = (locator.locate(&columns, &rows), locator.frame);
     for (column, row) in columns.iter_mut().zip(&mut rows) {

@@ -52,6 +52,17 @@ impl<'a> Grid<'a> {
         Window { start: [0; 2], size: self.size }
     }
 
+    /// Whether the window lies wholly outside the circle around the disc.
+    pub fn misses(&self, window: Window) -> bool {
+        let ([left, width, _, top, _, height], disc) = (self.geotransform(), self.projection.horizon());
+        let [x, y] = [(0, left, width), (1, top, height)].map(|(axis, start, step)| {
+            let half = f64::from(window.size[axis]) / 2.0;
+            let middle = start + (f64::from(window.start[axis]) + half) * step;
+            ((middle - disc.center[axis]).abs() - half * step.abs()).max(0.0)
+        });
+        x.hypot(y) > disc.semi_major
+    }
+
     /// The longitudes and latitudes of a lattice of columns and rows; infinite off the disc.
     pub fn places(&self, columns: &[f64], rows: &[f64]) -> Points {
         let [left, width, _, top, _, height] = self.geotransform();

@@ -107,8 +107,13 @@ impl Target<'_> {
 
     /// Reads the file back as any GDAL would.
     fn check(&self, path: &Path) -> Result<bool> {
-        let copy = quietly(|| Dataset::open(path)).context("GDAL cannot read it back")?;
-        let is_transparent = self.bands.check(&copy)?;
+        let open = |path: &Path| quietly(|| Dataset::open(path)).context("GDAL cannot read it back");
+        let mut parts = vec![open(path)?];
+        // In netCDF each band becomes a raster of its own.
+        for name in parts[0].parts() {
+            parts.push(open(name.as_ref())?);
+        }
+        let (is_transparent, copy) = (self.bands.check(&parts)?, &parts[parts.len() - 1]);
         let (Some(geotransform), Some(crs)) = (copy.geotransform(), copy.crs()) else {
             bail!("it cannot record where the map lies");
         };

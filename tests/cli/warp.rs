@@ -1,1 +1,0 @@
-//! `ellortho warp`.

@@ -1,0 +1,82 @@
+//! Formats, the recorded CRS, and refusals.
+
+use super::*;
+use support::Mapper;
+
+/// A world of whole degrees, each holding its own column and row.
+fn world() -> Folder {
+    let folder = Folder::new();
+    folder.raw([360, 180], |column, row| [column as f64, row as f64, 0.0]);
+    folder.translate(&format!("raw -ot UInt16 {WORLD} in.tif"));
+    folder
+}
+
+#[test]
+fn stock_gdal_finds_each_place_in_the_output() {
+    let folder = world();
+    let plain = ["out.tif", "out.png", "out.nc", "out.img", "out.unknown"].map(|output| (ORTHO.to_string(), output));
+    let extras =
+        ["+k=0.9", "+alpha=30 +k=2 +x_0=1e6", "+origin=geocentric +mode=3d", "+units=us-ft", "+geoc", "+pm=paris"];
+    let others = extras.map(|extra| (format!("{ORTHO} {extra}"), "out.tif"));
+    for (definition, output) in plain.into_iter().chain(others).chain([("--crs ESRI:102035".into(), "out.tif")]) {
+        folder.warp(&format!("{definition} in.tif -o {output} --size 700"));
+        let [name, bands] = if output == "out.nc" { ["NETCDF:out.nc:Band1", ""] } else { [output, "-b 1 -b 2"] };
+        // Each is about a pixel from the source's next row.
+        let found =
+            folder.gdal("gdallocationinfo", &format!("-valonly -wgs84 {bands} {name}")).feed("20.5 50.2\n-30.5 60.8\n");
+        let wanted = if bands.is_empty() { "200\n149\n" } else { "200\n39\n149\n29\n" };
+        assert_eq!(found, wanted, "{definition} to {output}");
+    }
+}
+
+#[test]
+fn a_turned_map_has_the_pixels_of_its_own_coordinates() {
+    let (folder, definition) = (world(), format!("{ORTHO} +alpha=30"));
+    folder.warp(&format!("{definition} in.tif -o out.tif --size 1 --extent 1e6 2e6 1.002e6 2.002e6"));
+    let [lon, lat, _] = ellortho::Projection::new(&definition).unwrap().back(&[[1.001e6, 2.001e6, 0.0]])[0];
+    assert_eq!(folder.read("out.tif").bands[..2], [[(lon + 180.0).floor()], [(90.0 - lat).floor()]]);
+}
+
+#[test]
+fn a_refusal_names_its_cause_and_leaves_the_old_output() {
+    let folder = world();
+    folder.translate("in.tif -ot Float32 float.tif");
+    folder.translate("raw -outsize 100 100 square.tif");
+    folder.translate("raw -a_ullr 0 5e5 1e6 0 metres.tif");
+    folder.translate("raw -gcp 0 0 0 0 -gcp 9 0 9 0 -gcp 0 9 0 9 points.tif");
+    folder.translate("raw -a_ullr -180 90 180 -90 -a_srs IAU_2015:49900 mars.tif");
+    folder.put("short.tif", &folder.get("in.tif")[..50_000]);
+    folder.put("notes.txt", "no raster");
+    for output in ["out.tif", "out.png", "out.vrt"] {
+        folder.put(output, "old");
+    }
+    let files = || std::fs::read_dir(folder.0.path()).unwrap().count();
+    let before = files();
+    for (arguments, cause) in [
+        ("float.tif -o out.png", "use .tif"),
+        ("in.tif -o out.vrt", "use .tif"),
+        ("square.tif -o out.tif", "2:1"),
+        ("metres.tif -o out.tif", "no CRS"),
+        ("points.tif -o out.tif", "control points"),
+        ("mars.tif -o out.tif", "globe"),
+        ("short.tif -o out.png", "short.tif"),
+        ("notes.txt -o out.tif", "notes.txt"),
+        ("missing.tif -o out.tif", "No such file"),
+        ("in.tif float.tif -o out.tif", "one raster"),
+        ("in.tif -o ./in.tif", "it is the input"),
+        ("in.tif -o out.tif --extent 1 0 0 1", "--extent"),
+        ("in.tif -o out.tif --extent 0 0 nan 1", "--extent"),
+    ] {
+        let outcome = folder.attempt(&format!("{ORTHO} {arguments}"));
+        assert!(outcome.code == Some(1) && outcome.stderr.contains(cause), "{arguments}: {outcome:?}");
+        assert!(folder.get("out.tif") == b"old" && folder.get("out.png") == b"old" && files() == before, "{arguments}");
+    }
+}
+
+#[test]
+fn an_old_sidecar_does_not_misplace_the_new_output() {
+    let folder = world();
+    folder.put("out.tif.aux.xml", "<PAMDataset><GeoTransform>5,1,0,5,0,-1</GeoTransform></PAMDataset>");
+    folder.warp(&format!("{ORTHO} in.tif -o out.tif --size 10"));
+    assert_eq!(folder.read("out.tif").info["geoTransform"][0], -6378137.0);
+}

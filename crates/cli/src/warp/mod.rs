@@ -64,10 +64,11 @@ pub fn main(options: &Options) -> Result<ExitCode> {
     let format = target::format_for(&options.output).context(failure.clone())?;
     let upright = target::upright(&job.projection)?;
     let crs = Crs::new(&upright.as_ref().map_or_else(|| job.map_crs(), Projection::to_crs))?;
+    let degrees = crs.degrees()?;
     let mut source = Dataset::open(input).with_context(|| format!("cannot read {name} as a raster"))?;
     let bands = Bands::new(&source, &format).context(name.clone())?;
     let threads = std::thread::available_parallelism().map_or(1, usize::from);
-    let locators = Locator::several(threads, grid, &crs.degrees()?, &source, &name).context(name.clone())?;
+    let locators = Locator::several(threads, grid, &degrees, &source, &name).context(name.clone())?;
     let mut resample = options.resample;
     if bands.palette.is_some() && resample.blends() {
         say(format!("{name}: a palette cannot be blended, so nearest is used; gdal_translate -expand rgba removes it"));
@@ -79,14 +80,15 @@ pub fn main(options: &Options) -> Result<ExitCode> {
     let kernel = Kernel::new(&bands, resample, locators[0].density());
 
     let draft = Draft::new(&options.output)?;
-    let target = Target {
-        format: &format,
-        grid,
-        bands: &bands,
-        crs: &crs,
-        recorded: upright.as_ref().unwrap_or(&job.projection),
-    };
-    target.rehearse(draft.path(), &source).context(failure.clone())?;
+    let recorded = upright.as_ref().unwrap_or(&job.projection);
+    let sphere = target::on_sphere(recorded);
+    let mut target = Target { format: &format, grid, bands: &bands, crs: &crs, recorded, degrees: &degrees };
+    let mut trial = target.rehearse(draft.path(), &source);
+    if let (Err(_), Some(sphere)) = (&trial, &sphere) {
+        target.crs = sphere;
+        trial = target.rehearse(draft.path(), &source);
+    }
+    trial.context(failure.clone())?;
     let mut stage = target.begin(draft.path(), &source).context(failure.clone())?;
     let files = [(&mut source, name.as_str()), (&mut stage.raster, &failure)];
     let is_covered = pieces::warp(&kernel, locators, files)?;

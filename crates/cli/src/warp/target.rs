@@ -7,6 +7,7 @@ use super::dataset::{Dataset, format_of};
 use super::gdal::quietly;
 use super::grid::{Grid, lattice, spread};
 use super::locate::degrees_apart;
+use crate::crs::without;
 use anyhow::{Context, Result, bail, ensure};
 use ellortho_core::Projection;
 use ellortho_core::projection::view_of;
@@ -18,7 +19,10 @@ const GEOTIFF: &CStr = c"GTiff";
 
 /// The format that the extension names. An unknown one is GeoTIFF.
 pub fn format_for(path: &Path) -> Result<CString> {
-    let format = path.extension().and_then(|extension| format_of(extension.to_str()?)).unwrap_or(GEOTIFF.into());
+    let Some(format) = path.extension().and_then(|extension| format_of(extension.to_str()?)) else {
+        crate::say(format!("{}: the extension names no raster format, so it is a GeoTIFF", path.display()));
+        return Ok(GEOTIFF.into());
+    };
     ensure!(*format != *c"VRT", "a VRT holds no pixels; use .tif");
     Ok(format)
 }
@@ -26,9 +30,16 @@ pub fn format_for(path: &Path) -> Result<CString> {
 /// The same view without its `+alpha`, if it has one. GeoTIFF cannot record that, and PROJ before
 /// 9.5 ignores it, so the turn goes into the geotransform instead.
 pub fn upright(projection: &Projection) -> Result<Option<Projection>> {
-    let crs = projection.to_crs();
-    let words: Vec<_> = crs.split(' ').filter(|word| !word.starts_with("+alpha=")).collect();
-    Ok((projection.azimuth() != 0.0).then(|| Projection::new(&words.join(" "))).transpose()?)
+    let definition = without(&projection.to_crs(), &["alpha"]);
+    Ok((projection.azimuth() != 0.0).then(|| Projection::new(&definition)).transpose()?)
+}
+
+/// The CRS of a spherical projection, on a plain sphere. Most formats would take ESRI's
+/// "Orthographic (Spherical)" on WGS 84 for the ellipsoidal one.
+pub fn on_sphere(projection: &Projection) -> Option<Crs> {
+    let figure = projection.ellipsoid();
+    let words = without(&projection.to_crs(), &["datum", "ellps", "f", "R"]);
+    (figure.flattening == 0.0).then(|| Crs::new(&format!("{words} +R={}", figure.semi_major)).ok())?
 }
 
 #[derive(Clone, Copy)]
@@ -39,6 +50,8 @@ pub struct Target<'a> {
     pub crs: &'a Crs,
     /// The projection that `crs` stands for. It differs from the grid's by a turn, if at all.
     pub recorded: &'a Projection,
+    /// The map's longitude and latitude.
+    pub degrees: &'a Crs,
 }
 
 /// The GeoTIFF to warp into.
@@ -130,7 +143,7 @@ impl Target<'_> {
             .zip(rows)
             .map(|(column, row)| (left + a * column + b * row, top + c * column + d * row))
             .unzip();
-        crs.to(&self.crs.degrees()?).context("it cannot record the map's CRS")?.apply(&mut x, &mut y);
+        crs.to(self.degrees).context("it cannot record the map's CRS")?.apply(&mut x, &mut y);
         // A hundredth of a pixel, but no less than 1 cm on the Earth and no more than 1 m.
         let tolerance = (0.01 * own[1] / disc.semi_major).to_degrees().clamp(1e-7, 1e-5);
         let is_right = |index: usize| degrees_apart([lon[index], lat[index]], [x[index], y[index]]) < tolerance;

@@ -124,6 +124,19 @@ fn a_source_in_any_crs_gives_exactly_the_pixels_that_it_covers() {
     }
 }
 
+#[test]
+fn every_resampler_fills_a_region_up_to_its_edges() {
+    let folder = Folder::new();
+    folder.raw([300, 300], |_, _| [7.0]);
+    folder.translate("raw -ot Byte -a_srs EPSG:3413 -a_ullr -3e6 3e6 3e6 -3e6 in.tif");
+    let [nearest, others @ ..] = ["nearest", "bilinear", "cubic", "lanczos", "average", "mode"].map(|method| {
+        folder.warp(&format!("{ORTHO} in.tif -o out.tif --size 270 --resample {method}"));
+        (method, folder.read("out.tif").bands)
+    });
+    assert!(nearest.1[0].contains(&7.0));
+    others.iter().for_each(|(method, bands)| assert!(*bands == nearest.1, "{method}"));
+}
+
 /// On a sphere, PROJ's geostationary projection lays the far side over the near one.
 #[test]
 fn a_satellite_picture_does_not_show_through_on_the_far_side() {

@@ -19,7 +19,9 @@ const STANDARD: &str = "+proj=ortho +ellps=WGS84 +lat_0=55";
 const SPHERE: &str = "+proj=ortho +R=6371000 +lat_0=55";
 const POLAR: &str = "+proj=ortho +ellps=WGS84 +lat_0=90";
 const SPACE: &str = "+proj=ortho +ellps=WGS84 +lat_0=55 +mode=3d";
-const STOCK_SPACE: &str = "+proj=pipeline +ellps=WGS84 +step +proj=cart +step +proj=topocentric +lat_0=55 +lon_0=0";
+const STOCK_SPACE: &str = "+proj=cart +ellps=WGS84 +step +proj=topocentric +ellps=WGS84 +lat_0=55 +lon_0=0";
+const FROM_DEGREES: &str =
+    "+proj=pipeline +step +proj=axisswap +order=2,1 +step +proj=unitconvert +xy_in=deg +xy_out=rad";
 
 /// A contender's name, and its nanoseconds per point forward and inverse.
 pub type Row = (String, [f64; 2]);
@@ -63,6 +65,12 @@ impl Inputs {
         self.in_radians().planar(move |direction, columns| pj.apply(direction == 1, columns))
     }
 
+    /// As hosts call: from EPSG:4326, in degrees with latitude first.
+    fn as_hosts_do<'a>(&self, pj: Pj) -> Trial<'a> {
+        let places = self.0[0].iter().map(|&[lon, lat, height]| [lat, lon, height]).collect();
+        Self([places, self.0[1].clone()]).planar(move |direction, columns| pj.apply(direction == 1, columns))
+    }
+
     /// The C batch call, `batch` points at a time.
     fn batched<'a>(&self, projection: &'a Projection, batch: usize) -> Trial<'a> {
         self.planar(move |direction, [x, y, z]| {
@@ -94,12 +102,13 @@ impl Inputs {
         use proj4rs::{Proj, transform::transform};
         let systems = [definition.replace("ortho", "longlat").as_str(), definition]
             .map(|text| Proj::from_proj_string(text).unwrap());
-        self.in_radians().planar(move |direction, [x, y, _]| {
+        self.planar(move |direction, [x, y, _]| {
+            let (before, after) = if direction == 0 { (1f64.to_radians(), 1.0) } else { (1.0, 1f64.to_degrees()) };
             // Its batch call stops at the first point that fails.
             for (x, y) in x.iter_mut().zip(y) {
-                let mut point = (*x, *y, 0.0);
+                let mut point = (*x * before, *y * before, 0.0);
                 let _ = transform(&systems[direction], &systems[1 - direction], &mut point);
-                (*x, *y) = (point.0, point.1);
+                (*x, *y) = (point.0 * after, point.1 * after);
             }
         })
     }
@@ -125,23 +134,35 @@ fn sustained(mut trial: impl FnMut() -> f64) -> f64 {
     times.iter().sum::<f64>() / times.len() as f64
 }
 
-/// An `ortho` whose callbacks do nothing: what is left is PROJ's wrapper.
+/// The pipeline that PROJ builds from EPSG:4326 to a CRS with these steps.
+fn from_4326(steps: &str) -> Pj {
+    Pj::new(&format!("{FROM_DEGREES} +step {steps}"))
+}
+
+/// A fused pipeline whose callbacks do nothing: what is left is PROJ's wrapper.
 fn empty_kernel() -> Pj {
     #[repr(C)]
-    struct Pair(f64, f64);
-    extern "C" fn nothing(point: Pair, _: *mut c_void) -> Pair {
+    struct Triple([f64; 3]);
+    type Callback = extern "C" fn(Triple, *mut c_void) -> Triple;
+    extern "C" fn nothing(point: Triple, _: *mut c_void) -> Triple {
         point
     }
-    let pj = Pj::new(STANDARD);
-    // SAFETY: `fwd` and `inv` are words 13 and 14 of a `PJ`; the install has checked that.
+    let pj = from_4326(STANDARD);
+    // SAFETY: the 3D and 4D callbacks are words 15 to 18 of a `PJ`; the install has checked that.
     unsafe {
-        pj.raw
-            .cast::<extern "C" fn(Pair, *mut c_void) -> Pair>()
-            .add(13)
-            .cast::<[_; 2]>()
-            .write([nothing as extern "C" fn(_, _) -> _; 2])
+        pj.raw.cast::<usize>().add(15).cast::<[Option<Callback>; 4]>().write([Some(nothing), Some(nothing), None, None])
     };
     pj
+}
+
+fn unfused<T>(make: impl FnOnce() -> T) -> T {
+    // SAFETY: the benchmark has one thread.
+    unsafe {
+        std::env::set_var("ELLORTHO_FUSE", "0");
+        let made = make();
+        std::env::remove_var("ELLORTHO_FUSE");
+        made
+    }
 }
 
 /// Prints each contender's time, and its speed relative to the first.
@@ -170,25 +191,29 @@ pub fn run() -> Vec<Row> {
     let rng = &mut fastrand::Rng::with_seed(5);
     let aloft = points::anywhere(COUNT).into_iter().map(|[lon, lat, _]| [lon, lat, points::between(rng, 0.0, 2e6)]);
     let cases = [
-        ("standard case", STANDARD, STANDARD, visible(55.0)),
+        ("from EPSG:4326", STANDARD, STANDARD, visible(55.0)),
         ("sphere", SPHERE, SPHERE, visible(55.0)),
         ("polar view", POLAR, POLAR, visible(90.0)),
         ("whole globe", STANDARD, STANDARD, points::anywhere(COUNT)),
         ("3D", SPACE, STOCK_SPACE, aloft.collect()),
     ];
     // What is made before the install stays stock.
-    let stock: Vec<Pj> = cases.iter().map(|case| Pj::new(case.2)).collect();
+    let standard = || Pj::between("EPSG:4326", &format!("{STANDARD} +type=crs"));
+    let stock: Vec<Pj> = [standard()].into_iter().chain(cases[1..].iter().map(|case| from_4326(case.2))).collect();
+    let stock_bare = Pj::new(STANDARD);
     ellortho::install_in_proj().unwrap();
 
     let mut tables = Vec::new();
     for ((title, definition, _, places), stock) in cases.into_iter().zip(stock) {
         let (inputs, paths) = (Inputs::new(definition, places), on_every_path(definition));
-        let mut contenders = vec![(format!("stock PROJ {}", proj::version()), inputs.through(stock))];
+        let mut contenders = vec![(format!("stock PROJ {}", proj::version()), inputs.as_hosts_do(stock))];
         if tables.is_empty() {
             contenders.push(("proj4rs".into(), inputs.proj4rs(definition)));
-            contenders.push(("PROJ with an empty kernel".into(), inputs.through(empty_kernel())));
+            contenders.push(("PROJ with an empty kernel".into(), inputs.as_hosts_do(empty_kernel())));
+            contenders.push(("the plugin, unfused".into(), inputs.as_hosts_do(unfused(standard))));
         }
-        contenders.push(("ellortho through PROJ".into(), inputs.through(Pj::new(definition))));
+        let plugin = if tables.is_empty() { standard() } else { from_4326(definition) };
+        contenders.push(("the plugin".into(), inputs.as_hosts_do(plugin)));
         contenders.extend(
             paths.iter().rev().map(|(path, projection)| (format!("batch, {path}"), inputs.batched(projection, COUNT))),
         );
@@ -197,6 +222,8 @@ pub fn run() -> Vec<Row> {
 
     let projection = &Projection::new(STANDARD).unwrap();
     let inputs = Inputs::new(STANDARD, visible(55.0));
+    let bare = [("stock PROJ", stock_bare), ("the plugin", Pj::new(STANDARD))];
+    table("a bare operation, from radians", bare.map(|(name, pj)| (name.into(), inputs.through(pj))).into());
     let huge = Inputs(inputs.0.each_ref().map(|points| points.repeat(100)));
     let shapes = [
         ("100,000 at once", inputs.batched(projection, COUNT)),

@@ -119,7 +119,9 @@ static void thousands(void) {
         PJ *pj = proj_create(NULL, i % 2 ? DEFINITION : "+proj=pipeline +step +proj=ortho +lat_0=40 +origin=geocentric");
         CHECK(fabs(proj_trans(pj, PJ_INV, project(pj)).lp.phi - 0.9) < 1e-14);
         proj_destroy(pj);
-        CHECK(i % 20 || (!proj_create(NULL, "+proj=ortho +mode=4d") && !ellortho_create("+proj=ortho +mode=4d")));
+        CHECK(i % 20 || (!proj_create(NULL, "+proj=ortho +lat_0=91") && !ellortho_create("+proj=ortho +mode=4d")));
+        if (i % 20 == 0)
+            proj_destroy(proj_create(NULL, "+proj=ortho +mode=4d +alpha=-30E"));
 
         /* On the heap, where a step past the end is seen. */
         const size_t n = i % 70;

@@ -22,7 +22,7 @@ static FOLDER: Lazy<PathBuf> = Lazy::new(|| {
 
 fn program(name: &str) -> Command {
     let mut command = stock(FOLDER.join(name));
-    command.env("LC_ALL", "C");
+    command.env("LC_ALL", "C").env("ELLORTHO_QUIET", "1");
     command
 }
 

@@ -19,6 +19,7 @@ void *proj_context_create(void) { return malloc(1); }
 void *proj_context_destroy(void *context) { return free(context), NULL; }
 void proj_log_func(void) {}
 int proj_errno_set(void) { return 0; }
+int proj_errno_reset(void) { return 0; }
 void *proj_destroy(void) { return NULL; }
 void proj_trans(void) { abort(); }
 

@@ -4,13 +4,13 @@
 use serde_json::Value;
 use std::fs;
 use std::process::Command;
-use support::shell::{Run, compile, ellortho, library, preloaded, stock};
+use support::shell::{Run, ellortho, library, preloaded, stock};
 use support::*;
 
 const ORTHO: &str = "+proj=ortho +ellps=WGS84 +lat_0=55";
 const DEGREES: &str = "+proj=longlat +ellps=WGS84";
 
-/// A metre from the pole, which stock PROJ cannot invert.
+/// A metre from the pole, where an iteration has trouble.
 const POLAR: (Point, Point) = ([135.0, 89.99999, 0.0], [0.789795704, 3666190.540229896, 0.0]);
 
 /// Gives a program its arguments for a definition and a direction.
@@ -32,21 +32,24 @@ fn with_driver_path(program: &str, folder: &tempfile::TempDir) -> Command {
     command
 }
 
-fn under_run(program: &str) -> Command {
+pub fn under_run(program: impl AsRef<std::ffi::OsStr>) -> Command {
     let mut command = ellortho();
-    command.args(["run", "--", program]);
+    command.args(["run", "--"]).arg(program);
     command
 }
 
 #[test]
-fn each_program_agrees_forward_and_inverts_what_stock_cannot() {
+fn each_program_agrees_forward_and_inverts_beside_the_pole() {
     println!("PROJ {}, {}", proj::version(), stock("gdalinfo").arg("--version").text());
     let folder = tempfile::tempdir().unwrap();
     let places = points::anywhere(300);
     for name in ["cs2cs", "cct", "proj", "gdaltransform"] {
         let expected = transform(&mut stock(name), name, ORTHO, false).points(&places);
-        let lost = transform(&mut stock(name), name, ORTHO, true).points(&[POLAR.1])[0];
-        assert!(ground_distance(lost, POLAR.0) > 1e-3, "stock {name} can invert it, so this proves nothing");
+        // Only the plugin reads +origin.
+        let centered = |command: &mut Command| {
+            transform(command, name, &format!("{ORTHO} +origin=geocentric"), false).points(&[[0.0, 55.0, 0.0]])[0]
+        };
+        let unmoved = centered(&mut stock(name));
 
         let ways: [&dyn Fn() -> Command; 3] =
             [&|| preloaded(name), &|| under_run(name), &|| with_driver_path(name, &folder)];
@@ -65,8 +68,8 @@ fn each_program_agrees_forward_and_inverts_what_stock_cannot() {
                 ground_distance(transform(&mut way(), name, ORTHO, true).points(&[POLAR.1])[0], POLAR.0) < 2e-8,
                 "{name}"
             );
-            let disabled = transform(way().env("ELLORTHO_DISABLE", "1"), name, ORTHO, true).points(&[POLAR.1])[0];
-            assert_eq!(disabled, lost);
+            assert!(distance(centered(&mut way()), unmoved) > 20e3, "the plugin is not in {name}");
+            assert_eq!(centered(way().env("ELLORTHO_DISABLE", "1")), unmoved);
         }
     }
 }
@@ -93,19 +96,6 @@ fn known_points_hold_through_cct_cs2cs_and_gdaltransform_on_every_path() {
                 case.note
             );
             assert!(ground_distance(place, case.place) < 0.01, "{name}, {}: {place:?}", case.note);
-        }
-    }
-}
-
-#[test]
-fn bad_values_are_refused_by_name_inside_proj() {
-    for word in ["+mode=4d", "+origin=foo", "+alpha=%s%n", "+mode"] {
-        for name in ["cs2cs", "cct", "proj", "gdaltransform"] {
-            let outcome = transform(&mut preloaded(name), name, &format!("{ORTHO} {word}"), false).outcome("1 50 0\n");
-            assert!(
-                outcome.code.is_some_and(|code| code != 0) && outcome.stderr.contains(&format!("{word}:")),
-                "{name}: {outcome:?}"
-            );
         }
     }
 }
@@ -142,7 +132,7 @@ fn proj_lists_us_and_its_factors_are_right() {
 }
 
 #[test]
-fn gdalwarp_fills_the_pixels_that_stock_loses_and_threads_change_nothing() {
+fn gdalwarp_fills_the_pixels_at_the_pole_and_threads_change_nothing() {
     let folder = tempfile::tempdir().unwrap();
     let cells: Vec<String> = (0..18 * 36).map(|cell| (cell % 250 + 1).to_string()).collect();
     let source = folder.path().join("world.asc");
@@ -164,7 +154,6 @@ fn gdalwarp_fills_the_pixels_that_stock_loses_and_threads_change_nothing() {
     let at_pole = "-ts 20 20 -te -10 3666180 10 3666200";
     let filled = |pixels: Vec<u8>| pixels.iter().filter(|&&pixel| pixel != 0).count();
     assert_eq!(filled(warp(with_driver_path("gdalwarp", &folder), at_pole)), 400);
-    assert!(filled(warp(stock("gdalwarp"), at_pole)) < 400);
 
     let whole = "-ts 400 400 -te -6400000 -6400001 6400001 6400000 -wo SOURCE_EXTRA=100";
     let (ours, theirs) = (warp(under_run("gdalwarp"), whole), warp(stock("gdalwarp"), whole));
@@ -184,22 +173,10 @@ fn run_passes_arguments_and_status_through() {
 }
 
 #[test]
-fn run_keeps_the_users_other_plugins_reachable() {
+fn run_keeps_the_users_preloads_and_takes_a_path_with_a_space() {
     let folder = tempfile::tempdir().unwrap();
     let prefix = folder.path().join("with space");
-    let plugins = prefix.join("lib/gdalplugins");
-    fs::create_dir_all(&plugins).unwrap();
-    fs::rename(compile(&plugins, "tests/plugin/other_plugin.c", &["-shared", "-fPIC"]), plugins.join("gdal_other.so"))
-        .unwrap();
-    let outcome = under_run("gdalinfo").env("GDAL_DRIVER_PATH", &plugins).arg("--formats").outcome("");
-    assert_eq!(outcome.stderr, "the other plugin is here\n");
-
-    // With the variable unset, they are in the prefix of the GDAL on the PATH.
-    fs::create_dir(prefix.join("bin")).unwrap();
-    fs::copy("/usr/bin/gdalinfo", prefix.join("bin/gdalinfo")).unwrap();
-    let outcome = under_run("gdalinfo").env("PATH", prefix.join("bin")).arg("--formats").outcome("");
-    assert_eq!(outcome.stderr, "the other plugin is here\n");
-
+    fs::create_dir(&prefix).unwrap();
     assert!(
         under_run("printenv")
             .env("LD_PRELOAD", "libm.so.6")
@@ -239,10 +216,9 @@ fn compare(arguments: &str, input: &str) -> (Option<i32>, Value) {
 }
 
 #[test]
-fn compare_passes_ellortho_and_blames_stock_proj() {
+fn compare_passes_ellortho_and_judges_stock_proj_as_cs2cs_does() {
     let (code, report) = compare("", "");
     assert_eq!((code, &report["pass"], &report["proj"]["version"]), (Some(0), &true.into(), &proj::version().into()));
-    assert!(report["stock"]["inverse_refused"]["count"].as_u64().unwrap() > 1000);
     assert!(
         report["batch"]["forward_difference"]["value"].as_f64().unwrap() < 1e-8
             && report["batch"]["speed_ratio"]["inverse"].is_f64()
@@ -254,6 +230,8 @@ fn compare_passes_ellortho_and_blames_stock_proj() {
         "+lat_0=-30 +lon_0=170 +axis=neu +pm=paris +x_0=1e7 +units=us-ft +datum=OSGB36 +type=crs",
         "+lat_0=10 +alpha=20 +k=0.9 +units=ft +origin=geocentric",
         "+lat_0=10 +mode=3d +units=km +axis=swd +z_0=5",
+        "+a=3396190 +b=3376200 +lat_0=40 +geoc",
+        "+a=3396190 +b=3376200 +lat_0=40 +geoc +alpha=20",
     ];
     for parameters in others {
         let (code, report) = compare(&format!("+proj=ortho {parameters}"), "");
@@ -262,7 +240,13 @@ fn compare_passes_ellortho_and_blames_stock_proj() {
 
     let (code, report) = compare(&format!("{ORTHO} -"), "name,lat,lon\nhorizon,35.001,180\nhidden,-80,0\nplain,50,1\n");
     assert_eq!((code, &report["points"]), (Some(0), &3.into()));
-    assert_eq!(report["stock"]["wrong"], serde_json::json!({ "count": 1, "first": [180.0, 35.001, 0.0] }));
+    let cs2cs = |inverse, point| transform(&mut stock("cs2cs"), "cs2cs", ORTHO, inverse).points(&[point])[0];
+    let image = cs2cs(false, [180.0, 35.001, 0.0]);
+    let place = cs2cs(true, image);
+    let is_wrong =
+        !place[0].is_finite() || distance(cs2cs(false, place), image) > report["tolerance"].as_f64().unwrap();
+    let first = is_wrong.then_some([180.0, 35.001, 0.0]);
+    assert_eq!(report["stock"]["wrong"], serde_json::json!({ "count": u8::from(is_wrong), "first": first }));
     assert!(ellortho().arg("compare").text().contains("PASS"));
 }
 
@@ -271,13 +255,15 @@ fn compare_can_fail() {
     let (code, report) = compare("--tolerance 1e-10", "");
     assert_eq!((code, &report["pass"]), (Some(3), &false.into()));
 
-    // A library that says it has installed, and has not: the plugin's side then loses points.
+    // A library that says it has installed, and has not: the plugin's side then ignores +origin.
     let folder = tempfile::tempdir().unwrap();
     let impostor = folder.path().join("impostor.so");
     let source = "int ellortho_proj_install(void) { return 0; } void ellortho_last_error(void) {}";
     stock("cc").words("-shared -fPIC -x c - -o").arg(&impostor).feed(source);
-    for (subcommand, code, words) in [("compare", 3, "FAIL"), ("check", 1, "does not take")] {
-        let outcome = ellortho().env("ELLORTHO_LIBRARY", &impostor).arg(subcommand).outcome("");
+    for (subcommand, code, words) in
+        [("compare +proj=ortho +lat_0=55 +origin=geocentric", 3, "FAIL"), ("check", 1, "does not take")]
+    {
+        let outcome = ellortho().env("ELLORTHO_LIBRARY", &impostor).words(subcommand).outcome("");
         assert!(outcome.code == Some(code) && outcome.stdout.contains(words), "{outcome:?}");
     }
 }

@@ -16,13 +16,8 @@ pub fn find() -> Result<Option<PathBuf>> {
         };
     }
     let command = std::env::current_exe()?;
-    let folders = library_folders().map(|folder| format!("../{folder}"));
-    let mut files =
-        [".".into()].into_iter().chain(folders).map(|folder| command.with_file_name(folder).join("libellortho.so"));
-    Ok(files.find_map(|file| file.canonicalize().ok()))
-}
-
-/// Where a prefix keeps its libraries.
-pub fn library_folders() -> impl Iterator<Item = String> {
-    ["lib".into(), format!("lib/{}-linux-gnu", std::env::consts::ARCH), "lib64".into()].into_iter()
+    let multiarch = format!("../lib/{}-linux-gnu", std::env::consts::ARCH);
+    let files =
+        [".", "../lib", &multiarch, "../lib64"].map(|folder| command.with_file_name(folder).join("libellortho.so"));
+    Ok(files.iter().find_map(|file| file.canonicalize().ok()))
 }

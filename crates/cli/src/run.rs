@@ -3,16 +3,9 @@
 //! `LD_PRELOAD` reaches programs that link PROJ. `GDAL_DRIVER_PATH` reaches those that load GDAL
 //! later, as Python does.
 
-use crate::library::{self, HOW_TO_GET_IT};
-use anyhow::{Context, Result, bail};
-use std::env;
-use std::ffi::{OsStr, OsString};
-use std::hash::{DefaultHasher, Hash, Hasher};
-use std::io::ErrorKind;
-use std::path::{Path, PathBuf};
-use std::process::{Command, ExitCode};
-
-const PLUGIN: &str = "gdal_ellortho.so";
+use anyhow::Result;
+use std::ffi::OsString;
+use std::process::ExitCode;
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -23,88 +16,82 @@ pub struct Options {
 
 pub fn main(options: &Options) -> Result<ExitCode> {
     ellortho_hook::check_platform()?;
-    let library = library::find()?.with_context(|| format!("cannot find libellortho.so. {HOW_TO_GET_IT}"))?;
-    let link = plugin_link(&library);
-    let Some(preload) = [Some(&library), link.as_ref()].into_iter().flatten().find(|path| is_listable(path)) else {
-        bail!("LD_PRELOAD cannot name {}, as the path has a space or a colon; move it", library.display());
-    };
-    let mut command = Command::new(&options.command[0]);
-    command.args(&options.command[1..]).env("LD_PRELOAD", prepend(preload, variable("LD_PRELOAD")));
+    #[cfg(target_os = "linux")]
+    return linux::become_command(&options.command[0], &options.command[1..]);
+    #[cfg(not(target_os = "linux"))]
+    unreachable!("there is no plugin to run {:?} with", options.command)
+}
 
-    // Setting it hides GDAL's own folder, so that is added.
-    let others = variable("GDAL_DRIVER_PATH").or_else(default_plugin_folder);
-    if let Some(folder) = link.as_deref().and_then(Path::parent)
-        && others.as_ref().is_none_or(|others| others != "disable")
-    {
-        command.env("GDAL_DRIVER_PATH", prepend(folder, others));
+#[cfg(target_os = "linux")]
+mod linux {
+    use crate::library::{self, HOW_TO_GET_IT};
+    use anyhow::{Context, Result};
+    use std::env;
+    use std::ffi::{OsStr, OsString};
+    use std::hash::{DefaultHasher, Hash, Hasher};
+    use std::io::ErrorKind;
+    use std::os::unix::process::CommandExt;
+    use std::path::{Path, PathBuf};
+    use std::process::{Command, ExitCode};
+
+    pub fn become_command(program: &OsStr, arguments: &[OsString]) -> Result<ExitCode> {
+        let library = library::find()?.with_context(|| format!("cannot find libellortho.so. {HOW_TO_GET_IT}"))?;
+        let link = plugin_link(&library);
+        let preload = [Some(&library), link.as_ref()].into_iter().flatten().find(|path| is_listable(path));
+        let preload = preload.with_context(|| {
+            format!("LD_PRELOAD cannot name {}, as the path has a space or a colon; move it", library.display())
+        })?;
+        let mut command = Command::new(program);
+        command.args(arguments).env("LD_PRELOAD", prepend(preload, variable("LD_PRELOAD")));
+        match (link.as_deref().and_then(Path::parent), env::var_os("GDAL_DRIVER_PATH")) {
+            // The plugin sees to it that GDAL searches where it would have, too.
+            (Some(folder), None) => {
+                command.env("GDAL_DRIVER_PATH", folder).env(ellortho_hook::LENT_DRIVER_PATH, folder)
+            }
+            (Some(folder), Some(theirs)) if theirs != "disable" => {
+                command.env("GDAL_DRIVER_PATH", prepend(folder, Some(theirs)))
+            }
+            _ => &mut command,
+        };
+        let error = command.exec();
+        crate::say(format!("cannot run {}: {error}", program.display()));
+        // As a shell does.
+        Ok(ExitCode::from(if error.kind() == ErrorKind::NotFound { 127 } else { 126 }))
     }
 
-    let error = exec(&mut command);
-    crate::say(format!("cannot run {}: {error}", options.command[0].display()));
-    // As a shell does.
-    Ok(ExitCode::from(if error.kind() == ErrorKind::NotFound { 127 } else { 126 }))
-}
-
-#[cfg(unix)]
-use std::os::unix::{fs::symlink, process::CommandExt};
-
-#[cfg(unix)]
-fn exec(command: &mut Command) -> std::io::Error {
-    command.exec()
-}
-
-#[cfg(not(unix))]
-fn exec(_: &mut Command) -> std::io::Error {
-    ErrorKind::Unsupported.into()
-}
-
-#[cfg(not(unix))]
-fn symlink(_: &Path, _: &Path) -> std::io::Result<()> {
-    Err(ErrorKind::Unsupported.into())
-}
-
-fn variable(name: &str) -> Option<OsString> {
-    env::var_os(name).filter(|value| !value.is_empty())
-}
-
-fn is_listable(path: &Path) -> bool {
-    !path.to_string_lossy().contains([' ', ':'])
-}
-
-/// A list that has `path` in it, once.
-fn prepend(path: &Path, list: Option<OsString>) -> OsString {
-    match list {
-        Some(list) if env::split_paths(&list).any(|entry| entry == path) => list,
-        Some(list) => [path.as_os_str(), &list].join(OsStr::new(":")),
-        None => path.into(),
+    fn variable(name: &str) -> Option<OsString> {
+        env::var_os(name).filter(|value| !value.is_empty())
     }
-}
 
-/// The library under GDAL's name for it: as installed, or else as a link in the user's cache.
-fn plugin_link(library: &Path) -> Option<PathBuf> {
-    let leads_there = |link: &Path| link.canonicalize().is_ok_and(|target| target == library);
-    let installed = library.with_file_name("gdalplugins").join(PLUGIN);
-    if leads_there(&installed) && is_listable(&installed) {
-        return Some(installed);
+    /// A list that has `path` in it, once.
+    fn prepend(path: &Path, list: Option<OsString>) -> OsString {
+        match list {
+            Some(list) if env::split_paths(&list).any(|entry| entry == path) => list,
+            Some(list) => [path.as_os_str(), &list].join(OsStr::new(":")),
+            None => path.into(),
+        }
     }
-    let cache = variable("XDG_CACHE_HOME").map(PathBuf::from).or_else(|| Some(env::home_dir()?.join(".cache")))?;
-    let mut hasher = DefaultHasher::new();
-    library.hash(&mut hasher);
-    let folder = std::path::absolute(cache).ok()?.join(format!("ellortho/{:016x}", hasher.finish()));
-    let link = folder.join(PLUGIN);
-    // It may be there already. If it cannot be made, LD_PRELOAD must do.
-    let _ = std::fs::create_dir_all(&folder).and_then(|()| symlink(library, &link));
-    leads_there(&link).then_some(link)
-}
 
-/// The plugin folder of the GDAL on the `PATH`, or else of the system's.
-fn default_plugin_folder() -> Option<OsString> {
-    let path = variable("PATH").unwrap_or_default();
-    let gdalinfo = env::split_paths(&path).find_map(|folder| folder.join("gdalinfo").canonicalize().ok());
-    let prefix = gdalinfo.as_deref().and_then(|program| program.ancestors().nth(2)).unwrap_or(Path::new("/usr"));
-    let folders: Vec<_> = library::library_folders()
-        .map(|folder| prefix.join(folder).join("gdalplugins"))
-        .filter(|folder| folder.is_dir())
-        .collect();
-    env::join_paths(folders).ok().filter(|list| !list.is_empty())
+    fn is_listable(path: &Path) -> bool {
+        !path.to_string_lossy().contains([' ', ':'])
+    }
+
+    /// The library under GDAL's name for it, alone in a folder: as installed, or else as a link in
+    /// the user's cache. Anything beside it would be loaded too, or would hide it.
+    fn plugin_link(library: &Path) -> Option<PathBuf> {
+        const PLUGIN: &str = "gdal_ellortho.so";
+        let serves = |link: &Path| is_listable(link) && link.canonicalize().is_ok_and(|target| target == library);
+        let installed = library.with_file_name("gdalplugins");
+        if serves(&installed.join(PLUGIN)) && installed.read_dir().is_ok_and(|entries| entries.count() == 1) {
+            return Some(installed.join(PLUGIN));
+        }
+        let cache = variable("XDG_CACHE_HOME").map(PathBuf::from).or_else(|| Some(env::home_dir()?.join(".cache")))?;
+        let mut hasher = DefaultHasher::new();
+        library.hash(&mut hasher);
+        let folder = std::path::absolute(cache).ok()?.join(format!("ellortho/{:016x}", hasher.finish()));
+        let link = folder.join(PLUGIN);
+        // It may be there already. If it cannot be made, LD_PRELOAD must do.
+        let _ = std::fs::create_dir_all(&folder).and_then(|()| std::os::unix::fs::symlink(library, &link));
+        serves(&link).then_some(link)
+    }
 }

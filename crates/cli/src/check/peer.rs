@@ -114,6 +114,8 @@ impl Proj {
 
     /// Installs the shared library at `plugin`, or the code built into this program.
     pub fn install(&self, plugin: Option<&Path>) -> Result<()> {
+        // SAFETY: no other thread reads the environment. Nothing that we make goes into a file's CRS.
+        unsafe { std::env::set_var("ELLORTHO_QUIET", "1") };
         let handle = self.origin().map_or(null_mut(), |(_, handle)| handle);
         let Some(path) = plugin else {
             // SAFETY: the handle is open, or null.

@@ -6,10 +6,11 @@ mod report;
 mod sweep;
 
 use crate::check::peer::Proj;
-use crate::formats::table::{Columns, Kind, Reader};
+use crate::formats::table::{Columns, Frame, Kind, Reader};
 use crate::job::{Arguments, Job};
 use crate::{FINDINGS, check, library};
 use anyhow::{Result, ensure};
+use ellortho_core::projection::view_of;
 use judge::{Point, Side};
 use report::Report;
 use std::io::Write;
@@ -68,8 +69,11 @@ pub fn main(options: &Options) -> Result<ExitCode> {
 fn read_places(job: &Job, options: &Options) -> Result<(Vec<Point>, usize)> {
     let (mut places, mut bad_rows) = (Vec::new(), 0);
     job.for_each_input(|name, text| {
-        let mut reader = Reader::open(text, &options.columns, false, job.projection.is_3d())?;
+        let mut reader = Reader::new(text, &options.columns, Frame::new(&view_of(&job.projection).parameters, false))?;
         while let Some(row) = reader.next_row()? {
+            for warning in row.warnings {
+                crate::say(format!("{name}: line {}: {warning}", row.line));
+            }
             match &row.kind {
                 Kind::Point([lon, lat], height) => places.push([*lon, *lat, height.unwrap_or(0.0)]),
                 Kind::Bad(problem) => {

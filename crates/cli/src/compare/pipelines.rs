@@ -36,7 +36,7 @@ pub fn stock(projection: &Projection) -> Result<String> {
     let (globe, geoc) = (globe(&view.parameters), if view.parameters.geocentric_latitude { " +geoc" } else { "" });
     let at = format!("{globe} +lat_0={} +lon_0={}", lat0.degrees, lon0.longitude);
     let mut pipeline = if is_3d {
-        format!("{FROM_DEGREES} +proj=cart {globe}{geoc} +step +proj=topocentric {at}")
+        format!("{FROM_DEGREES} +proj=cart {globe} +step +proj=topocentric {at}")
     } else {
         format!("{FROM_DEGREES} +proj=ortho {at}{geoc}")
     };

@@ -4,7 +4,6 @@ use super::loader::{Library, file_of};
 use super::pj::{Coord, Pj, Row};
 use ellortho_core::Error;
 use std::ffi::{CStr, c_char, c_int, c_void};
-use std::io::Write;
 
 pub const FORWARD: c_int = 1;
 pub const INVERSE: c_int = -1;
@@ -27,8 +26,7 @@ pub struct Host {
     destroy: unsafe extern "C" fn(*mut Pj) -> *mut Pj,
     trans: unsafe extern "C" fn(*mut Pj, c_int, Coord) -> Coord,
     pub set_errno: SetErrno,
-    /// Not public API, so it may be missing.
-    log_error: Option<unsafe extern "C" fn(*const Pj, *const c_char, ...)>,
+    pub reset_errno: unsafe extern "C" fn(*const Pj) -> c_int,
 }
 
 /// A function of PROJ. Some Python wheels rename them all.
@@ -42,13 +40,14 @@ unsafe fn function<F: Copy>(library: Library, name: &str) -> Result<F, Error> {
 }
 
 impl Host {
-    pub fn is_in(library: Library) -> bool {
+    /// What tells one PROJ from another, if `library` is or depends on one.
+    pub fn identity(library: Library) -> Option<*mut c_void> {
         // SAFETY: the address is not called.
-        unsafe { function::<*mut c_void>(library, "proj_list_operations") }.is_ok()
+        unsafe { function::<*mut c_void>(library, "proj_list_operations") }.ok()
     }
 
     pub fn find(library: Library) -> Result<Self, Error> {
-        // SAFETY: the types are those in proj.h, and for the last, those in its mangled name.
+        // SAFETY: the types are those in proj.h.
         unsafe {
             Ok(Self {
                 list_operations: function(library, "proj_list_operations")?,
@@ -59,7 +58,7 @@ impl Host {
                 destroy: function(library, "proj_destroy")?,
                 trans: function(library, "proj_trans")?,
                 set_errno: function(library, "proj_errno_set")?,
-                log_error: function(library, "_Z14proj_log_errorPK8PJconstsPKcz").ok(),
+                reset_errno: function(library, "proj_errno_reset")?,
             })
         }
     }
@@ -68,35 +67,28 @@ impl Host {
         file_of(self.list_operations as *const c_void).map_or("PROJ".into(), |file| file.to_string_lossy().into_owned())
     }
 
-    /// The `ortho` row of PROJ's table of operations.
-    pub fn ortho_row(&self) -> Result<*mut Row, Error> {
+    /// A row of PROJ's table of operations.
+    pub fn row(&self, id: &CStr) -> Result<*mut Row, Error> {
         // SAFETY: the table is public API: rows up to one with a null id.
         unsafe {
             let mut row = (self.list_operations)();
             while !row.is_null() && !(*row).id.is_null() {
-                if CStr::from_ptr((*row).id) == c"ortho" {
+                if CStr::from_ptr((*row).id) == id {
                     return Ok(row);
                 }
                 row = row.add(1);
             }
         }
-        Err(crate::failure("it has no ortho operation"))
+        Err(crate::failure(format!("it has no {} operation", id.to_string_lossy())))
     }
 
-    /// Makes the set-up of `pj` fail, and says why in PROJ's own log.
+    /// `proj_trans`, with `direction` as the operation defines it, whether or not `pj` is marked inverted.
     ///
     /// # Safety
-    /// `pj` is a live `PJ` of this PROJ.
-    pub unsafe fn refuse(&self, pj: *mut Pj, error: &Error) {
-        const ILLEGAL_ARGUMENT_VALUE: c_int = 1027;
-        // SAFETY: the caller's promise. The text is an argument, never the format.
-        unsafe {
-            match self.log_error {
-                Some(log) => log(pj, c"%s".as_ptr(), format!("{error}\0").as_ptr()),
-                None => drop(writeln!(std::io::stderr(), "ellortho: {error}")),
-            }
-            (self.set_errno)(pj, ILLEGAL_ARGUMENT_VALUE);
-        }
+    /// `pj` is a live `PJ` of this PROJ, its layout has passed the probe, and no other thread is using it.
+    pub unsafe fn run_as_built(&self, pj: *mut Pj, direction: c_int, point: [f64; 4]) -> [f64; 4] {
+        // SAFETY: the caller's promise.
+        unsafe { (self.trans)(pj, if (*pj).inverted == 0 { direction } else { -direction }, Coord(point)).0 }
     }
 
     /// A `PJ` in a silent context of its own, so that the host's is left as it was.

@@ -15,6 +15,9 @@ type Header = libc::Elf32_Phdr;
 #[derive(Clone, Copy, PartialEq)]
 pub struct Library(*mut c_void);
 
+// SAFETY: a handle belongs to the process, not to a thread.
+unsafe impl Send for Library {}
+
 impl Library {
     /// The program and everything that it loaded globally.
     pub fn global() -> Option<Self> {

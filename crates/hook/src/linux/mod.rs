@@ -1,25 +1,31 @@
-//! The ways in: `LD_PRELOAD`, GDAL's plugin loader, and a call.
+//! The ways in: a call, GDAL's plugin loader, and `LD_PRELOAD`.
 
+mod extensions;
+mod fusion;
+mod gdal;
 mod host;
 mod loader;
+mod notice;
 mod operation;
 mod pj;
 mod probe;
 mod radians;
 mod table;
 
+pub use gdal::LENT_DRIVER_PATH;
 pub use loader::library_at;
 
 use crate::failure;
 use ellortho_core::Error;
 use host::Host;
 use loader::Library;
+use notice::{LEFT_STOCK, switch};
+use std::collections::BTreeSet;
 use std::ffi::OsStr;
-use std::io::Write;
 use std::os::unix::ffi::OsStrExt;
 use std::sync::Once;
 
-/// Hooks the PROJ that `libproj` is or depends on, or with null, this process's.
+/// Installs in the PROJ that `libproj` is or depends on, or with null, in every one.
 ///
 /// # Safety
 /// `libproj` is null, or came from `dlopen` and is open.
@@ -28,7 +34,7 @@ pub unsafe fn install_by_handle(libproj: *mut std::ffi::c_void) -> Result<(), Er
     if libproj.is_null() { install_in_proj() } else { install(unsafe { Library::from_handle(libproj) }) }
 }
 
-/// Hooks every PROJ that this process has loaded.
+/// Installs in every PROJ that this process has loaded.
 pub fn install_in_proj() -> Result<(), Error> {
     // One that fails does not keep us out of the others.
     let outcomes = loaded_projs().into_iter().map(install);
@@ -45,53 +51,87 @@ fn loaded_projs() -> Vec<Library> {
         None::<()>
     });
     let named = names.iter().filter_map(|name| Library::loaded(name));
-    Library::global().into_iter().chain(named).filter(|&library| Host::is_in(library)).collect()
+    let (all, mut seen) = (Library::global().into_iter().chain(named), BTreeSet::new());
+    all.filter(|&library| Host::identity(library).is_some_and(|identity| seen.insert(identity))).collect()
+}
+
+fn file_name(path: &[u8]) -> &[u8] {
+    path.rsplit(|&byte| byte == b'/').next().unwrap_or(path)
 }
 
 fn is_named_like_proj(path: &[u8]) -> bool {
-    let file = path.rsplit(|&byte| byte == b'/').next().unwrap_or(path);
-    file.starts_with(b"libproj") || file.starts_with(b"libinternalproj")
+    file_name(path).starts_with(b"libproj") || file_name(path).starts_with(b"libinternalproj")
 }
 
-/// Hooks the PROJ that `library` is, or depends on.
+fn is_disabled() -> bool {
+    switch("ELLORTHO_DISABLE") == Some(true)
+}
+
+/// Installs in the PROJ that `library` is, or depends on.
 fn install(library: Library) -> Result<(), Error> {
-    if std::env::var_os("ELLORTHO_DISABLE").is_some_and(|value| !value.is_empty() && value != "0") {
+    if is_disabled() {
         return Err(failure("ELLORTHO_DISABLE is set"));
     }
-    if !Host::is_in(library) {
+    if Host::identity(library).is_none() {
         return Err(failure("the library is not PROJ: it has no proj_list_operations"));
     }
     // Pins whatever object we are in: the static library has no say in how that was linked.
     Library::own();
-    let outcome = Host::find(library)
-        .and_then(|host| table::hook(host).map_err(|cause| failure(format!("{}: {cause}", host.file()))));
-    if let Err(cause) = &outcome {
-        static SAID: Once = Once::new();
-        SAID.call_once(|| drop(writeln!(std::io::stderr(), "ellortho: leaving PROJ stock: {cause}")));
-    }
-    outcome
+    Host::find(library)
+        .and_then(|host| table::hook(host).map_err(|cause| failure(format!("{}: {cause}", host.file()))))
+        .inspect_err(|cause| LEFT_STOCK.say(format_args!("leaving PROJ stock: {cause}")))
 }
 
-/// GDAL calls this on finding the library in its plugin folder as `gdal_ellortho.so`.
-pub fn on_gdal_load() {
+/// Does `work` that the host did not ask for, and leaves it no trace in `errno`.
+fn unasked(work: fn()) {
+    // SAFETY: it is this thread's own `errno`.
+    let (errno, before) = unsafe { (libc::__errno_location(), *libc::__errno_location()) };
+    let _ = std::panic::catch_unwind(work);
+    // SAFETY: as above.
+    unsafe { *errno = before };
+}
+
+/// Installs in what is loaded now. The loader tells nobody of a PROJ that comes later, so if that
+/// stays stock it gets its line at exit.
+fn move_in() {
+    extern "C" fn at_exit() {
+        unasked(|| {
+            let mut hosts = loaded_projs().into_iter().filter_map(|library| Host::find(library).ok());
+            if let Some(host) = hosts.find(|host| !is_disabled() && !table::is_hooked(host)) {
+                LEFT_STOCK.say(format_args!(
+                    "a PROJ was loaded late and stayed stock. In Python call ellortho.install() after the imports; in \
+                     PostgreSQL, LOAD 'ellortho'; elsewhere add to LD_PRELOAD its file, {}",
+                    host.file()
+                ));
+            }
+        });
+    }
+
+    static WATCH: Once = Once::new();
+    // SAFETY: glibc runs it at exit, or else when this library is unloaded.
+    WATCH.call_once(|| _ = unsafe { libc::atexit(at_exit) });
     // Any cause that the user should hear of has been printed.
-    let _ = std::panic::catch_unwind(install_in_proj);
+    let _ = install_in_proj();
+}
+
+/// GDAL calls this on finding the library in a plugin folder as `gdal_ellortho.so`.
+pub fn on_gdal_load() {
+    unasked(|| {
+        move_in();
+        gdal::search_again();
+    });
 }
 
 /// Runs however the library is loaded, and acts only if `LD_PRELOAD` asked for it.
 pub fn on_load() {
-    // SAFETY: it is this thread's own `errno`, which C promises is 0 when `main` starts.
-    let (errno, before) = unsafe { (libc::__errno_location(), *libc::__errno_location()) };
-    let _ = std::panic::catch_unwind(|| {
-        let Some(list) = std::env::var_os("LD_PRELOAD").filter(|_| !loaded_projs().is_empty()) else {
+    unasked(|| {
+        let (Some(list), Some(own)) = (std::env::var_os("LD_PRELOAD"), loader::file_of(on_load as *const _)) else {
             return;
         };
-        let entries = list.as_bytes().split(|byte| b": ".contains(byte)).filter(|entry| !entry.is_empty());
-        let mut preloaded = entries.filter_map(|entry| Library::loaded(OsStr::from_bytes(entry)));
-        if preloaded.any(|library| Some(library) == Library::own()) {
-            let _ = install_in_proj();
+        let mut entries = list.as_bytes().split(|byte| b": ".contains(byte));
+        if entries.any(|entry| file_name(entry) == file_name(own.as_bytes())) {
+            move_in();
+            gdal::step_aside_if_linked();
         }
     });
-    // SAFETY: as above.
-    unsafe { *errno = before };
 }

@@ -1,10 +1,11 @@
-//! Puts our constructor in the `ortho` row of PROJ's table of operations.
+//! The hook: our constructors in the `ortho` and `pipeline` rows of PROJ's table of operations.
 
 use super::host::Host;
 use super::loader::{find_object, page_of};
-use super::operation::take_over;
+use super::notice::NOT_HONOURED;
+use super::operation::{is_taken_over, take_over};
 use super::pj::{Constructor, Pj, Row};
-use super::probe;
+use super::{extensions, fusion, probe};
 use ellortho_core::Error;
 use once_cell::sync::OnceCell;
 use std::ffi::{CStr, c_char, c_void};
@@ -23,35 +24,53 @@ static DESCRIPTION: AtomicPtr<u8> = AtomicPtr::new(
 /// A PROJ that we have hooked.
 struct Hooked {
     host: Host,
-    stock: Constructor,
+    has_local_orthographic: bool,
+    stock_ortho: Constructor,
+    stock_pipeline: OnceCell<Constructor>,
 }
 
 /// A process may hold several PROJs, one in each Python wheel, and a constructor is told nothing
-/// of its own. So each PROJ gets another constructor, which knows its slot.
+/// of its own. So each PROJ gets other constructors, which know their slot.
 static SLOTS: [OnceCell<Hooked>; 8] = [const { OnceCell::new() }; 8];
-const CONSTRUCTORS: [Constructor; 8] = [
-    construct::<0>,
-    construct::<1>,
-    construct::<2>,
-    construct::<3>,
-    construct::<4>,
-    construct::<5>,
-    construct::<6>,
-    construct::<7>,
+const CONSTRUCTORS: [[Constructor; 2]; 8] = [
+    [ortho::<0>, pipeline::<0>],
+    [ortho::<1>, pipeline::<1>],
+    [ortho::<2>, pipeline::<2>],
+    [ortho::<3>, pipeline::<3>],
+    [ortho::<4>, pipeline::<4>],
+    [ortho::<5>, pipeline::<5>],
+    [ortho::<6>, pipeline::<6>],
+    [ortho::<7>, pipeline::<7>],
 ];
 
-unsafe extern "C" fn construct<const SLOT: usize>(pj: *mut Pj) -> *mut Pj {
+unsafe extern "C" fn ortho<const SLOT: usize>(pj: *mut Pj) -> *mut Pj {
     // The slot is filled before the table points here.
-    let Hooked { host, stock } = SLOTS[SLOT].wait();
-    // SAFETY: the stock constructor gets what PROJ meant for it.
+    let Hooked { host, has_local_orthographic, stock_ortho, .. } = SLOTS[SLOT].wait();
+    // SAFETY: it is PROJ that calls. `finish` gets a `PJ` that it has not handed out yet.
+    unsafe {
+        construct(*stock_ortho, pj, &|built| match take_over(host, built) {
+            Ok(ours) => extensions::warn_of_unrecorded(&ours, (*built).k0, *has_local_orthographic),
+            Err(cause) => NOT_HONOURED.say(format_args!("leaving a +proj=ortho to stock PROJ: {cause}")),
+        })
+    }
+}
+
+unsafe extern "C" fn pipeline<const SLOT: usize>(pj: *mut Pj) -> *mut Pj {
+    let Hooked { host, stock_pipeline, .. } = SLOTS[SLOT].wait();
+    // SAFETY: as in `ortho`.
+    unsafe { construct(*stock_pipeline.wait(), pj, &|built| _ = fusion::try_on(host, built)) }
+}
+
+/// Runs the `stock` constructor, and then `finish` if that has set up a `PJ`.
+///
+/// # Safety
+/// `pj` is what PROJ meant for `stock`.
+unsafe fn construct(stock: Constructor, pj: *mut Pj, finish: &dyn Fn(*mut Pj)) -> *mut Pj {
+    // SAFETY: the caller's promise.
     let built = unsafe { stock(pj) };
     if !pj.is_null() && !built.is_null() {
-        // SAFETY: stock PROJ has just set it up, and has not handed it out yet.
-        let outcome = catch_unwind(AssertUnwindSafe(|| unsafe { take_over(host, built) }));
-        if let Err(error) = outcome.unwrap_or_else(|_| Err(crate::failure("internal error in ellortho"))) {
-            // SAFETY: it is live. PROJ sees the error code and destroys it.
-            unsafe { host.refuse(built, &error) };
-        }
+        // A panic prints its own line, and leaves the `PJ` working.
+        let _ = catch_unwind(AssertUnwindSafe(|| finish(built)));
     }
     built
 }
@@ -67,8 +86,8 @@ struct Entry {
 struct Cells([&'static AtomicUsize; 2]);
 
 impl Cells {
-    fn of(host: &Host) -> Result<Self, Error> {
-        let row: *mut Row = host.ortho_row()?;
+    fn of(host: &Host, id: &CStr) -> Result<Self, Error> {
+        let row: *mut Row = host.row(id)?;
         // SAFETY: the row is static data in PROJ, and both fields are aligned words. A relaxed
         // load is allowed on a read-only page.
         unsafe {
@@ -123,6 +142,12 @@ impl Cells {
 }
 
 impl Entry {
+    fn function(self) -> Result<Constructor, Error> {
+        // SAFETY: it was read from a field of this type.
+        unsafe { std::mem::transmute::<usize, Option<Constructor>>(self.constructor) }
+            .ok_or_else(|| crate::failure("a row of its table has no constructor"))
+    }
+
     fn text(self) -> *const c_char {
         // SAFETY: a row's description, when it has one, points to a static pointer.
         unsafe { (self.description as *const *const c_char).as_ref() }.map_or(std::ptr::null(), |text| *text)
@@ -135,7 +160,7 @@ impl Entry {
 }
 
 pub fn is_hooked(host: &Host) -> bool {
-    Cells::of(host).is_ok_and(|cells| cells.read().is_ours())
+    Cells::of(host, c"ortho").is_ok_and(|cells| cells.read().is_ours())
 }
 
 /// Hooks `host`. If that fails, it is left stock.
@@ -147,30 +172,38 @@ pub fn hook(host: Host) -> Result<(), Error> {
 }
 
 fn hook_stock(host: Host) -> Result<(), Error> {
-    let cells = Cells::of(&host)?;
+    let cells = Cells::of(&host, c"ortho")?;
     let stock = cells.read();
     if stock.is_ours() {
         return Ok(());
     }
-    probe::check_layout(&host, stock.text())?;
-
-    // SAFETY: it was read from a field of this type.
-    let constructor = unsafe { std::mem::transmute::<usize, Option<Constructor>>(stock.constructor) };
-    let constructor = constructor.ok_or_else(|| crate::failure("its ortho has no constructor"))?;
+    let has_local_orthographic = probe::check_layout(&host, stock.text())?;
+    let stock_ortho = stock.function()?;
+    let new = || Hooked { host, has_local_orthographic, stock_ortho, stock_pipeline: OnceCell::new() };
     let slot = SLOTS
         .iter()
-        .position(|slot| slot.get_or_init(|| Hooked { host, stock: constructor }).stock as usize == stock.constructor)
-        .ok_or_else(|| crate::failure("this process already has eight other PROJs hooked"))?;
-    let ours = Entry { constructor: CONSTRUCTORS[slot] as usize, description: DESCRIPTION.as_ptr().addr() };
+        .position(|slot| slot.get_or_init(new).stock_ortho as usize == stock.constructor)
+        .ok_or_else(|| crate::failure("this process already has the plugin in eight other PROJs"))?;
+    let ours = Entry { constructor: CONSTRUCTORS[slot][0] as usize, description: DESCRIPTION.as_ptr().addr() };
     if !cells.exchange(stock, ours)? {
         return Err(crate::failure("something else is changing its table of operations"));
     }
 
     // SAFETY: the `PJ` is live, and its layout has passed the probe.
-    let takes = host.operation(probe::DEFINITION).is_ok_and(|operation| unsafe { (*operation.pj).fwd3d.is_some() });
-    if !takes {
+    if !host.operation(c"+proj=ortho").is_ok_and(|operation| is_taken_over(unsafe { &*operation.pj })) {
         cells.exchange(ours, stock)?;
         return Err(crate::failure("it does not build operations from its public table"));
     }
+    if fusion::is_wanted() && probe::knows_pipelines(&host) {
+        // Without this the answers are the same, and only slower.
+        let _ = hook_pipeline(&host, slot);
+    }
     Ok(())
+}
+
+fn hook_pipeline(host: &Host, slot: usize) -> Result<bool, Error> {
+    let cells = Cells::of(host, c"pipeline")?;
+    let stock = cells.read();
+    SLOTS[slot].wait().stock_pipeline.get_or_try_init(|| stock.function())?;
+    cells.exchange(stock, Entry { constructor: CONSTRUCTORS[slot][1] as usize, ..stock })
 }

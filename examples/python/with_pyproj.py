@@ -8,16 +8,23 @@ import pyproj
 
 
 def load_ellortho() -> ctypes.CDLL:
-    """The library that ELLORTHO_LIBRARY names, or an installed one, or one built in this source tree."""
+    """The one that ELLORTHO_LIBRARY names, or an installed one, or one built in this tree."""
     if named := os.environ.get("ELLORTHO_LIBRARY"):
         return ctypes.CDLL(os.path.abspath(named))
     target = Path(__file__).resolve().parent / "../../target"
-    for name in ("libellortho.so.0", "libellortho.so", target / "release/libellortho.so", target / "debug/libellortho.so"):
+    for name in (
+        "libellortho.so.0",
+        "libellortho.so",
+        target / "release/libellortho.so",
+        target / "debug/libellortho.so",
+    ):
         try:
             return ctypes.CDLL(str(name))
         except OSError:
             continue
-    raise SystemExit("cannot find libellortho.so: run `cargo build --release`, or set ELLORTHO_LIBRARY")
+    raise SystemExit(
+        "cannot find libellortho.so: run `cargo build --release`, or set ELLORTHO_LIBRARY"
+    )
 
 
 ellortho = load_ellortho()

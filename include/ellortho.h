@@ -3,7 +3,7 @@
  * Angles are in degrees, longitude first, and heights in metres. Map coordinates are in the
  * definition's units and axis order. Functions that return int give 0 on success; on failure
  * they give -1, write nothing, and leave the cause in ellortho_last_error(). A NULL where a
- * pointer is needed is such a failure, never a crash.
+ * pointer is needed is such a failure, never a crash. With +geoc every latitude is geocentric.
  */
 #ifndef ELLORTHO_H
 #define ELLORTHO_H
@@ -55,21 +55,27 @@ const char *ellortho_simd_path(void);
 
 /* ---- Points ----
  *
- * These work in place, and neither allocate nor start threads. A point that fails becomes
+ * All but the _into forms work in place. They neither allocate nor start threads.
+ * A point that fails becomes
  * HUGE_VAL, the others are unaffected, and the return value is how many failed. If an argument
  * is bad (a NULL handle, x or y; arrays that overlap) nothing is written and they return n.
  * n = 0 does nothing.
  *
  * z may be NULL. A 2D definition never touches it. With +mode=3d it is the height on one side
  * and the depth on the other; NULL then means h = 0 forward, and the visible surface inverse.
+ *
+ * Errors are measured on the map; for the inverse, from an input on the disc to the exact image of
+ * the answer. In 2D on the Earth, in metres, with no false origin, +alpha, +k_0 or +geoc, they are
+ * below 5 nm. Up to a flattening of 1/2 they are below 2e-15 of the radius plus 1e-15 of the
+ * distance to the false origin; docs/accuracy.md has 3D. At the horizon, 5 nm on the map is 0.3 m
+ * on the ground.
  */
 
-/* Longitude (x) and latitude (y) to the map, to 5 nm on the Earth. A point fails if it is not
+/* Longitude (x) and latitude (y) to the map. A point fails if it is not
  * finite, if its latitude is past 90 or its longitude past 1e10, or, in 2D, if it is hidden. */
 size_t ellortho_forward(const ellortho *projection, size_t n, double *x, double *y, double *z);
 
-/* The map to longitude, in [-180, 180], and latitude. On the Earth the exact image of the answer
- * is within 5 nm of the input. In 2D a point fails if it is outside the disc. */
+/* The map to longitude, in [-180, 180], and latitude. In 2D a point fails if it is outside the disc. */
 size_t ellortho_inverse(const ellortho *projection, size_t n, double *x, double *y, double *z);
 
 /* The same, with the distance in bytes from each value to the next, as in proj_trans_generic.
@@ -89,7 +95,7 @@ size_t ellortho_inverse_into(const ellortho *projection, size_t n, const double 
 
 /* Sets visible[i] to 1 if the viewer sees point i, and otherwise to 0. With height NULL, that is
  * whether the surface faces the viewer; with heights, whether the globe is out of the way.
- * Returns how many were not valid points; those get 0. */
+ * Returns how many were not valid points; those get 0. visible must overlap no input. */
 size_t ellortho_visible(const ellortho *projection, size_t n, const double *lon, const double *lat,
                         const double *height, unsigned char *visible);
 

@@ -97,11 +97,6 @@ pub fn run() {
         5,
         [stock("cs2cs").words(&cs2cs), ellortho().words(&project)],
     );
-    bench.row(
-        "`ogr2ogr -skipfailures` and `ellortho clip`, 10m land",
-        5,
-        [stock("ogr2ogr").words("-skipfailures -f GeoJSON out land -t_srs").arg(ORTHO), ellortho().words(&clip)],
-    );
 
     println!("\n| ten times the input | ms | ms at 10× | MB | MB at 10× |\n|---|--:|--:|--:|--:|");
     for (name, once) in [("project", project), ("clip", clip)] {

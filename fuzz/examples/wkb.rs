@@ -1,4 +1,4 @@
-//! Any bytes are refused or clipped by the C API, from a view that the first byte picks.
+//! Any bytes are refused or clipped by the C API, with a view, edges and an inside that the first byte picks.
 
 #![no_main]
 
@@ -10,11 +10,13 @@ unsafe extern "C" {
     fn ellortho_create(definition: *const c_char) -> *mut c_void;
     fn ellortho_destroy(handle: *mut c_void);
     fn ellortho_last_error() -> *const c_char;
-    fn ellortho_clip_wkb(
+    fn ellortho_clip_wkb_with(
         handle: *mut c_void,
         wkb: *const u8,
         size: usize,
         tolerance: f64,
+        edges: c_int,
+        inside: c_int,
         out: &mut *mut u8,
         out_size: &mut usize,
     ) -> c_int;
@@ -29,14 +31,15 @@ const VIEWS: [&CStr; 4] = [
 ];
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let Some((&view, wkb)) = bytes.split_first() else {
+    let Some((&choice, wkb)) = bytes.split_first() else {
         return;
     };
+    let (edges, inside) = (c_int::from(choice / 4 % 3), c_int::from(choice / 12 % 3));
     // SAFETY: the calls are as the header documents them.
     unsafe {
-        let handle = ellortho_create(VIEWS[usize::from(view) % VIEWS.len()].as_ptr());
+        let handle = ellortho_create(VIEWS[usize::from(choice) % VIEWS.len()].as_ptr());
         let (mut out, mut size) = (std::ptr::null_mut(), 0);
-        if ellortho_clip_wkb(handle, wkb.as_ptr(), wkb.len(), 0.0, &mut out, &mut size) != 0 {
+        if ellortho_clip_wkb_with(handle, wkb.as_ptr(), wkb.len(), 0.0, edges, inside, &mut out, &mut size) != 0 {
             assert!(!CStr::from_ptr(ellortho_last_error()).to_string_lossy().contains("internal error"));
         }
         ellortho_free(out);

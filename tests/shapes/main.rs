@@ -2,6 +2,7 @@
 
 mod edges;
 mod geos;
+mod limits;
 mod lines;
 mod natural_earth;
 mod polygons;

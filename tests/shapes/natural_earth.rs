@@ -17,12 +17,10 @@ pub fn features(scale: &str, layer: &str) -> Vec<MultiPolygon> {
         };
         Some(parts.into_iter().map(polygon).collect())
     };
-    from_str::<Value>(&earth::geojson(scale, layer)).unwrap()["features"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .filter_map(read)
-        .collect()
+    let document: Value = from_str(&earth::geojson(scale, layer)).unwrap();
+    let features: Vec<_> = document["features"].as_array().unwrap().iter().filter_map(read).collect();
+    assert!(!features.is_empty(), "{scale} {layer}");
+    features
 }
 
 /// `slack` is how far land plus ocean may be from filling the disc.
@@ -83,16 +81,17 @@ fn at_10m() {
 }
 
 #[test]
-fn the_default_tolerance_gives_valid_shapes_too() {
+fn the_default_tolerance_gives_valid_shapes_that_fill_the_disc() {
     let features = [features("110m", "land"), features("110m", "ocean")].concat();
     for origin in views(200) {
         let projection = view(origin, "");
+        let mut area = 0.0;
         for feature in &features {
-            assert_eq!(
-                Geos::from_polygons(&polygons(projection.clip(&feature.clone().into(), None).unwrap())).flaw(),
-                None,
-                "{origin:?}"
-            );
+            let output = Geos::from_polygons(&polygons(projection.clip(&feature.clone().into(), None).unwrap()));
+            assert_eq!(output.flaw(), None, "{origin:?}");
+            area += output.area();
         }
+        // The chords of the horizon take up to 4/3 of the tolerance.
+        assert!((area / disc_area(&projection) - 1.0).abs() < 2e-4, "{origin:?}");
     }
 }

@@ -81,8 +81,20 @@ fn random_rings_on_a_grid_come_out_valid_and_right() {
         if Geos::from_polygons(&input).flaw().is_none() {
             assert_right(&projection, &input, 100, &format!("{corners:?} from {origin:?}"));
             simple += 1;
-        } else if let Ok(output) = projection.clip(&input[0].clone().into(), None) {
-            assert_eq!(Geos::from_polygons(&polygons(output)).flaw(), None, "{corners:?} from {origin:?}");
+        } else {
+            match projection.clip(&input[0].clone().into(), None) {
+                Ok(output) => {
+                    assert_eq!(Geos::from_polygons(&polygons(output)).flaw(), None, "{corners:?} from {origin:?}")
+                }
+                Err(error) => {
+                    let is_one_place =
+                        |at: &[f64; 2]| at[1] == corners[0][1] && (at[0] == corners[0][0] || at[1].abs() == 90.0);
+                    assert!(
+                        error.kind() == ErrorKind::Degenerate && corners.iter().all(is_one_place),
+                        "{corners:?}: {error}"
+                    );
+                }
+            }
         }
     }
     assert!(simple > 1000);

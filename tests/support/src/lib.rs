@@ -7,6 +7,7 @@ pub mod points;
 pub mod proj;
 pub mod reference;
 pub mod shell;
+pub mod spiky;
 
 use ellortho::Projection;
 

@@ -14,6 +14,9 @@ use geo_types::{LineString, Polygon};
 /// A share of the globe that may be mere rounding: 5 m² of the Earth.
 const TINY: f64 = 1e-14;
 
+/// The most vertices in a polygon or a multipolygon. Each takes some 200 bytes to repair.
+const MAX_VERTICES: usize = 20_000_000;
+
 /// It winds once around what it encloses, be it a shell or a hole.
 pub struct Ring {
     /// It ends at its first vertex, or whole turns east or west of it.
@@ -64,6 +67,9 @@ impl<'a> Course<'a> {
     }
 
     pub fn rings(&self, polygons: &[Polygon]) -> Result<Vec<Ring>, Error> {
+        if polygons.iter().flat_map(rings_of).map(|ring| ring.0.len() + 1).sum::<usize>() > MAX_VERTICES {
+            return Err(Error::input("the polygon has more than the limit of 20 million vertices"));
+        }
         let mut rings = Vec::new();
         for polygon in polygons {
             let mut shell_share = 1.0;

@@ -103,19 +103,30 @@ impl<'a> Cutter<'a> {
 
     /// The visible vertices of a path, with those added for the tolerance and at the horizon.
     pub fn cut(&mut self, path: &[Place]) -> Result<Vec<Node>, Error> {
-        let mut nodes = Vec::new();
-        let mut previous = None;
+        let Some(&first) = path.first() else { return Ok(Vec::new()) };
+        let mut nodes = Vec::with_capacity(path.len());
+        // The cosine changes no faster than the place, so one sample speaks for the vertices around it.
+        let (mut last, mut previous) = (self.vertex(first), first);
         for &place in path {
-            let sample = self.horizon.sample(place);
-            self.nearest = self.nearest.max(sample.cosine);
-            if let Some(previous) = previous.replace(sample) {
-                self.cut_edge(previous, sample, &mut nodes)?;
+            let away = (place[0] - last.place[0]).abs() + (place[1] - last.place[1]).abs() * self.resolution.stretch;
+            let is_clear = away.to_radians() < last.cosine.abs() - PLAIN_VIEW;
+            if !is_clear || self.resolution.pieces(previous, place) > 1 {
+                let from = if last.place == previous { last } else { self.horizon.sample(previous) };
+                last = self.vertex(place);
+                self.cut_edge(from, last, &mut nodes)?;
             }
-            if sample.is_visible() {
+            if last.is_visible() {
                 nodes.push(Node { place, role: Role::Plain });
             }
+            previous = place;
         }
         Ok(nodes)
+    }
+
+    fn vertex(&mut self, place: Place) -> Sample {
+        let sample = self.horizon.sample(place);
+        self.nearest = self.nearest.max(sample.cosine);
+        sample
     }
 
     /// Whether any vertex so far was in view by more than we have moved the horizon.
@@ -150,6 +161,8 @@ impl<'a> Cutter<'a> {
             previous = sample;
         }
         self.add_crossings(previous, to, nodes, start);
+        // An edge along the horizon may cross it any number of times.
+        self.resolution.spend((nodes.len() - start).saturating_sub(pieces + 2))?;
 
         if is_reversed {
             nodes[start..].reverse();

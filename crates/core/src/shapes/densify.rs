@@ -57,7 +57,10 @@ impl Resolution {
     pub fn pieces(&self, from: Place, to: Place) -> usize {
         let (lon, lat) = ((to[0] - from[0]).abs(), (to[1] - from[1]).abs() * self.stretch);
         let bend = (self.meridian_bend * lat * (lat + 2.0 * lon) + lon * lon).to_radians().to_radians();
-        (bend / (8.0 * self.tolerance)).sqrt().max(lon.max(lat) / LONGEST_PIECE).ceil().max(1.0) as usize
+        if bend <= 8.0 * self.tolerance && lon.max(lat) <= LONGEST_PIECE {
+            return 1;
+        }
+        (bend / (8.0 * self.tolerance)).sqrt().max(lon.max(lat) / LONGEST_PIECE).ceil() as usize
     }
 
     /// For two approximations, one after the other.
@@ -75,6 +78,11 @@ impl Resolution {
     /// Into how many to divide the horizon: a multiple of 4, so that its axes end at vertices.
     pub fn horizon_pieces(&self) -> usize {
         4 * self.pieces([0.0, 0.0], [90.0, 0.0])
+    }
+
+    /// Raises the limit for an input that has many vertices of its own, to three times at the most.
+    pub fn allow(&self, vertices: usize) {
+        self.left.set((self.left.get() + vertices).min(3 * MAX_ADDED));
     }
 
     /// Counts vertices against the limit.

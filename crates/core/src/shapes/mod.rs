@@ -2,11 +2,13 @@
 //!
 //! A geometry goes through these steps, each in its own file: `tidy` its coordinates, set the
 //! `course` of its edges, `densify` them, `cut` them at the horizon, `rejoin` rings along the
-//! horizon, and `repair` the result.
+//! horizon, and `fill` them, which takes the `repair` of crossings and, rarely, `facets`.
 
 mod course;
 mod cut;
 mod densify;
+mod facets;
+mod fill;
 mod geodesic;
 mod graticule;
 mod guess;
@@ -28,6 +30,7 @@ use cut::{Cutter, Horizon, Node, Role};
 use densify::Resolution;
 use geo_types::{Geometry, GeometryCollection, LineString, MultiLineString, MultiPoint, MultiPolygon, Point, Polygon};
 use rejoin::CutRing;
+use repair::Budget;
 
 /// Longitude and latitude in degrees.
 type Place = [f64; 2];
@@ -74,7 +77,8 @@ impl Projection {
     pub fn clip_with(&self, geometry: &Geometry, options: ClipOptions) -> Result<Option<Geometry>, Error> {
         let resolution = Resolution::new(self, options.tolerance)?;
         let resolution = &if options.edges == Edges::Geodesic { resolution.halved() } else { resolution };
-        Clipper { projection: self, resolution, course: Course::new(self, resolution, options)? }.geometry(geometry, 0)
+        let course = Course::new(self, resolution, options)?;
+        Clipper { projection: self, resolution, course, crossings: Budget::new() }.geometry(geometry, 0)
     }
 
     /// [`clip_with`](Self::clip_with) on well-known binary. It reads ISO or extended WKB in either
@@ -88,6 +92,7 @@ struct Clipper<'a> {
     projection: &'a Projection,
     resolution: &'a Resolution,
     course: Course<'a>,
+    crossings: Budget,
 }
 
 impl Clipper<'_> {
@@ -148,26 +153,16 @@ impl Clipper<'_> {
         let horizon = Horizon::for_rings(self.projection);
         let hides_north = horizon.hides_north();
         let mut cutter = Cutter::new(horizon, self.resolution);
-        let (mut rings, mut cover) = (Vec::new(), 0);
-        for mut ring in self.course.rings(polygons)? {
-            if !ring.is_shell {
-                ring.path.reverse();
-                ring.south = -ring.south;
-            }
+        let mut rings = Vec::new();
+        for ring in self.course.rings(polygons)? {
             let mut nodes = cutter.cut(&ring.path)?;
             // The ring's first vertex came twice.
             nodes.pop_if(|node| node.role == Role::Plain);
-            // The winding number of the hidden pole; or of the other, which is that of the whole view.
-            cover += ring.south + if hides_north != nodes.is_empty() { ring.turns() } else { 0 };
-            if !nodes.is_empty() {
-                rings.push(CutRing { images: self.images(&nodes), nodes, turns: ring.turns() });
-            }
+            // The winding number of the hidden pole; or of the other, if that is the whole view's.
+            let cover = ring.south + if hides_north != nodes.is_empty() { ring.turns() } else { 0 };
+            rings.push(CutRing { images: self.images(&nodes), ring, nodes, cover });
         }
-        let rings = rejoin::along_horizon(self.projection, self.resolution, rings, cover)?;
-        let mut parts = repair::valid_polygons(self.projection, &rings);
-        if parts.is_empty() && cutter.was_in_view() {
-            parts = repair::hairlines(self.projection, &rings);
-        }
+        let parts = fill::polygons(self.projection, self.resolution, &self.crossings, &rings, cutter.was_in_view())?;
         cutter.unless_degenerate(parts, "the polygon is a single point")
     }
 

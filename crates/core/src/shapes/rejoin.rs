@@ -6,6 +6,7 @@
 //! winds around exactly the visible points that it did. No test of what is inside is needed, and
 //! a ring that surrounds the whole view is no special case.
 
+use super::course::Ring;
 use super::cut::{Node, Role};
 use super::densify::Resolution;
 use crate::error::Error;
@@ -14,52 +15,88 @@ use std::f64::consts::{PI, TAU};
 
 /// A ring's visible nodes, on the globe and on the map.
 pub struct CutRing {
+    pub ring: Ring,
     pub nodes: Vec<Node>,
     pub images: Vec<[f64; 2]>,
-    /// How many times it circles the globe, eastward.
-    pub turns: i32,
+    /// How many times it winds around the whole view, besides what its nodes do.
+    pub cover: i32,
 }
 
-/// The closed rings on the map. They may touch and overlap along the horizon.
-pub fn along_horizon(
-    projection: &Projection,
-    resolution: &Resolution,
-    rings: Vec<CutRing>,
-    cover: i32,
-) -> Result<Vec<Vec<[f64; 2]>>, Error> {
-    if cover == 0 && rings.iter().flat_map(|ring| &ring.nodes).all(|node| node.role == Role::Plain) {
-        return Ok(rings.into_iter().map(|ring| ring.images).collect());
+impl CutRing {
+    /// Whether it needs nothing of the horizon.
+    pub fn is_whole(&self) -> bool {
+        self.cover == 0 && self.nodes.iter().all(|node| node.role == Role::Plain)
     }
-    let rim = Rim::new(projection, resolution, &rings);
-    let close = |CutRing { nodes, images, turns }| {
-        let mut ring = Vec::with_capacity(images.len());
-        for (index, (&image, &node)) in images.iter().zip(&nodes).enumerate() {
-            let next = (index + 1) % nodes.len();
-            if !rim.holds(image, node) {
-                ring.push(image);
+}
+
+/// Closes any of the rings that it was made for.
+pub struct Joiner<'a> {
+    rim: Option<Rim<'a>>,
+    resolution: &'a Resolution,
+}
+
+/// What becomes of arcs that run against each other.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Arcs {
+    Cancel,
+    Stay,
+}
+
+impl<'a> Joiner<'a> {
+    pub fn new(projection: &'a Projection, resolution: &'a Resolution, rings: &[CutRing]) -> Self {
+        let rim = (!rings.iter().all(CutRing::is_whole)).then(|| Rim::new(projection, resolution, rings));
+        Self { rim, resolution }
+    }
+
+    /// Gives `emit` the edges of the closed rings, each with how many times it counts. Holes count −1.
+    pub fn close(
+        &self,
+        rings: &[CutRing],
+        arcs: Arcs,
+        mut emit: impl FnMut([f64; 2], [f64; 2], i32),
+    ) -> Result<(), Error> {
+        // Arcs are summed before they are drawn, or nested ones would take quadratic time.
+        let (mut ends, mut whole_turns) = (Vec::new(), 0);
+        for CutRing { ring, nodes, images, cover } in rings {
+            let weight = if ring.is_shell { 1 } else { -1 };
+            let edges = (0..nodes.len()).zip((1..nodes.len()).chain([0]));
+            let Some(rim) = &self.rim else {
+                edges.for_each(|(index, next)| emit(images[index], images[next], weight));
                 continue;
-            }
-            let start = rim.position(image, node);
-            let steps = if node.role == Role::Exit {
-                let turns = if next == 0 { turns as isize } else { 0 };
-                rim.position(images[next], nodes[next]) + turns * rim.angles.len() as isize - start
-            } else if rim.holds(images[next], nodes[next]) {
-                // A visible edge that runs along the horizon follows the rim too, or it would
-                // leave slivers.
-                rim.shortest(rim.position(images[next], nodes[next]) - start)
-            } else {
-                0
             };
-            resolution.spend(steps.unsigned_abs())?;
-            ring.extend((0..steps.abs().max(1)).map(|step| rim.vertex(start + step * steps.signum())));
+            whole_turns += if arcs == Arcs::Cancel { weight * cover * rim.eastward() } else { 0 };
+            let position = |at: usize| rim.holds(images[at], nodes[at]).then(|| rim.position(images[at], nodes[at]));
+            let image = |at: usize, position: Option<isize>| position.map_or(images[at], |at| rim.vertex(at));
+            let mut ahead = if nodes.is_empty() { None } else { position(0) };
+            for (index, next) in edges {
+                let (start, end) = match (std::mem::replace(&mut ahead, position(next)), ahead) {
+                    (Some(start), Some(end)) if nodes[index].role == Role::Exit => {
+                        (start, if next == 0 { end + ring.turns() as isize * rim.len() } else { end })
+                    }
+                    // A visible edge that runs along the horizon follows the rim too, or it would leave slivers.
+                    (Some(start), Some(end)) => (start, start + rim.shortest(end - start)),
+                    (start, end) => {
+                        emit(image(index, start), image(next, end), weight);
+                        continue;
+                    }
+                };
+                let weight = if arcs == Arcs::Cancel { weight } else { (end - start).signum() as i32 };
+                whole_turns += weight * (end.div_euclid(rim.len()) - start.div_euclid(rim.len())) as i32;
+                ends.extend([(start.rem_euclid(rim.len()), -weight), (end.rem_euclid(rim.len()), weight)]);
+            }
         }
-        Ok(ring)
-    };
-    let eastward = if projection.sincos_lat0().0.is_sign_negative() { -cover } else { cover } as isize;
-    let steps = eastward * rim.angles.len() as isize;
-    resolution.spend(steps.unsigned_abs())?;
-    let discs = (0..steps.abs()).map(|step| rim.vertex(step * steps.signum())).collect();
-    rings.into_iter().map(close).chain([Ok(discs)]).collect()
+        let Some(rim) = &self.rim else { return Ok(()) };
+        ends.sort_unstable();
+        let (mut start, mut weight) = (0isize, whole_turns);
+        for (end, change) in ends.into_iter().chain([(rim.len(), 0)]) {
+            if weight != 0 {
+                self.resolution.spend(start.abs_diff(end))?;
+                (start..end).for_each(|at| emit(rim.vertex(at), rim.vertex(at + 1), weight));
+            }
+            (start, weight) = (end, weight - change);
+        }
+        Ok(())
+    }
 }
 
 /// The horizon as a polygon. All arcs of a geometry take their vertices from it, so that where
@@ -88,9 +125,18 @@ impl<'a> Rim<'a> {
                 rim.angles.push(sin.atan2(cos));
             }
         }
-        rim.angles.sort_by(f64::total_cmp);
+        rim.angles.sort_unstable_by(f64::total_cmp);
         rim.angles.dedup();
         rim
+    }
+
+    fn len(&self) -> isize {
+        self.angles.len() as isize
+    }
+
+    /// The winding number of the view, for one turn eastward.
+    fn eastward(&self) -> i32 {
+        if self.near_side < 0.0 { 1 } else { -1 }
     }
 
     /// The disc stretched to a unit circle.
@@ -107,7 +153,7 @@ impl<'a> Rim<'a> {
 
     /// The same move, less any whole turns.
     fn shortest(&self, steps: isize) -> isize {
-        let count = self.angles.len() as isize;
+        let count = self.len();
         (steps + count / 2).rem_euclid(count) - count / 2
     }
 
@@ -117,11 +163,11 @@ impl<'a> Rim<'a> {
         let angle = sin.atan2(cos);
         let lon = (node.place[0] - self.projection.view.parameters.lon0.longitude).to_radians();
         let turns = ((lon - angle) / TAU).round() as isize;
-        turns * self.angles.len() as isize + self.angles.partition_point(|&other| other < angle) as isize
+        turns * self.len() + self.angles.partition_point(|&other| other < angle) as isize
     }
 
     fn vertex(&self, position: isize) -> [f64; 2] {
-        let (sin, cos) = self.angles[position.rem_euclid(self.angles.len() as isize) as usize].sin_cos();
+        let (sin, cos) = self.angles[position.rem_euclid(self.len()) as usize].sin_cos();
         self.projection.view.place(sin, cos * self.near_side)
     }
 }

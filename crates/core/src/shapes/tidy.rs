@@ -23,13 +23,17 @@ pub fn place(Coord { x: lon, y: lat }: Coord) -> Result<Place, Error> {
             "the point {lon:?} {lat:?} is not a longitude and a latitude in degrees{hint}"
         )));
     }
-    let seam = 180.0 * (lon / 180.0).round();
+    let seam = 180.0 * f64::from((lon / 180.0 + 0.5f64.copysign(lon)) as i32);
     let lon = if (lon - seam).abs() <= HAIR { seam } else { lon };
     Ok([lon, if lat.abs() >= 90.0 - HAIR { 90f64.copysign(lat) } else { lat }])
 }
 
 pub fn line(line: &LineString) -> Result<Vec<Place>, Error> {
-    line.0.iter().copied().map(place).collect()
+    let mut path = Vec::with_capacity(line.0.len());
+    for &coord in line {
+        path.push(place(coord)?);
+    }
+    Ok(path)
 }
 
 /// Data is cut at ±180°, or at 0° and 360°. Giving both lips of such a cut the same vertices

@@ -1,0 +1,87 @@
+//! From cut rings to the valid polygons that they bound.
+
+use super::densify::Resolution;
+use super::facets::Facets;
+use super::rejoin::{Arcs, CutRing, Joiner};
+use super::repair::{Area, Budget, Grid};
+use crate::error::Error;
+use crate::projection::Projection;
+use geo_types::Polygon;
+
+/// More crossings than this, and one for every eight vertices, may be those of chords alone.
+const FEW_CROSSINGS: usize = 5000;
+
+/// With `must_show`, rings that bound nothing give a hairline.
+pub fn polygons(
+    projection: &Projection,
+    resolution: &Resolution,
+    budget: &Budget,
+    rings: &[CutRing],
+    must_show: bool,
+) -> Result<Vec<Polygon>, Error> {
+    let grid = Grid::new(projection);
+    if let [ring] = rings
+        && ring.is_whole()
+        && let Some(star) = grid.star(&ring.images)
+    {
+        return Ok(vec![star]);
+    }
+    let joiner = Joiner::new(projection, resolution, rings);
+    let by_chords = |budget: &Budget| {
+        combine(rings, budget, |rings| {
+            let mut edges = Vec::with_capacity(rings.iter().map(|ring| ring.nodes.len()).sum());
+            joiner.close(rings, Arcs::Cancel, |from, to, weight| edges.extend(grid.edge(from, to, weight)))?;
+            Area::new(edges, budget)
+        })
+    };
+    let vertices: usize = rings.iter().map(|cut| cut.ring.path.len()).sum();
+    let by_facets = |budget: &Budget| {
+        resolution.allow(12 * vertices);
+        let facets = Facets::new(projection, resolution)?;
+        combine(rings, budget, |rings| {
+            let (rings, mut edges) = (rings.iter().map(|cut| &cut.ring), Vec::new());
+            facets.close(rings, budget, |from, to, weight| edges.extend(grid.edge(from, to, weight)))?;
+            Area::new(edges, budget)
+        })
+    };
+    // What still crosses on facets is a true tangle, and keeps its exact vertices.
+    let few = FEW_CROSSINGS + vertices / 8;
+    let area =
+        budget.within(few, by_chords).or_else(|_| budget.within(few, by_facets)).or_else(|_| by_chords(budget))?;
+
+    let polygons = area.polygons(grid);
+    if !polygons.is_empty() || !must_show {
+        return Ok(polygons);
+    }
+    let mut strips = Vec::new();
+    joiner.close(rings, Arcs::Stay, |from, to, _| strips.extend(grid.hairline(from, to)))?;
+    Ok(Area::new(strips, budget)?.polygons(grid))
+}
+
+/// The shells less their holes, given what any run of rings winds around.
+fn combine(
+    rings: &[CutRing],
+    budget: &Budget,
+    wound: impl Fn(&[CutRing]) -> Result<Area, Error>,
+) -> Result<Area, Error> {
+    match wound(rings)? {
+        sum if rings.len() == 1 || !sum.has_overlaps() => return Ok(sum),
+        _ => {}
+    }
+    // Where rings overlap or cross themselves, their sum is not what they mean: a hole that is
+    // listed twice would be filled. Each ring is made plain, then the holes, then each polygon.
+    let mut parts = Vec::new();
+    for polygon in rings.chunk_by(|_, next| !next.ring.is_shell) {
+        let mut part = wound(&polygon[..1])?;
+        if polygon.len() > 1 {
+            let mut holes = Vec::new();
+            for hole in polygon[1..].chunks(1) {
+                holes.extend(wound(hole)?.borders(1));
+            }
+            let holes = Area::new(holes, budget)?;
+            part = Area::new(part.borders(1).chain(holes.borders(-1)).collect(), budget)?;
+        }
+        parts.extend(part.borders(1));
+    }
+    Area::new(parts, budget)
+}

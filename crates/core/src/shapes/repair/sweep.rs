@@ -1,0 +1,317 @@
+//! Splits edges until they meet only at their ends, and finds the winding number beside each.
+//!
+//! A line sweeps the points in the order of (x, y), and only edges that are neighbours on it are
+//! compared. So the time is n log n in edges and crossings, however long and close the edges are.
+//!
+//! A crossing is rounded to the grid, which bends its edges and can make new crossings. So a sweep
+//! that bent an edge is done again. The last one bends none, and all its tests are exact.
+
+use super::stack::{DOWN, END, Slot, Stack, UP};
+use crate::error::Error;
+use std::cell::Cell;
+use std::cmp::{Ordering, Reverse, min_by_key};
+use std::collections::BinaryHeap;
+
+/// The most crossings in one geometry. Each splits two edges.
+const MAX_CROSSINGS: usize = 1_000_000;
+
+/// Far more than rounding has been seen to need.
+const MAX_SWEEPS: usize = 40;
+
+/// Coordinates of up to 48 bits.
+pub type Point = [i64; 2];
+
+const BEYOND: Point = [i64::MAX; 2];
+
+/// It runs from the lesser point to the greater. "Above" is its left, even if it is upright.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Edge {
+    pub from: Point,
+    pub to: Point,
+    /// The winding number above, less that below.
+    pub weight: i32,
+}
+
+impl Edge {
+    pub fn new(from: Point, to: Point, weight: i32) -> Option<Self> {
+        match key(from).cmp(&key(to)) {
+            Ordering::Less if weight != 0 => Some(Self { from, to, weight }),
+            Ordering::Greater if weight != 0 => Some(Self { from: to, to: from, weight: -weight }),
+            _ => None,
+        }
+    }
+
+    /// Positive for a point above.
+    fn side(&self, point: Point) -> i128 {
+        turn(self.from, self.to, point)
+    }
+
+    /// Whether it passes through the point, or with `snap` through its cell, between its ends.
+    fn passes(&self, point: Point, snap: bool) -> bool {
+        let (low, high) = (self.from[1].min(self.to[1]), self.from[1].max(self.to[1]));
+        (low..=high).contains(&point[1])
+            && 2 * self.side(point).abs() < if snap { (self.to[0] - self.from[0] + high - low).into() } else { 1 }
+            && self.from < point
+            && point < self.to
+    }
+
+    /// The grid point at which each passes from one side of the other to its other side.
+    fn crossing(&self, other: &Self) -> Option<Point> {
+        if self.from[1].max(self.to[1]) < other.from[1].min(other.to[1]) {
+            return None;
+        }
+        let are_opposite = |a: i128, b: i128| a.signum() * b.signum() < 0;
+        let (before, after) = (other.side(self.from), other.side(self.to));
+        (are_opposite(before, after) && are_opposite(self.side(other.from), self.side(other.to))).then(|| {
+            let share = before as f64 / (before - after) as f64;
+            [0, 1].map(|axis| self.from[axis] + ((self.to[axis] - self.from[axis]) as f64 * share).round() as i64)
+        })
+    }
+}
+
+/// Twice the triangle's area; positive if it runs anticlockwise.
+pub fn turn(a: Point, b: Point, c: Point) -> i128 {
+    i128::from(b[0] - a[0]) * i128::from(c[1] - a[1]) - i128::from(b[1] - a[1]) * i128::from(c[0] - a[0])
+}
+
+/// An edge in its place among the others. The filled area is where the winding number is not 0.
+#[derive(Clone, Copy)]
+pub struct Placed {
+    pub edge: Edge,
+    /// The winding number above it.
+    pub above: i32,
+    /// An earlier border of the face that is below it.
+    pub floor: u32,
+    /// For a border, the next one around the filled face, keeping that on the left.
+    pub next: u32,
+    /// For a border, whether more borders than `next` meet it there.
+    pub is_pinched: bool,
+    /// [`END`] once the line has passed it.
+    slot: Slot,
+}
+
+impl Placed {
+    pub fn is_border(&self) -> bool {
+        self.above == 0 || self.above == self.edge.weight
+    }
+}
+
+/// What is left of the limit on crossings, in splits.
+pub struct Budget(Cell<usize>);
+
+impl Budget {
+    pub fn new() -> Self {
+        Self(Cell::new(2 * MAX_CROSSINGS))
+    }
+
+    /// Tries something with at most so many crossings. They are counted only if it succeeds.
+    pub fn within<T>(&self, crossings: usize, work: impl Fn(&Self) -> Result<T, Error>) -> Result<T, Error> {
+        let lent = self.0.get().min(2 * crossings);
+        let part = Self(Cell::new(lent));
+        work(&part).inspect(|_| self.0.set(self.0.get() - lent + part.0.get()))
+    }
+}
+
+fn too_tangled() -> Error {
+    Error::input("the polygon is too tangled: its edges cross more than the limit of 1 million times")
+}
+
+/// The edges, split and merged, in the order of their starts and from the bottom up.
+pub fn arrange(mut edges: Vec<Edge>, budget: &Budget) -> Result<Vec<Placed>, Error> {
+    let mut is_mirrored = false;
+    for round in 0..MAX_SWEEPS {
+        edges.sort_unstable_by_key(|edge| key(edge.from));
+        let mut sweep = Sweep {
+            placed: Vec::with_capacity(edges.len() + edges.len() / 8),
+            stack: Stack::new(),
+            ends: BinaryHeap::with_capacity(16),
+            tails: BinaryHeap::new(),
+            starting: Vec::new(),
+            around: Vec::new(),
+            has_bent: false,
+            budget,
+        };
+        sweep.run(&edges)?;
+        if !sweep.has_bent && !is_mirrored {
+            return Ok(sweep.placed);
+        }
+        // Bundles of steep edges settle slowly, and level ones at once. So x and y change places.
+        let swaps = is_mirrored || round >= 2;
+        let swap = |Edge { from, to, weight }| Edge::new([from[1], from[0]], [to[1], to[0]], -weight);
+        edges.clear();
+        edges
+            .extend(sweep.placed.iter().filter_map(|placed| if swaps { swap(placed.edge) } else { Some(placed.edge) }));
+        is_mirrored ^= swaps;
+    }
+    Err(too_tangled())
+}
+
+/// A point as one number, which orders as it does.
+fn key([x, y]: Point) -> i128 {
+    i128::from(x) << 64 | i128::from((y ^ i64::MIN) as u64)
+}
+
+struct Sweep<'a> {
+    placed: Vec<Placed>,
+    stack: Stack,
+    /// Where the edges in the stack end. Entries that are out of date stay until their turn.
+    ends: BinaryHeap<Reverse<(i128, u32)>>,
+    /// What splits have cut off.
+    tails: BinaryHeap<Reverse<Edge>>,
+    /// The edges that start at the point in hand.
+    starting: Vec<Edge>,
+    /// The borders that meet there, clockwise, and whether each arrives.
+    around: Vec<(usize, bool)>,
+    /// From then on the stack may be out of order. That can only hide a crossing until the next sweep.
+    has_bent: bool,
+    budget: &'a Budget,
+}
+
+impl Sweep<'_> {
+    fn run(&mut self, mut edges: &[Edge]) -> Result<(), Error> {
+        loop {
+            let ending = loop {
+                match self.ends.peek().map(|&Reverse((end, index))| (end, &self.placed[index as usize])) {
+                    Some((end, placed)) if placed.slot == END || end != key(placed.edge.to) => drop(self.ends.pop()),
+                    other => break other.map(|(_, placed)| (placed.edge.to, placed.slot)),
+                }
+            };
+            let mut point = ending.map_or(BEYOND, |(to, _)| to);
+            for start in [edges.first(), self.tails.peek().map(|tail| &tail.0)] {
+                point = start.map_or(point, |edge| min_by_key(point, edge.from, |&point| key(point)));
+            }
+            if point == BEYOND {
+                return Ok(());
+            }
+            while let Some((edge, rest)) = edges.split_first().filter(|(edge, _)| edge.from == point) {
+                self.starting.push(*edge);
+                edges = rest;
+            }
+            while self.tails.peek().is_some_and(|tail| tail.0.from == point) {
+                self.starting.extend(self.tails.pop().map(|tail| tail.0));
+            }
+            let below = match ending {
+                Some((to, slot)) if to == point => slot,
+                _ => self.stack.find(|index| self.placed[index].edge.side(point) >= 0),
+            };
+            self.visit(point, below)?;
+        }
+    }
+
+    /// Swaps the edges that reach a point for those that leave it. `below` is one of the former,
+    /// or just below the point.
+    fn visit(&mut self, point: Point, mut below: Slot) -> Result<(), Error> {
+        let snap = self.has_bent;
+        let reaching = |sweep: &Self, slot: Slot| {
+            let reaches = |edge: &Edge| edge.to == point || edge.passes(point, snap);
+            sweep.stack.edge(slot).filter(|&index| reaches(&sweep.placed[index].edge))
+        };
+        while reaching(self, below).is_some() {
+            below = self.stack.next(below, DOWN);
+        }
+        self.around.clear();
+        let (mut above, mut is_touched) = (self.stack.next(below, UP), false);
+        while let Some(index) = reaching(self, above) {
+            let edge = self.placed[index].edge;
+            if edge.to != point {
+                // One edge may touch a point. Two cross there.
+                if std::mem::replace(&mut is_touched, true) {
+                    self.spend()?;
+                }
+                self.starting.push(Edge { from: point, ..edge });
+                self.placed[index].edge.to = point;
+            }
+            let placed = &mut self.placed[index];
+            placed.slot = END;
+            if placed.is_border() {
+                self.around.push((index, placed.above != 0));
+            }
+            above = self.stack.next(above, UP);
+        }
+
+        self.merge_starting();
+        let (first, mut top) = (self.placed.len(), below);
+        for edge in self.starting.drain(..) {
+            let (mut winding, mut floor) = (0, 0);
+            if let Some(index) = self.stack.edge(top) {
+                let under = &self.placed[index];
+                (winding, floor) = (under.above, if under.is_border() { index as u32 } else { under.floor });
+            }
+            let unused = self.stack.next(top, UP);
+            top = if unused == above { self.stack.insert_above(top) } else { unused };
+            self.stack.set(top, self.placed.len());
+            let end = Reverse((key(edge.to), self.placed.len() as u32));
+            match self.ends.peek_mut() {
+                Some(mut first) if self.placed[first.0.1 as usize].slot == END => *first = end,
+                first => {
+                    drop(first);
+                    self.ends.push(end);
+                }
+            }
+            let above = winding.wrapping_add(edge.weight);
+            self.placed.push(Placed { edge, above, floor, next: 0, is_pinched: false, slot: top });
+        }
+        while self.stack.next(top, UP) != above {
+            self.stack.remove(self.stack.next(top, UP));
+        }
+
+        self.link(first);
+        self.split_if_crossing(below)?;
+        if top != below { self.split_if_crossing(top) } else { Ok(()) }
+    }
+
+    /// Sorts the starting edges from the bottom up, and makes one of those that run together.
+    fn merge_starting(&mut self) {
+        if self.starting.len() < 2 {
+            return;
+        }
+        self.starting.sort_unstable_by(|a, b| b.side(a.to).cmp(&0).then(b.to.cmp(&a.to)));
+        self.starting.dedup_by(|shorter, kept| {
+            let is_along = kept.side(shorter.to) == 0;
+            if is_along {
+                self.tails.extend(Edge::new(shorter.to, kept.to, kept.weight).map(Reverse));
+                *kept = Edge { weight: kept.weight + shorter.weight, ..*shorter };
+            }
+            is_along
+        });
+        self.starting.retain(|edge| edge.weight != 0);
+    }
+
+    /// Leads each border that arrives at the point to the next one clockwise. Edges from `first` on start there.
+    fn link(&mut self, first: usize) {
+        let started = self.placed.iter().enumerate().skip(first).rev().filter(|(_, placed)| placed.is_border());
+        self.around.extend(started.map(|(index, placed)| (index, placed.above == 0)));
+        for (at, &(index, arrives)) in self.around.iter().enumerate() {
+            if arrives {
+                self.placed[index].next = self.around.get(at + 1).unwrap_or(&self.around[0]).0 as u32;
+                self.placed[index].is_pinched = self.around.len() > 2;
+            }
+        }
+    }
+
+    fn split_if_crossing(&mut self, lower: Slot) -> Result<(), Error> {
+        if let (Some(lower), Some(upper)) = (self.stack.edge(lower), self.stack.edge(self.stack.next(lower, UP)))
+            && let Some(point) = self.placed[lower].edge.crossing(&self.placed[upper].edge)
+        {
+            self.has_bent = true;
+            for index in [lower, upper] {
+                self.spend()?;
+                let Edge { from, to, weight } = self.placed[index].edge;
+                if point == from || point == to {
+                    continue;
+                }
+                self.tails.extend(Edge::new(point, to, weight).map(Reverse));
+                // Rounding can turn the head of a steep edge backwards. It then leaves at once.
+                let head = Edge::new(from, point, weight).expect("the ends differ");
+                self.placed[index].edge = head;
+                self.ends.push(Reverse((key(head.to), index as u32)));
+            }
+        }
+        Ok(())
+    }
+
+    fn spend(&self) -> Result<(), Error> {
+        self.budget.0.set(self.budget.0.get().checked_sub(1).ok_or_else(too_tangled)?);
+        Ok(())
+    }
+}

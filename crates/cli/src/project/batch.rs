@@ -1,7 +1,7 @@
 //! Rows on their way through: gathered, projected together, and written.
 
 use super::{Options, horizon};
-use crate::formats::table::{Frame, Kind, Layout, Row, has_a_say, push_field};
+use crate::formats::table::{Frame, Kind, Layout, MOST_PROSE, Row, has_a_say, push_field};
 use crate::formats::text::push_number;
 use ellortho_core::Projection;
 use ellortho_core::projection::view_of;
@@ -25,8 +25,8 @@ pub struct Batch<'a> {
     pub layout: Option<Layout>,
     /// How many cells were kept from being formulas.
     pub guarded: u64,
-    /// Whether the comments at the top of `cs2cs`-style lines are past.
-    has_begun: bool,
+    /// The bytes of comments so far in `cs2cs`-style lines. The first point ends the search of them.
+    prose: usize,
     /// The output, but for the gaps.
     kept: Vec<u8>,
     gaps: Vec<Gap>,
@@ -38,9 +38,8 @@ pub struct Batch<'a> {
 impl<'a> Batch<'a> {
     /// It starts with the header, if there is one.
     pub fn new(projection: &'a Projection, options: &'a Options, layout: Option<Layout>) -> Self {
-        let (has_begun, kept, gaps, coordinates, text) = Default::default();
-        let mut batch =
-            Self { projection, options, layout: None, guarded: 0, has_begun, kept, gaps, coordinates, text };
+        let (prose, kept, gaps, coordinates, text) = Default::default();
+        let mut batch = Self { projection, options, layout: None, guarded: 0, prose, kept, gaps, coordinates, text };
         if let Some(layout @ Layout { header: Some(header), separator, .. }) = &layout {
             let names = batch.written().names();
             let added = names[..batch.axes()].iter().chain(&["status"]).map(|name| unused(name, layout));
@@ -73,13 +72,14 @@ impl<'a> Batch<'a> {
             (None, Kind::Remark | Kind::Title) => {
                 self.kept.extend_from_slice(row.rest);
                 // The way back must not take the old header for that of the new coordinates.
-                if !self.has_begun && row.rest.starts_with(b"#") && has_a_say(row.rest, &self.written()) {
+                self.prose = self.prose.saturating_add(row.rest.len());
+                if self.prose <= MOST_PROSE && row.rest.starts_with(b"#") && has_a_say(row.rest, &self.written()) {
                     let names = self.written().names()[..self.axes()].join(" ");
                     self.kept.extend_from_slice(format!("\n# {names}").as_bytes());
                 }
             }
             (None, _) => {
-                self.has_begun = true;
+                self.prose = usize::MAX;
                 self.add_gap(row);
                 self.kept.extend((!row.rest.is_empty()).then_some(b' '));
                 self.kept.extend_from_slice(row.rest);

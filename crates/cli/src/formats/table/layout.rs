@@ -94,6 +94,8 @@ impl Search<'_> {
                     if let Some(found) = self.by_row(row, &lines(&titles), &lines(&comments), &separators)? {
                         return Ok(found);
                     }
+                    // A title is tried in many ways, so it counts for more.
+                    bytes += 3 * row.len();
                     titles.push(index);
                 }
             }

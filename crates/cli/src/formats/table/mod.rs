@@ -34,8 +34,8 @@ use source::{Line, Source};
 use std::io::Read;
 use std::ops::Range;
 
-/// How many comments among the points are searched for a second header.
-const MOST_COMMENTS: u64 = 1000;
+/// How many bytes of comments and titles are searched for what they say of the points.
+pub const MOST_PROSE: usize = 1 << 18;
 
 /// What a row holds.
 #[derive(Debug, PartialEq)]
@@ -90,7 +90,8 @@ pub struct Reader<R> {
     totals: Totals,
     /// The line at which the layout became known.
     first_point: u64,
-    comments: u64,
+    /// The bytes of comments and titles so far.
+    prose: usize,
     line: Line,
     fields: Fields,
     warnings: Vec<String>,
@@ -108,7 +109,7 @@ impl<R: Read> Reader<R> {
         let Found { layout, plan, header } = Search { frame: &frame, columns }.run(&mut source)?;
         Ok(Self {
             first_point: source.ahead.back().map_or(0, |line| line.number),
-            comments: 0,
+            prose: 0,
             source,
             fields: Fields::new(layout.as_ref().map_or(b' ', |layout| layout.separator)),
             layout,
@@ -179,14 +180,11 @@ impl<R: Read> Reader<R> {
     /// Of a comment or a title, which is `kind` unless it is a row of units.
     fn read_prose(&mut self, kind: Kind) -> Result<Kind> {
         let (number, text) = (self.line.number, self.line.text.trim_ascii());
-        if text.is_empty() || self.header.contains(&number) {
+        self.prose = self.prose.saturating_add(text.len());
+        if text.is_empty() || self.prose > MOST_PROSE || self.header.contains(&number) {
             return Ok(kind);
         } else if self.points.has_begun {
-            self.comments += 1;
-            if self.comments <= MOST_COMMENTS
-                && self.layout.is_none()
-                && comment::differs(text, &self.frame, &self.points.plan)
-            {
+            if self.layout.is_none() && comment::differs(text, &self.frame, &self.points.plan) {
                 let warning = || format!("\"{}\" is not taken for a header, as points came before it", shown(text));
                 self.points.warn(Doubt::LateHeader, warning);
             }

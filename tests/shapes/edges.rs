@@ -204,6 +204,17 @@ fn specks_slivers_and_miswound_holes_keep_their_side() {
 }
 
 #[test]
+fn a_frame_round_the_world_has_all_of_it_on_its_left() {
+    let projection = view((55.0, 5.0), "");
+    for count in [7, 100, 3001, 4007, 12_345] {
+        let side = move |lat: f64| (0..=count).map(move |at| [f64::from(at) / f64::from(count) * 360.0 - 180.0, lat]);
+        let frame = polygon(&side(-90.0).chain(side(90.0).rev()).collect::<Vec<_>>());
+        let share = area(&projection, &frame, options(Edges::Shortest, Inside::Left)) / disc_area(&projection);
+        assert!(share > 0.9999, "{count}");
+    }
+}
+
+#[test]
 fn what_has_no_one_meaning_is_refused_by_name() {
     let geodesic = options(Edges::Geodesic, Inside::Smaller);
     for (extra, edge, options, words) in [

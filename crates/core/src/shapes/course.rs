@@ -11,8 +11,8 @@ use crate::error::Error;
 use crate::projection::Projection;
 use geo_types::{LineString, Polygon};
 
-/// A share of the globe that may be mere rounding: 5 m² of the Earth.
-const TINY: f64 = 1e-14;
+/// A share of the globe that may be mere rounding, for each vertex: 1 m² of the Earth.
+const TINY: f64 = 2e-15;
 
 /// The most vertices in a polygon or a multipolygon. Each takes some 200 bytes to repair.
 const MAX_VERTICES: usize = 20_000_000;
@@ -127,7 +127,7 @@ impl<'a> Course<'a> {
         }
         let is_left_smaller = match ring.turns() {
             _ if signed.abs() > 0.5 - 1e-12 => true,
-            _ if signed.abs() > TINY => signed > 0.0,
+            _ if signed.abs() > TINY * vertices.len() as f64 => signed > 0.0,
             0 => (planar_area(&ring.path) >= 0.0) == (wound.abs() < 0.5),
             turns => (turns > 0) == (wound.abs() < 0.5),
         };

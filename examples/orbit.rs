@@ -18,8 +18,8 @@ fn main() -> Result<(), Error> {
     let mut z = vec![HEIGHT; x.len()];
 
     let mut visible = vec![false; x.len()];
-    ortho.visible(&x, &y, Some(&z), &mut visible);
-    ortho.forward(&mut x, &mut y, Some(&mut z));
+    assert_eq!(ortho.visible(&x, &y, Some(&z), &mut visible), 0);
+    assert_eq!(ortho.forward(&mut x, &mut y, Some(&mut z)), 0);
 
     let horizon = ortho.horizon();
     println!(r#"<svg xmlns="http://www.w3.org/2000/svg" width="600" height="600" viewBox="-9000 -9000 18000 18000">"#);

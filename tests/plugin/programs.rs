@@ -197,7 +197,7 @@ fn run_keeps_the_users_preloads_and_takes_a_path_with_a_space() {
 #[test]
 fn check_reports_and_fails_with_the_cause() {
     let report = ellortho().env("ELLORTHO_SIMD", "portable").arg("check").text();
-    for expected in [format!("PROJ      {}", proj::version()), "SIMD      portable".into(), "plugin    takes".into()] {
+    for expected in [format!("PROJ      {}", proj::version()), "SIMD      portable".into(), "hook      takes".into()] {
         assert!(report.contains(&expected), "{report}");
     }
     let failures = [

@@ -35,7 +35,7 @@ pub fn main(options: &Options) -> Result<ExitCode> {
     report("PROJ", &format!("{} ({})", proj.version(), proj.file()));
 
     let outcome = proj.install(plugin.as_deref()).and_then(|()| try_example(&proj));
-    report("plugin", if outcome.is_ok() { "takes" } else { "does not take" });
+    report("hook", if outcome.is_ok() { "takes" } else { "does not take" });
     outcome.context("the plugin does not take").map(|()| ExitCode::SUCCESS)
 }
 

@@ -106,7 +106,7 @@ impl<U: Unit> Inverse<U> {
     }
 
     /// `radius` is the disc's, in the units that points arrive in. `outer_noise` is what the
-    /// caller's own rounding adds to [`own_noise`].
+    /// caller's own rounding adds to `own_noise`.
     pub fn new(view: &View, cpu: Cpu, radius: Wide, outer_noise: f64) -> Self {
         let noise = own_noise(view, cpu) + outer_noise;
         let parameters = &view.parameters;

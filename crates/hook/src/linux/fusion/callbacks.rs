@@ -35,7 +35,7 @@ unsafe fn there<const IS_3D: bool>(cpu: Cpu, point: Triple, pipeline: *mut Pj) -
             false => state.run(cpu, pipeline, &state.forward, [lon, lat]).map(|[x, y]| [x, y, height]),
         };
         Triple(match image {
-            Some(image) => plan.there[1].apply(plan.frame.onto_map(image)),
+            Some(image) => plan.onto_map(image),
             None => [FAILED; 3],
         })
     }
@@ -52,7 +52,7 @@ unsafe fn back<const IS_3D: bool>(cpu: Cpu, point: Triple, pipeline: *mut Pj) ->
         if x.abs() > ORDINARY || y.abs() > ORDINARY || z.abs() > ORDINARY {
             return by_steps(fused, -plan.to_map, point, pipeline);
         }
-        let [x, y, z] = plan.frame.off_map(plan.back[0].apply(point.0));
+        let [x, y, z] = plan.off_map(point.0);
         let place = match IS_3D {
             true => state.run(cpu, pipeline, &state.inverse_3d, [x, y, z]),
             false => state.run(cpu, pipeline, &state.inverse, [x, y]).map(|[lon, lat]| [lon, lat, z]),

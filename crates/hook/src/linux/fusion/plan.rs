@@ -22,12 +22,15 @@ pub struct Plan {
     pub there: [Leg; 2],
     /// The same on the way back.
     pub back: [Leg; 2],
-    pub frame: Frame,
+    frame: Frame,
+    /// Whether the map is in metres, east then north, with no false origin. Then all but one of
+    /// the operations on its side change nothing, and a point need not wait for them.
+    is_bare: bool,
 }
 
 /// What PROJ applies around any projection's callbacks.
 #[derive(Clone, Copy)]
-pub struct Frame {
+struct Frame {
     a: f64,
     inverse_a: f64,
     false_origin: [f64; 3],
@@ -36,7 +39,7 @@ pub struct Frame {
 }
 
 /// A run of axis swaps and unit conversions. It scales no axis twice, so it rounds as they do.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Leg {
     swaps: bool,
     divides: bool,
@@ -71,19 +74,44 @@ impl Plan {
                 Some([Leg::read(host, start, direction, first)?, Leg::read(host, end, direction, second)?])
             };
             let to_map = if is_inverted { INVERSE } else { FORWARD };
-            Some(Self {
-                to_map,
-                there: legs(to_map, Radians::AtEnd, Radians::Nowhere)?,
-                back: legs(-to_map, Radians::Nowhere, Radians::AtStart)?,
-                frame: Frame {
-                    a: ortho.a,
-                    inverse_a: ortho.inverse_a,
-                    false_origin: [ortho.x0, ortho.y0, ortho.z0],
-                    to_meter: [ortho.to_meter, ortho.to_meter, ortho.vto_meter],
-                    from_meter: [ortho.fr_meter, ortho.fr_meter, ortho.vfr_meter],
-                },
-            })
+            let there = legs(to_map, Radians::AtEnd, Radians::Nowhere)?;
+            let back = legs(-to_map, Radians::Nowhere, Radians::AtStart)?;
+            let frame = Frame {
+                a: ortho.a,
+                inverse_a: ortho.inverse_a,
+                false_origin: [ortho.x0, ortho.y0, ortho.z0],
+                to_meter: [ortho.to_meter, ortho.to_meter, ortho.vto_meter],
+                from_meter: [ortho.fr_meter, ortho.fr_meter, ortho.vfr_meter],
+            };
+            let is_bare = [there[1], back[0]] == [Leg::EMPTY; 2]
+                && [frame.to_meter, frame.from_meter] == [[1.0; 3]; 2]
+                && frame.false_origin.map(f64::to_bits) == [0; 3];
+            Some(Self { to_map, there, back, frame, is_bare })
         }
+    }
+
+    /// From the kernel's image to the pipeline's end.
+    #[inline(always)]
+    pub fn onto_map(&self, [x, y, z]: [f64; 3]) -> [f64; 3] {
+        let Frame { a, from_meter: unit, false_origin: origin, .. } = self.frame;
+        if self.is_bare {
+            // Adding 0 makes −0 positive.
+            return [x * a + 0.0, y * a + 0.0, z + 0.0];
+        }
+        self.there[1].apply([unit[0] * (x * a + origin[0]), unit[1] * (y * a + origin[1]), unit[2] * (z + origin[2])])
+    }
+
+    /// The reverse.
+    #[inline(always)]
+    pub fn off_map(&self, point: [f64; 3]) -> [f64; 3] {
+        let Frame { inverse_a, to_meter: unit, false_origin: origin, .. } = self.frame;
+        let [x, y, z] = if self.is_bare {
+            point
+        } else {
+            let [x, y, z] = self.back[0].apply(point);
+            [unit[0] * x - origin[0], unit[1] * y - origin[1], unit[2] * z - origin[2]]
+        };
+        [x * inverse_a, y * inverse_a, z]
     }
 
     /// Places all round the origin, the last of them hidden, in the pipeline's own units and order.
@@ -116,12 +144,14 @@ unsafe fn is_plain(pj: &Pj, name: &str, keys: &[&str]) -> bool {
 }
 
 impl Leg {
+    const EMPTY: Self = Self { swaps: false, divides: false, times: [1.0; 3], over: [1.0; 3] };
+
     /// Measures each step on a point of powers of two, which gives its factors exactly.
     ///
     /// # Safety
     /// The steps are live, and no other thread has them.
     unsafe fn read(host: &Host, steps: &[Step], direction: i32, radians: Radians) -> Option<Self> {
-        let mut leg = Self { swaps: false, divides: false, times: [1.0; 3], over: [1.0; 3] };
+        let mut leg = Self::EMPTY;
         let mut has_wrapped = false;
         for index in 0..steps.len() {
             let pj = steps[if direction == FORWARD { index } else { steps.len() - 1 - index }].pj;
@@ -187,23 +217,5 @@ impl Leg {
         let (x, y) = if self.swaps { (y, x) } else { (x, y) };
         let [x, y, z] = [x * self.times[0], y * self.times[1], z * self.times[2]];
         if self.divides { [x / self.over[0], y / self.over[1], z / self.over[2]] } else { [x, y, z] }
-    }
-}
-
-impl Frame {
-    #[inline(always)]
-    pub fn onto_map(&self, [x, y, z]: [f64; 3]) -> [f64; 3] {
-        let (unit, origin) = (self.from_meter, self.false_origin);
-        [unit[0] * (x * self.a + origin[0]), unit[1] * (y * self.a + origin[1]), unit[2] * (z + origin[2])]
-    }
-
-    #[inline(always)]
-    pub fn off_map(&self, [x, y, z]: [f64; 3]) -> [f64; 3] {
-        let (unit, origin) = (self.to_meter, self.false_origin);
-        [
-            (unit[0] * x - origin[0]) * self.inverse_a,
-            (unit[1] * y - origin[1]) * self.inverse_a,
-            unit[2] * z - origin[2],
-        ]
     }
 }

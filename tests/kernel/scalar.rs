@@ -57,7 +57,7 @@ fn every_path_gives_the_bits_of_scalar_arithmetic() {
 fn by_scalars<const N: usize>(kernel: &impl Kernel<N>, cpu: Cpu, points: &[Point]) -> Vec<Point> {
     let one = |point: &Point| {
         let lanes = std::array::from_fn(|axis| Scalar { value: point[axis], is_fused: cpu.is_fused() });
-        let (image, Truth(good)) = kernel.finish(lanes, kernel.begin(lanes));
+        let (image, Truth(good)) = kernel.map(lanes);
         std::array::from_fn(|axis| image.get(axis).map_or(point[axis], |lane| if good { lane.value } else { FAILED }))
     };
     points.iter().map(one).collect()
@@ -149,11 +149,14 @@ impl Lanes for Scalar {
     fn flip_sign(self, sign: Self) -> Self {
         if sign.value.is_sign_negative() { -self } else { self }
     }
-    fn look_up(self, tables: &Tables) -> [Self; 2] {
+    fn look_up(&self, tables: &Tables) -> [Self; 2] {
         tables.pair(self.value.to_bits()).map(|value| self.splat(value))
     }
     fn replace(self, mask: Truth, other: impl Operand<Self>) -> Self {
         if mask.0 { other.lanes(self) } else { self }
+    }
+    fn only(self, mask: Truth) -> Self {
+        self.replace(!mask, 0.0)
     }
     comparisons!(lt le gt ge eq);
 }

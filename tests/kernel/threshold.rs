@@ -3,21 +3,16 @@
 use ellortho::Projection;
 use ellortho_core::projection::{Inverse, view_of};
 use ellortho_core::simd::trig::Degrees;
-use ellortho_core::simd::{Cpu, Kernel, Lanes};
+use ellortho_core::simd::{Cpu, Lanes, Short, Whole};
 use support::reference::{BODIES, Frame, Globe, sweep_size};
 use support::*;
 
 /// Gives the discriminant of a map point, as the inverse rounds it.
 struct Discriminant(Inverse<Degrees>);
 
-impl Kernel<2> for Discriminant {
-    type Begun<L: Lanes> = ();
-
+impl Short<2> for Discriminant {
     #[inline(always)]
-    fn begin<L: Lanes>(&self, _: [L; 2]) {}
-
-    #[inline(always)]
-    fn finish<L: Lanes>(&self, [x, y]: [L; 2], (): ()) -> ([L; 2], L::Mask) {
+    fn image<L: Lanes>(&self, [x, y]: [L; 2]) -> ([L; 2], L::Mask) {
         ([self.0.discriminant(self.0.east_north(x, y)); 2], x.eq(x))
     }
 }
@@ -28,7 +23,7 @@ fn measure(globe: &Globe, frame: &Frame, cpu: Cpu) -> [f64; 2] {
     let view = view_of(&projection);
     let inverse = Inverse::new(view, cpu, view.radius, 0.0);
     let [mut x, mut y, _] = columns(&projection.there(&points::on_horizon(globe.lat0, globe.lon0, 3000)));
-    assert_eq!(cpu.map_planar(&Discriminant(inverse), [&mut x, &mut y]), 0);
+    assert_eq!(cpu.map_planar(&Whole(Discriminant(inverse)), [&mut x, &mut y]), 0);
     [x.into_iter().fold(0.0, f64::max), inverse.threshold()].map(|value| value / view.radius.high.powi(2))
 }
 

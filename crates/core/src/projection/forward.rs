@@ -6,8 +6,8 @@
 use super::parameters::View;
 use super::wide::Wide;
 use crate::simd::polynomial::{inverse_root_series, polynomial};
-use crate::simd::trig::{Meridian, Unit, sincos_latitude, sincos_longitude};
-use crate::simd::{Kernel, Lanes, Mask};
+use crate::simd::trig::{Meridian, Split, Unit};
+use crate::simd::{Input, Kernel, Lanes, Mask};
 use std::marker::PhantomData;
 
 /// The least cosine from the origin that counts as visible. PROJ's allowance, which lets
@@ -67,32 +67,47 @@ impl<L: Lanes> Site<L> {
     }
 }
 
-impl<U: Unit> Kernel<2> for Forward<U> {
-    type Begun<L: Lanes> = ();
-
-    #[inline(always)]
-    fn begin<L: Lanes>(&self, _: [L; 2]) {}
-
-    #[inline(always)]
-    fn finish<L: Lanes>(&self, [lon, lat]: [L; 2], (): ()) -> ([L; 2], L::Mask) {
-        let site = self.site(lon, lat);
-        let good = site.valid & self.faces_viewer(site);
-        let mut image = self.on_map(site, site.meridian_plane([site.bulge; 2]));
-        self.pin_origin(lon, lat, &mut image, None);
-        (image, good)
-    }
+/// A longitude and a latitude on their way to a [`Site`].
+#[derive(Clone, Copy)]
+pub struct Angles<L: Lanes> {
+    lon: Split<L>,
+    lat: Split<L>,
+    valid: L::Mask,
+    /// Whether any lane has the origin's latitude.
+    is_level: bool,
 }
 
-impl<U: Unit> Kernel<3> for Forward<U> {
-    type Begun<L: Lanes> = ();
+impl<U: Unit, const N: usize> Kernel<N> for Forward<U> {
+    type Begun<L: Lanes> = Angles<L>;
+    /// The sine and cosine of the latitude.
+    type Halfway<L: Lanes> = (L, L);
 
     #[inline(always)]
-    fn begin<L: Lanes>(&self, _: [L; 3]) {}
+    fn begin<L: Lanes>(&self, point: [L; N]) -> Angles<L> {
+        self.angles(point[0], point[1])
+    }
 
     #[inline(always)]
-    fn finish<L: Lanes>(&self, [lon, lat, height]: [L; 3], (): ()) -> ([L; 3], L::Mask) {
-        let (mut image, good) = self.in_space(self.site(lon, lat), height);
-        self.pin_origin(lon, lat, &mut image, Some(height));
+    fn go_on<L: Lanes>(&self, point: &impl Input<L, N>, angles: &Angles<L>) -> (L, L) {
+        let (sin, cos) = angles.lat.sincos_latitude::<U>();
+        (sin.flip_sign(point.read()[1]), cos)
+    }
+
+    /// A third coordinate is a height.
+    #[inline(always)]
+    fn finish<L: Lanes>(&self, point: &impl Input<L, N>, angles: &Angles<L>, lat: &(L, L)) -> ([L; N], L::Mask) {
+        let site = self.site_of(angles, lat);
+        let mut image = [site.bulge; N];
+        let good;
+        if N == 2 {
+            good = site.valid & self.faces_viewer(site);
+            [image[0], image[1]] = self.on_map(site, site.meridian_plane([site.bulge; 2]));
+        } else {
+            ([image[0], image[1], image[N - 1]], good) = self.in_space(site, point.read()[N - 1]);
+        }
+        if angles.is_level {
+            self.pin_origin(point.read(), &mut image);
+        }
         (image, good)
     }
 }
@@ -118,11 +133,28 @@ impl<U: Unit> Forward<U> {
 
     #[inline(always)]
     pub fn site<L: Lanes>(&self, lon: L, lat: L) -> Site<L> {
-        let (sin_lat, cos_lat) = sincos_latitude::<U, L>(lat);
-        let bulge = self.bulge(sin_lat, cos_lat);
-        let (sin_lon, cos_lon) = sincos_longitude::<U, L>(lon, self.lon0);
+        let angles = self.angles(lon, lat);
+        let (sin, cos) = angles.lat.sincos_latitude::<U>();
+        self.site_of(&angles, &(sin.flip_sign(lat), cos))
+    }
+
+    #[inline(always)]
+    fn angles<L: Lanes>(&self, lon: L, lat: L) -> Angles<L> {
         let valid = lat.abs().le(U::RIGHT + LATITUDE_SLACK / U::RADIANS) & lon.abs().le(U::MAX_LONGITUDE);
-        Site { sin_lat, cos_lat, sin_lon, cos_lon, bulge, valid }
+        Angles {
+            lat: Split::latitude::<U>(lat),
+            lon: Split::longitude::<U>(lon, self.lon0),
+            valid,
+            is_level: lat.eq(self.lat0).any(),
+        }
+    }
+
+    #[inline(always)]
+    fn site_of<L: Lanes>(&self, angles: &Angles<L>, lat: &(L, L)) -> Site<L> {
+        let (sin_lon, cos_lon) = angles.lon.sincos_longitude::<U>();
+        let (sin_lat, cos_lat) = *lat;
+        let bulge = self.bulge(sin_lat, cos_lat);
+        Site { sin_lat, cos_lat, sin_lon, cos_lon, bulge, valid: angles.valid }
     }
 
     /// (1), as ν − 1, where ν = 1/√w and w = 1 − e² sin²φ.
@@ -168,15 +200,12 @@ impl<U: Unit> Forward<U> {
     /// The origin maps to the false origin by definition. Left to rounding it would be a
     /// nanometre off, and programs would print `-0.00`.
     #[inline(always)]
-    fn pin_origin<L: Lanes>(&self, lon: L, lat: L, image: &mut [L], height: Option<L>) {
-        let level = lat.eq(self.lat0);
-        if level.any() {
-            let at_origin = level & lon.eq(self.lon0.longitude);
-            image[0] = image[0].replace(at_origin, self.origin[0]);
-            image[1] = image[1].replace(at_origin, self.origin[1]);
-            if let Some(height) = height {
-                image[2] = image[2].replace(at_origin, height.mul_add(self.z_per_height, self.origin[2]));
-            }
+    fn pin_origin<L: Lanes, const N: usize>(&self, point: [L; N], image: &mut [L; N]) {
+        let at_origin = point[0].eq(self.lon0.longitude) & point[1].eq(self.lat0);
+        image[0] = image[0].replace(at_origin, self.origin[0]);
+        image[1] = image[1].replace(at_origin, self.origin[1]);
+        if N == 3 {
+            image[N - 1] = image[N - 1].replace(at_origin, point[N - 1].mul_add(self.z_per_height, self.origin[2]));
         }
     }
 

@@ -3,8 +3,8 @@
 
 use super::parameters::{EAST_NORTH, Parameters, View};
 use super::wide::Wide;
-use crate::simd::trig::{Meridian, Unit, direction};
-use crate::simd::{Cpu, Kernel, Lanes, Mask};
+use crate::simd::trig::{Direction, Meridian, Unit};
+use crate::simd::{Cpu, Input, Kernel, Lanes, Mask};
 use std::marker::PhantomData;
 
 /// The constants of the 2D inverse, for angles in `U`.
@@ -33,44 +33,75 @@ pub struct Inverse<U> {
     /// How far from the axis a point may be a pole, and how far from its image it is one.
     near_pole: f64,
     at_pole: f64,
+    /// More than rounding can put a pole or the origin east of the origin's meridian.
+    near_meridian: f64,
     unit: PhantomData<U>,
 }
 
 /// A point this near a pole's image, in radii, is the pole. That is 2 nm on the Earth.
 pub const AT_POLE: f64 = 3.1e-16;
 
+/// The normal at a point of the map.
+#[derive(Clone, Copy)]
+pub struct Normal<L: Lanes> {
+    /// As (out, east, up).
+    normal: [L; 3],
+    from_axis: L,
+    /// Whether the point is on the disc.
+    good: L::Mask,
+    /// Whether any lane may be a pole or the origin.
+    is_near_meridian: bool,
+}
+
 impl<U: Unit> Kernel<2> for Inverse<U> {
     const AVX512_REGISTERS: usize = 1;
-    type Begun<L: Lanes> = ([L; 3], L, L::Mask);
+    const BEGINS_WITH_ROOTS: bool = true;
+    type Begun<L: Lanes> = Normal<L>;
+    type Halfway<L: Lanes> = Direction<L>;
 
-    /// (8): the normal at the point as (out, east, up), its distance from the axis, and whether the
-    /// point is on the disc.
+    /// (8).
     #[inline(always)]
-    fn begin<L: Lanes>(&self, [x, y]: [L; 2]) -> Self::Begun<L> {
+    fn begin<L: Lanes>(&self, [x, y]: [L; 2]) -> Normal<L> {
         let [east, north] = self.east_north(x, y);
         let discriminant = self.discriminant([east, north]);
-        let root = x.splat(0.0).replace(discriminant.ge(self.on_horizon), discriminant.abs().sqrt());
+        let root = discriminant.abs().sqrt().only(discriminant.ge(self.on_horizon));
         let out = root.mul_add(self.out_from[0], north * self.out_from[1]);
         let up = root.mul_add(self.up_from[0], north * self.up_from[1]);
-        ([out, east, up], out.mul_add(out, east * east).sqrt(), discriminant.ge(self.outside))
+        Normal {
+            normal: [out, east, up],
+            from_axis: out.mul_add(out, east * east).sqrt(),
+            good: discriminant.ge(self.outside),
+            is_near_meridian: east.abs().lt(self.near_meridian).any(),
+        }
+    }
+
+    /// (9).
+    #[inline(always)]
+    fn go_on<L: Lanes>(&self, _: &impl Input<L, 2>, begun: &Normal<L>) -> Direction<L> {
+        Direction::of::<U>(begun.normal, begun.from_axis, self.lon0)
     }
 
     #[inline(always)]
-    fn finish<L: Lanes>(&self, [x, y]: [L; 2], (normal, from_axis, good): Self::Begun<L>) -> ([L; 2], L::Mask) {
-        let [mut lon, mut lat] = direction::<U, L>(normal, from_axis, self.lon0); // (9)
+    fn finish<L: Lanes>(
+        &self,
+        point: &impl Input<L, 2>,
+        begun: &Normal<L>,
+        direction: &Direction<L>,
+    ) -> ([L; 2], L::Mask) {
+        let [mut lon, mut lat] = direction.angles::<U>(self.lon0);
 
         // Two places have an answer by definition, which rounding should not blur: a pole is on
         // the origin's meridian, and the false origin is the origin.
-        let (near_pole, level) = (from_axis.lt(self.near_pole), y.eq(self.origin[1]));
-        if (near_pole | level).any() {
+        if begun.is_near_meridian {
+            let (Normal { normal, from_axis, .. }, [x, y]) = (*begun, point.read());
             let [east, north] = self.east_north(x, y);
             let from_pole = east.abs().max((north - self.pole_north).abs());
-            let at_pole = near_pole & from_pole.min(from_axis).le(self.at_pole);
-            let at_origin = level & x.eq(self.origin[0]);
+            let at_pole = from_axis.lt(self.near_pole) & from_pole.min(from_axis).le(self.at_pole);
+            let at_origin = x.eq(self.origin[0]) & y.eq(self.origin[1]);
             lon = lon.replace(at_pole | at_origin, self.lon0.longitude);
             lat = lat.replace(at_pole, x.splat(U::RIGHT).flip_sign(normal[2])).replace(at_origin, self.lat0);
         }
-        ([lon, lat], good)
+        ([lon, lat], begun.good)
     }
 }
 
@@ -139,6 +170,7 @@ impl<U: Unit> Inverse<U> {
             pole_north: (radius * one_minus_e2.sqrt() * cos_lat0).high.copysign(sin_lat0.high),
             near_pole: 1e-7 * radius.high,
             at_pole: AT_POLE * radius.high,
+            near_meridian: 1e-14 * (radius.high + view.center[0].hypot(view.center[1])),
             unit: PhantomData,
         }
     }

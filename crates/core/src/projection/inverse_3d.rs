@@ -10,8 +10,8 @@ use super::forward::MAX_DISTANCE;
 use super::inverse::AT_POLE;
 use super::parameters::View;
 use super::wide::Wide;
-use crate::simd::trig::{Meridian, Unit, direction};
-use crate::simd::{Kernel, Lanes, Mask};
+use crate::simd::trig::{Direction, Meridian, Unit};
+use crate::simd::{Input, Kernel, Lanes, Mask};
 use std::marker::PhantomData;
 
 /// Points nearer the equator's plane are lifted to this distance, which makes the root positive.
@@ -40,7 +40,9 @@ pub struct Inverse3d<U> {
 
 impl<U: Unit> Kernel<3> for Inverse3d<U> {
     const AVX512_REGISTERS: usize = 4;
+    const BEGINS_WITH_ROOTS: bool = true;
     type Begun<L: Lanes> = ([L; 3], L, L, L::Mask);
+    type Halfway<L: Lanes> = Direction<L>;
 
     /// The normal through the point as (out, east, up), its distance from the axis, the height,
     /// and whether the point is in range.
@@ -61,8 +63,19 @@ impl<U: Unit> Kernel<3> for Inverse3d<U> {
     }
 
     #[inline(always)]
-    fn finish<L: Lanes>(&self, _: [L; 3], (normal, from_axis, height, good): Self::Begun<L>) -> ([L; 3], L::Mask) {
-        let [lon, lat] = direction::<U, L>(normal, from_axis, self.lon0);
+    fn go_on<L: Lanes>(&self, _: &impl Input<L, 3>, &(normal, from_axis, ..): &Self::Begun<L>) -> Direction<L> {
+        Direction::of::<U>(normal, from_axis, self.lon0)
+    }
+
+    #[inline(always)]
+    fn finish<L: Lanes>(
+        &self,
+        _: &impl Input<L, 3>,
+        begun: &Self::Begun<L>,
+        direction: &Direction<L>,
+    ) -> ([L; 3], L::Mask) {
+        let (normal, from_axis, height, good) = *begun;
+        let [lon, lat] = direction.angles::<U>(self.lon0);
         let on_axis = from_axis.le(AT_POLE);
         let lon = lon.replace(on_axis, self.lon0.longitude);
         let lat =

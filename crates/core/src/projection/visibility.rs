@@ -1,7 +1,7 @@
 //! What the viewer can see.
 
 use super::{BLOCK, Projection};
-use crate::simd::{Kernel, Lanes};
+use crate::simd::{Lanes, Short, Whole};
 
 /// A point this little below the surface, in semi-major axes, is on it: 0.06 µm on the Earth.
 const ON_SURFACE: f64 = 1e-14;
@@ -9,14 +9,9 @@ const ON_SURFACE: f64 = 1e-14;
 /// Turns the first coordinate into 1 for a point in view, and 0 for a hidden one.
 struct Sight<'a>(&'a Projection);
 
-impl Kernel<3> for Sight<'_> {
-    type Begun<L: Lanes> = ();
-
+impl Short<3> for Sight<'_> {
     #[inline(always)]
-    fn begin<L: Lanes>(&self, _: [L; 3]) {}
-
-    #[inline(always)]
-    fn finish<L: Lanes>(&self, [lon, lat, height]: [L; 3], (): ()) -> ([L; 3], L::Mask) {
+    fn image<L: Lanes>(&self, [lon, lat, height]: [L; 3]) -> ([L; 3], L::Mask) {
         let Projection { view, forward, inverse, inverse_3d, .. } = self.0;
         let parameters = &view.parameters;
         let site = forward.site(lon, lat);
@@ -76,7 +71,7 @@ impl Projection {
                     staged[..count].copy_from_slice(&values[index * BLOCK..][..count]);
                 }
             }
-            failed += self.cpu.map_planar(&Sight(self), block.each_mut().map(|staged| &mut staged[..count]));
+            failed += self.cpu.map_planar(&Whole(Sight(self)), block.each_mut().map(|staged| &mut staged[..count]));
             for (answer, value) in answers.iter_mut().zip(block[0]) {
                 *answer = value == 1.0;
             }

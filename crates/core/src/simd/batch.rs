@@ -3,10 +3,12 @@
 //! Every width does the same operations in the same order, so a point's answer does not depend
 //! on where in a batch it lies.
 
-use super::lanes::{Lanes, Mask, Memory};
+use super::kernel::{Input, Kernel};
+use super::lanes::{Mask, Memory};
 use super::layout::Layout;
 use super::path::{Cpu, Task};
 use super::records::Records;
+use arrayvec::ArrayVec;
 
 /// What each coordinate of a failed point becomes: C's `HUGE_VAL`.
 pub const FAILED: f64 = f64::INFINITY;
@@ -20,21 +22,8 @@ const ALIGN_FROM: usize = 512;
 /// How many points ahead to ask for memory. The CPU's own guess stops at the end of each page.
 const AHEAD: usize = 256;
 
-/// A map of points with `N` coordinates, in two stages.
-///
-/// A batch begins the next points before it finishes these. So square roots belong in the first
-/// stage, where the divider works on them while the other units finish their predecessors. A
-/// kernel without any leaves it empty.
-pub trait Kernel<const N: usize> {
-    /// How many AVX-512 registers to work on in turn: 1, 3 or 4, whichever measures best.
-    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
-    const AVX512_REGISTERS: usize = 3;
-    /// What the first stage hands to the second.
-    type Begun<L: Lanes>;
-    fn begin<L: Lanes>(&self, point: [L; N]) -> Self::Begun<L>;
-    /// The images, and which of them are good. Good images are finite.
-    fn finish<L: Lanes>(&self, point: [L; N], begun: Self::Begun<L>) -> ([L; N], L::Mask);
-}
+/// How many rounds a stage runs before the next takes over. What they leave fits the nearest cache.
+const ROUNDS: usize = 8;
 
 impl Cpu {
     /// Maps one point.
@@ -84,7 +73,7 @@ impl<K: Kernel<N>, P: Layout<N>, const N: usize> Task for One<'_, K, P, N> {
         for axis in 0..N {
             lanes[axis] = single.splat(point[axis]);
         }
-        let (image, good) = kernel.finish(lanes, kernel.begin(lanes));
+        let (image, good) = kernel.map(lanes);
         if !good.any() {
             points.set(0, [FAILED; N]);
             return 1;
@@ -110,15 +99,10 @@ impl<K: Kernel<N>, P: Layout<N>, const N: usize> Task for Many<'_, K, P, N> {
         // A long batch starts its bulk at a cache line, so that no load straddles two.
         let head = if count >= ALIGN_FROM { points.before_line() % width(tail) } else { 0 };
         let (mut done, mut failed) = (head, 0);
-        if count - done >= 2 * width(bulk) {
-            let mut begun = kernel.begin(points.load(bulk, done));
-            while count - done >= width(bulk) {
-                // The last round begins its own points again, which is cheaper than another copy of the code.
-                let next = kernel.begin(points.load(bulk, (done + width(bulk)).min(count - width(bulk))));
-                points.prefetch(done + AHEAD, width(bulk));
-                failed += finish(kernel, bulk, &mut points, done, begun);
-                (begun, done) = (next, done + width(bulk));
-            }
+        if width(tail) == WIDEST {
+            failed += overlapped(kernel, bulk, &mut points, &mut done, count);
+        } else {
+            failed += stage_by_stage(kernel, bulk, &mut points, &mut done, count);
         }
         while count - done >= width(tail) {
             failed += step(kernel, tail, &mut points, done);
@@ -147,6 +131,71 @@ fn width<L: Memory>(_: L) -> usize {
     L::WIDTH
 }
 
+/// With 32 registers all stages fit in one loop. It begins the next points before it finishes these,
+/// so that the divider works beside the other units. Returns how many failed.
+#[inline(always)]
+fn overlapped<L: Memory, K: Kernel<N>, const N: usize>(
+    kernel: &K,
+    like: L,
+    points: &mut impl Layout<N>,
+    done: &mut usize,
+    count: usize,
+) -> usize {
+    let mut failed = 0;
+    if count - *done >= 2 * L::WIDTH {
+        let mut begun = kernel.begin(points.load(like, *done));
+        while count - *done >= L::WIDTH {
+            // The last round begins its own points again, which is cheaper than another copy of the code.
+            let next = kernel.begin(points.load(like, (*done + L::WIDTH).min(count - L::WIDTH)));
+            points.prefetch(*done + AHEAD, L::WIDTH);
+            let point = points.load(like, *done);
+            let begun_here = if K::BEGINS_WITH_ROOTS { begun } else { kernel.begin(point) };
+            failed += put(points, *done, kernel.finish(&point, &begun_here, &kernel.go_on(&point, &begun_here)));
+            (begun, *done) = (next, *done + L::WIDTH);
+        }
+    }
+    failed
+}
+
+/// With 16 registers one loop would spill them, so each stage has its own. Returns how many failed.
+#[inline(always)]
+fn stage_by_stage<L: Memory, const N: usize>(
+    kernel: &impl Kernel<N>,
+    like: L,
+    points: &mut impl Layout<N>,
+    done: &mut usize,
+    count: usize,
+) -> usize {
+    let mut failed = 0;
+    while count - *done >= L::WIDTH {
+        let (rounds, first) = (ROUNDS.min((count - *done) / L::WIDTH), *done);
+        let (mut begun, mut halfway) = (ArrayVec::<_, ROUNDS>::new(), ArrayVec::<_, ROUNDS>::new());
+        for round in 0..rounds {
+            begun.push(kernel.begin(points.load(like, first + round * L::WIDTH)));
+        }
+        for (round, begun) in begun.iter().enumerate() {
+            points.prefetch(first + round * L::WIDTH + AHEAD, L::WIDTH);
+            halfway.push(kernel.go_on(&Unread(points, like, first + round * L::WIDTH), begun));
+        }
+        for (begun, halfway) in begun.iter().zip(&halfway) {
+            let images = kernel.finish(&Unread(points, like, *done), begun, halfway);
+            failed += put(points, *done, images);
+            *done += L::WIDTH;
+        }
+    }
+    failed
+}
+
+/// The points from an index on.
+struct Unread<'a, P, L>(&'a P, L, usize);
+
+impl<P: Layout<N>, L: Memory, const N: usize> Input<L, N> for Unread<'_, P, L> {
+    #[inline(always)]
+    fn read(&self) -> [L; N] {
+        self.0.load(self.1, self.2)
+    }
+}
+
 /// Maps as many points as there are lanes, from `index` on. Returns how many failed.
 #[inline(always)]
 fn step<L: Memory, const N: usize>(
@@ -155,22 +204,18 @@ fn step<L: Memory, const N: usize>(
     points: &mut impl Layout<N>,
     index: usize,
 ) -> usize {
-    let begun = kernel.begin(points.load(like, index));
-    finish(kernel, like, points, index, begun)
+    put(points, index, kernel.map(points.load(like, index)))
 }
 
-/// The second half of [`step`].
+/// Stores images from `index` on. Returns how many failed.
 #[inline(always)]
-fn finish<L: Memory, K: Kernel<N>, const N: usize>(
-    kernel: &K,
-    like: L,
+fn put<L: Memory, const N: usize>(
     points: &mut impl Layout<N>,
     index: usize,
-    begun: K::Begun<L>,
+    (mut image, good): ([L; N], L::Mask),
 ) -> usize {
-    let (mut image, good) = kernel.finish(points.load(like, index), begun);
     for coordinate in &mut image {
-        *coordinate = like.splat(FAILED).replace(good, *coordinate);
+        *coordinate = coordinate.splat(FAILED).replace(good, *coordinate);
     }
     points.store(index, image);
     L::WIDTH - good.count()

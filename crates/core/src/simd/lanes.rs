@@ -69,7 +69,7 @@ pub trait Lanes:
     /// Negates the lanes in which `sign` has its sign bit set.
     fn flip_sign(self, sign: Self) -> Self;
     /// The entries of two tables that the lowest four bits of each lane's pattern point to.
-    fn look_up(self, tables: &Tables) -> [Self; 2];
+    fn look_up(&self, tables: &Tables) -> [Self; 2];
 
     fn lt(self, other: impl Operand<Self>) -> Self::Mask;
     fn le(self, other: impl Operand<Self>) -> Self::Mask;
@@ -78,6 +78,8 @@ pub trait Lanes:
     fn eq(self, other: impl Operand<Self>) -> Self::Mask;
     /// `other` where `mask` holds, and `self` elsewhere.
     fn replace(self, mask: Self::Mask, other: impl Operand<Self>) -> Self;
+    /// `self` where `mask` holds, and 0 elsewhere.
+    fn only(self, mask: Self::Mask) -> Self;
 }
 
 /// Lanes that can be moved to and from memory, which is no business of a kernel.
@@ -203,8 +205,8 @@ impl<S: Simd, V: Register<S>, const N: usize> Lanes for Registers<S, V, N> {
     }
 
     #[inline(always)]
-    fn look_up(self, tables: &Tables) -> [Self; 2] {
-        let mut found = [self; 2];
+    fn look_up(&self, tables: &Tables) -> [Self; 2] {
+        let mut found = [self.splat(0.0); 2];
         for i in 0..N {
             [found[0].0[i], found[1].0[i]] = self.0[i].look_up(tables);
         }
@@ -218,6 +220,11 @@ impl<S: Simd, V: Register<S>, const N: usize> Lanes for Registers<S, V, N> {
     fn replace(self, mask: Self::Mask, other: impl Operand<Self>) -> Self {
         let other = other.lanes(self);
         each!(Registers, i => mask.0[i].select(other.0[i], self.0[i]))
+    }
+
+    #[inline(always)]
+    fn only(self, mask: Self::Mask) -> Self {
+        each!(Registers, i => self.0[i].only(mask.0[i]))
     }
 }
 

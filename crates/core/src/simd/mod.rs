@@ -2,6 +2,7 @@
 
 mod batch;
 mod coefficients;
+mod kernel;
 mod lanes;
 mod layout;
 mod path;
@@ -10,7 +11,8 @@ mod records;
 mod register;
 pub mod trig;
 
-pub use batch::{FAILED, Kernel};
+pub use batch::FAILED;
+pub use kernel::{Input, Kernel, Short, Whole};
 pub use lanes::{Lanes, Mask, Operand};
 pub use path::{Cpu, SimdPath};
 pub use records::Records;

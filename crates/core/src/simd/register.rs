@@ -46,9 +46,15 @@ pub trait Register<S: Simd>: SimdFloat<S, Element = f64> {
     /// The first halves of the pairs of both in turn, and their second halves. It is its own reverse.
     fn transpose(self, other: Self) -> [Self; 2];
 
+    /// As `Lanes::only`.
+    #[inline(always)]
+    fn only(self, mask: Self::Mask) -> Self {
+        mask.select(self, Self::splat(self.token(), 0.0))
+    }
+
     /// As `Lanes::look_up`.
     #[inline(always)]
-    fn look_up(self, tables: &Tables) -> [Self; 2] {
+    fn look_up(&self, tables: &Tables) -> [Self; 2] {
         let (simd, indices) = (self.token(), self.as_slice());
         let pair = |lane: usize| tables.pair(indices[lane].to_bits());
         Self::from_pairs(simd, pair).transpose(Self::from_pairs(simd, |lane| pair(lane + 1)))
@@ -77,7 +83,7 @@ mod x86 {
     use super::{Register, Tables};
     use fearless_simd::prelude::*;
     use fearless_simd::x86::{Avx2, Avx512};
-    use fearless_simd::{f64x2, f64x4, f64x8, kernel};
+    use fearless_simd::{f64x2, f64x4, f64x8, kernel, mask64x4};
     use std::arch::x86_64::*;
 
     #[inline(always)]
@@ -115,22 +121,25 @@ mod x86 {
             unpack(self.token(), self, other)
         }
 
-        /// The four indices leave the vector unit together, as each such move holds up the multipliers.
         #[inline(always)]
-        fn look_up(self, tables: &Tables) -> [Self; 2] {
+        fn only(self, mask: Self::Mask) -> Self {
             kernel!(
                 #[inline(always)]
-                fn lowest_bytes(_simd: Avx2, index: f64x4<Avx2>) -> u32 {
-                    let picks = _mm256_setr_epi32(0xffff_0800_u32 as i32, -1, -1, -1, 0x0800_ffff, -1, -1, -1);
-                    let picked = _mm256_shuffle_epi8(_mm256_castpd_si256(index.into()), picks);
-                    _mm_cvtsi128_si32(_mm_or_si128(
-                        _mm256_castsi256_si128(picked),
-                        _mm256_extracti128_si256::<1>(picked),
-                    )) as u32
+                fn and(simd: Avx2, value: f64x4<Avx2>, mask: mask64x4<Avx2>) -> f64x4<Avx2> {
+                    _mm256_and_pd(value.into(), _mm256_castsi256_pd(mask.into())).simd_into(simd)
                 }
             );
-            let (simd, indices) = (self.token(), lowest_bytes(self.token(), self));
-            let pair = |lane: usize| tables.pair((indices >> (8 * lane)).into());
+            and(self.token(), self, mask)
+        }
+
+        /// The indices come through memory, as each move out of the vector unit holds up the multipliers.
+        #[inline(always)]
+        fn look_up(&self, tables: &Tables) -> [Self; 2] {
+            let (simd, indices) = (self.token(), self.as_slice());
+            #[allow(unsafe_code)]
+            // SAFETY: the first byte of a double that is borrowed. Volatile, or the compiler makes it a move again.
+            let pair =
+                |lane: usize| tables.pair(unsafe { (&raw const indices[lane]).cast::<u8>().read_volatile() }.into());
             from_two_pairs(simd, pair(0), pair(2)).transpose(from_two_pairs(simd, pair(1), pair(3)))
         }
     }
@@ -161,7 +170,7 @@ mod x86 {
         }
 
         #[inline(always)]
-        fn look_up(self, tables: &Tables) -> [Self; 2] {
+        fn look_up(&self, tables: &Tables) -> [Self; 2] {
             kernel!(
                 #[inline(always)]
                 fn permute(simd: Avx512, index: f64x8<Avx512>, table: &[f64; 16]) -> f64x8<Avx512> {
@@ -169,7 +178,7 @@ mod x86 {
                     _mm512_permutex2var_pd(low.into(), _mm512_castpd_si512(index.into()), high.into()).simd_into(simd)
                 }
             );
-            [permute(self.token(), self, &tables.apart[0]), permute(self.token(), self, &tables.apart[1])]
+            [permute(self.token(), *self, &tables.apart[0]), permute(self.token(), *self, &tables.apart[1])]
         }
     }
 }

@@ -91,24 +91,42 @@ impl Meridian {
     }
 }
 
-/// Sine and cosine of a latitude. One past a pole counts as the pole.
-#[inline(always)]
-pub fn sincos_latitude<U: Unit, L: Lanes>(lat: L) -> (L, L) {
-    let size = lat.abs().min(U::RIGHT);
-    let index = size.mul_add(1.0 / U::LATITUDE.step, ROUNDER);
-    let remainder = U::LATITUDE.remainder(size, index - ROUNDER);
-    let (sin, cos) = U::LATITUDE.advance::<U, L>(index.look_up(&LATITUDES), remainder);
-    (sin.flip_sign(lat), cos)
+/// An angle as a step of a table, in the lowest bits of `index`, and what is left.
+#[derive(Clone, Copy)]
+pub struct Split<L> {
+    index: L,
+    remainder: L,
 }
 
-/// Sine and cosine of `lon - origin`, for `lon` up to [`Unit::MAX_LONGITUDE`].
-#[inline(always)]
-pub fn sincos_longitude<U: Unit, L: Lanes>(lon: L, origin: Meridian) -> (L, L) {
-    // The origin's whole steps only shift the index.
-    let rounder = ROUNDER - origin.steps;
-    let index = (lon - origin.rest).mul_add(1.0 / (U::LONGITUDE.step + U::LONGITUDE.rest), rounder);
-    let remainder = U::LONGITUDE.remainder(lon, index - rounder) - origin.rest;
-    U::LONGITUDE.advance::<U, L>(index.look_up(&LONGITUDES), remainder)
+impl<L: Lanes> Split<L> {
+    /// The size of a latitude. One past a pole counts as the pole.
+    #[inline(always)]
+    pub fn latitude<U: Unit>(lat: L) -> Self {
+        let size = lat.abs().min(U::RIGHT);
+        let index = size.mul_add(1.0 / U::LATITUDE.step, ROUNDER);
+        Self { index, remainder: U::LATITUDE.remainder(size, index - ROUNDER) }
+    }
+
+    /// `lon - origin`, for `lon` up to [`Unit::MAX_LONGITUDE`].
+    #[inline(always)]
+    pub fn longitude<U: Unit>(lon: L, origin: Meridian) -> Self {
+        // The origin's whole steps only shift the index.
+        let rounder = ROUNDER - origin.steps;
+        let index = (lon - origin.rest).mul_add(1.0 / (U::LONGITUDE.step + U::LONGITUDE.rest), rounder);
+        Self { index, remainder: U::LONGITUDE.remainder(lon, index - rounder) - origin.rest }
+    }
+
+    /// Sine and cosine of a latitude's size.
+    #[inline(always)]
+    pub fn sincos_latitude<U: Unit>(&self) -> (L, L) {
+        U::LATITUDE.advance::<U, L>(self.index.look_up(&LATITUDES), self.remainder)
+    }
+
+    /// Sine and cosine of a longitude.
+    #[inline(always)]
+    pub fn sincos_longitude<U: Unit>(&self) -> (L, L) {
+        U::LONGITUDE.advance::<U, L>(self.index.look_up(&LONGITUDES), self.remainder)
+    }
 }
 
 impl<const SIN: usize, const COS: usize> Steps<SIN, COS> {
@@ -135,35 +153,49 @@ impl<const SIN: usize, const COS: usize> Steps<SIN, COS> {
     }
 }
 
-/// The longitude, between ±180°, and the latitude of the direction (out, east, up), where `out`
-/// is towards `origin` and `from_axis` is the length of (out, east).
-#[inline(always)]
-pub fn direction<U: Unit, L: Lanes>([out, east, up]: [L; 3], from_axis: L, origin: Meridian) -> [L; 2] {
-    // Never 0/0, not even on the axis: the host may trap invalid operations.
-    let (lon, lat) = (Octant::of::<U>(east.abs(), out.abs().max(1e-100)), Octant::of::<U>(up.abs(), from_axis));
-    let (lon_tangent, lat_tangent) = if U::ONE_BY_ONE {
-        (lon.rise / lon.run, lat.rise / lat.run)
-    } else {
-        // The divider is what limits a batch, so one division serves both.
-        let inverse = out.splat(1.0) / (lon.run * lat.run);
-        (lon.rise * lat.run * inverse, lat.rise * lon.run * inverse)
-    };
+/// A longitude and a latitude, each as `coarse + atan(tangent)`.
+#[derive(Clone, Copy)]
+pub struct Direction<L> {
+    coarse: [L; 2],
+    tangent: [L; 2],
+}
 
-    let Steps { step, rest, .. } = U::LONGITUDE;
-    let behind = out.lt(0.0);
-    let coarse = lon.coarse.replace(behind, out.splat(8.0 * step) - lon.coarse).flip_sign(east) + origin.whole;
-    let fine =
-        plus_arctangent::<U, L>(out.splat(origin.rest), lon_tangent.replace(behind, -lon_tangent).flip_sign(east));
-    // Wrap the exact part and add again, so that the answer is rounded once at its full size.
-    let past = with_coarse::<U, L>(coarse, fine).abs().gt(2.0 * U::RIGHT + U::OVERSHOOT);
-    let lon = with_coarse::<U, L>(coarse.replace(past, coarse - origin.turn), fine);
+impl<L: Lanes> Direction<L> {
+    /// Of (out, east, up), where `out` is towards `origin` and `from_axis` is the length of (out, east).
+    #[inline(always)]
+    pub fn of<U: Unit>([out, east, up]: [L; 3], from_axis: L, origin: Meridian) -> Self {
+        // Never 0/0, not even on the axis: the host may trap invalid operations.
+        let (lon, lat) = (Octant::of::<U>(east.abs(), out.abs().max(1e-100)), Octant::of::<U>(up.abs(), from_axis));
+        let (lon_rise, lat_rise) = (lon.rise.flip_sign(out).flip_sign(east), lat.rise.flip_sign(up));
+        let tangent = if U::ONE_BY_ONE {
+            [lon_rise / lon.run, lat_rise / lat.run]
+        } else {
+            // The divider is what limits a batch, so one division serves both.
+            let inverse = out.splat(1.0) / (lon.run * lat.run);
+            [lon_rise * lat.run * inverse, lat_rise * lon.run * inverse]
+        };
+        let right = out.splat(4.0 * U::LONGITUDE.step);
+        let from_origin = (right - (right - lon.coarse).flip_sign(out)).flip_sign(east);
+        Self { coarse: [from_origin + origin.whole, lat.coarse.flip_sign(up)], tangent }
+    }
 
-    let size = if rest == 0.0 {
-        plus_arctangent::<U, L>(lat.coarse, lat_tangent)
-    } else {
-        lat.coarse + plus_arctangent::<U, L>(lat.coarse * (rest / step), lat_tangent)
-    };
-    [lon, size.flip_sign(up)]
+    /// The longitude, between ±180°, and the latitude.
+    #[inline(always)]
+    pub fn angles<U: Unit>(&self, origin: Meridian) -> [L; 2] {
+        let Steps { step, rest, .. } = U::LONGITUDE;
+        let (lon_series, lat_series) =
+            (arctangent_series::<U, L>(self.tangent[0]), arctangent_series::<U, L>(self.tangent[1]));
+        let Self { coarse: [lon, lat], tangent } = *self;
+        let fine = tangent[0].mul_add(lon_series, origin.rest);
+        // Wrap the exact part and add again, so that the answer is rounded once at its full size.
+        let past = with_coarse::<U, L>(lon, fine).abs().gt(2.0 * U::RIGHT + U::OVERSHOOT);
+        let lon = with_coarse::<U, L>(lon - lon.splat(origin.turn).only(past), fine);
+        if rest == 0.0 {
+            [lon, tangent[1].mul_add(lat_series, lat)]
+        } else {
+            [lon, lat + tangent[1].mul_add(lat_series, lat * (rest / step))]
+        }
+    }
 }
 
 /// `fine` plus the angle that `coarse`, a multiple of the longitude table's short step, stands for.
@@ -188,20 +220,17 @@ impl<L: Lanes> Octant<L> {
         const TAN_22_5: f64 = std::f64::consts::SQRT_2 - 1.0;
         // All that `x` waits for is a comparison, as it may be the last to arrive.
         let (above, below) = (x.lt(y * (1.0 / TAN_22_5)), x.gt(y * TAN_22_5));
-        let (x_above, y_below) = (x.splat(0.0).replace(above, x), x.splat(0.0).replace(below, y));
-        // Adding −0 changes nothing, so the compiler may make that one masked addition.
-        let (y_above, x_below) = (x.splat(-0.0).replace(above, y), x.splat(0.0).replace(below, x));
-        let half = x.splat(0.0).replace(above, 2.0 * U::LONGITUDE.step);
+        let half = x.splat(2.0 * U::LONGITUDE.step);
         Self {
-            coarse: x.splat(4.0 * U::LONGITUDE.step).replace(below, half),
-            rise: y_below - x_above,
-            run: x_below + y_above,
+            coarse: half.only(above) + half.only(!below),
+            rise: y.only(below) - x.only(above),
+            run: x.only(below) + y.only(above),
         }
     }
 }
 
-/// `base + atan(tangent)`, within 22.5°.
+/// `atan(tangent) / tangent`, within 22.5°.
 #[inline(always)]
-fn plus_arctangent<U: Unit, L: Lanes>(base: L, tangent: L) -> L {
-    tangent.mul_add(polynomial(tangent * tangent, U::ATAN, U::ONE_BY_ONE), base)
+fn arctangent_series<U: Unit, L: Lanes>(tangent: L) -> L {
+    polynomial(tangent * tangent, U::ATAN, U::ONE_BY_ONE)
 }

@@ -1,7 +1,6 @@
 //! A host under `ellortho run` differs from stock in `+proj=ortho` alone, and hears of what it should.
 
 use crate::programs::under_run;
-use crate::wheels::proj_of;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -88,20 +87,53 @@ fn a_versioned_folder_beside_ours_hides_nothing() {
     assert_same_gdal(&[], &ours);
 }
 
+/// As a server's backend does, the child loads PROJ after the fork. It runs nothing at its exit.
 #[test]
-fn a_proj_that_comes_late_gets_one_line_whose_advice_works() {
-    let script = "import pyproj; \
-        print(round(pyproj.Transformer.from_crs('OGC:CRS84', '+proj=ortho +R=6371000 +mode=3d').transform(60, 0, 0)[2]))";
-    let missed = under_run(python()).args(["-c", script]).outcome("");
-    let (proj, _) = proj_of("pyproj");
-    let names_it = |line: &str| line.contains("stock") && line.ends_with(proj.file_name().unwrap().to_str().unwrap());
-    assert!(missed.stdout == "0\n" && matches!(our_lines(&missed)[..], [line] if names_it(line)), "{missed:?}");
+fn a_proj_that_comes_with_a_module_is_taken_even_in_a_forked_child() {
+    let script = "import os
+if os.fork() == 0:
+    import pyproj
+    view = pyproj.Transformer.from_crs('OGC:CRS84', '+proj=ortho +R=6371000 +mode=3d')
+    print(round(view.transform(60, 0, 0)[2] / 6371), flush=True)
+    os._exit(0)
+os.wait()";
+    for (disable, depth) in [("0", "-500\n"), ("1", "0\n")] {
+        let variables = [("ELLORTHO_DISABLE", disable), ("ELLORTHO_QUIET", "1")];
+        let outcome = under_run(python()).envs(variables).args(["-c", script]).outcome("");
+        assert_eq!((&*outcome.stdout, &*outcome.stderr), (depth, ""));
+    }
+}
 
+#[test]
+fn dlopen_finds_and_reports_what_it_did_without_us_however_the_program_is_linked() {
+    let folder = tempfile::tempdir().unwrap();
+    let plugins = other_plugin(folder.path().join("own"));
+    let module =
+        compile(folder.path(), "tests/plugin/other_plugin.c", &["-shared", "-fPIC", "-Wl,--no-as-needed", "-lproj"]);
+    let copy = folder.path().join("copy.so");
+    fs::copy(library(), &copy).unwrap();
+    let names = ["gdal_other.so", "$ORIGIN/own/gdal_other.so", "/no/such.so", "none.so", module.to_str().unwrap()];
+    for (flags, is_reached) in
+        [("-Wl,-z,lazy", true), ("-Wl,-z,now", true), ("-fno-plt", true), ("-fno-pie -no-pie -DBY_ADDRESS", false)]
+    {
+        let flags = format!("{flags} -ldl -Wl,--enable-new-dtags,-rpath,{}", plugins.display());
+        let program = compile(folder.path(), "tests/plugin/modules.c", &flags.split(' ').collect::<Vec<_>>());
+        let expected = stock(&program).args(names).text();
+        assert!(expected.starts_with("open\nopen\n/no/such.so: ") && expected.ends_with("stock\n"), "{expected}");
+        let found = under_run(&program).env("LD_PRELOAD", &copy).args(names).outcome("");
+        assert_eq!(found.stdout, if is_reached { expected.replace("stock", "hooked") } else { expected }, "{flags}");
+        assert_eq!(our_lines(&found).is_empty(), is_reached, "{found:?}");
+    }
+}
+
+#[test]
+fn a_proj_that_comes_by_a_bare_name_gets_one_line_whose_advice_works() {
     let load = |name: &str, value: &str| {
         let script = "import ctypes; ctypes.CDLL('libproj.so')";
         our_lines(&under_run(python()).args(["-c", script]).env(name, value).outcome("")).join("\n")
     };
     let advice = load("LD_PRELOAD", "");
+    assert!(advice.lines().count() == 1 && advice.contains("stayed stock"), "{advice}");
     assert_eq!(load("LD_PRELOAD", advice.rsplit_once("its file, ").unwrap().1), "");
     assert_eq!(load("ELLORTHO_DISABLE", "1"), "");
 }

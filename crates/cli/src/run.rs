@@ -1,7 +1,7 @@
 //! `ellortho run`: becomes the command, with the plugin on.
 //!
-//! `LD_PRELOAD` reaches programs that link PROJ. `GDAL_DRIVER_PATH` reaches those that load GDAL
-//! later, as Python does.
+//! `LD_PRELOAD` reaches programs that link PROJ, or load a module that does. `GDAL_DRIVER_PATH`
+//! reaches those that load GDAL in any other way.
 
 use anyhow::Result;
 use std::ffi::OsString;

@@ -3,6 +3,7 @@
 use libloading::os::unix;
 use std::ffi::{CStr, OsStr, OsString, c_int, c_void};
 use std::mem::ManuallyDrop;
+use std::ops::Range;
 use std::os::unix::ffi::OsStrExt;
 
 #[cfg(target_pointer_width = "64")]
@@ -72,7 +73,7 @@ pub fn file_of(address: *const c_void) -> Option<OsString> {
 /// A loaded program or library.
 pub struct Object<'a> {
     pub name: &'a CStr,
-    base: usize,
+    pub base: usize,
     headers: &'a [Header],
 }
 
@@ -92,6 +93,30 @@ impl Object<'_> {
         }
         let rights = [(libc::PF_R, libc::PROT_READ), (libc::PF_W, libc::PROT_WRITE), (libc::PF_X, libc::PROT_EXEC)];
         Some(rights.iter().filter(|(flag, _)| segment.p_flags & flag != 0).map(|(_, right)| right).sum())
+    }
+
+    /// Calls `write` with `bytes` writable, if they are in this object, and leaves their protection as it was.
+    pub fn unlocked(&self, bytes: Range<usize>, write: impl FnOnce()) -> Option<std::io::Result<()>> {
+        let (rights, start) = (self.protection(bytes.start)?, page_of(bytes.start));
+        let is_locked = rights & libc::PROT_WRITE == 0;
+        // SAFETY: the pages are the object's, and they stay readable.
+        let protect = |rights| !is_locked || unsafe { libc::mprotect(start as _, bytes.end - start, rights) } == 0;
+        if !protect(rights | libc::PROT_WRITE) {
+            return Some(Err(std::io::Error::last_os_error()));
+        }
+        write();
+        // Should this fail, the bytes are written all the same.
+        protect(rights);
+        Some(Ok(()))
+    }
+
+    /// Its tags, each with its value.
+    #[cfg(all(target_arch = "x86_64", target_pointer_width = "64"))]
+    pub fn dynamic_section(&self) -> Option<&[[usize; 2]]> {
+        let header = self.headers.iter().find(|header| header.p_type == libc::PT_DYNAMIC)?;
+        let start = self.base.wrapping_add(header.p_vaddr as usize);
+        // SAFETY: the section is mapped for as long as the object is.
+        Some(unsafe { std::slice::from_raw_parts(start as _, header.p_memsz as usize / size_of::<[usize; 2]>()) })
     }
 }
 

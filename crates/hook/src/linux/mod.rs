@@ -4,6 +4,8 @@ mod extensions;
 mod fusion;
 mod gdal;
 mod host;
+#[cfg(all(target_arch = "x86_64", target_pointer_width = "64"))]
+mod late;
 mod loader;
 mod notice;
 mod operation;
@@ -83,7 +85,7 @@ fn install(library: Library) -> Result<(), Error> {
 }
 
 /// Does `work` that the host did not ask for, and leaves it no trace in `errno`.
-fn unasked(work: fn()) {
+fn unasked(work: impl FnOnce() + std::panic::UnwindSafe) {
     // SAFETY: it is this thread's own `errno`.
     let (errno, before) = unsafe { (libc::__errno_location(), *libc::__errno_location()) };
     let _ = std::panic::catch_unwind(work);
@@ -91,8 +93,7 @@ fn unasked(work: fn()) {
     unsafe { *errno = before };
 }
 
-/// Installs in what is loaded now. The loader tells nobody of a PROJ that comes later, so if that
-/// stays stock it gets its line at exit.
+/// Installs in what is loaded now. A PROJ that comes later, and stays stock, gets its line at exit.
 fn move_in() {
     extern "C" fn at_exit() {
         unasked(|| {
@@ -132,6 +133,10 @@ pub fn on_load() {
         if entries.any(|entry| file_name(entry) == file_name(own.as_bytes())) {
             move_in();
             gdal::step_aside_if_linked();
+            #[cfg(all(target_arch = "x86_64", target_pointer_width = "64"))]
+            if !is_disabled() {
+                late::watch();
+            }
         }
     });
 }

@@ -1,14 +1,14 @@
 //! The hook: our constructors in the `ortho` and `pipeline` rows of PROJ's table of operations.
 
 use super::host::Host;
-use super::loader::{find_object, page_of};
+use super::loader::find_object;
 use super::notice::NOT_HONOURED;
 use super::operation::{is_taken_over, take_over};
 use super::pj::{Constructor, Pj, Row};
 use super::{extensions, fusion, probe};
 use ellortho_core::Error;
 use once_cell::sync::OnceCell;
-use std::ffi::{CStr, c_char, c_void};
+use std::ffi::{CStr, c_char};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicPtr, AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
@@ -109,35 +109,18 @@ impl Cells {
     /// copy could lock the page while another writes.
     fn exchange(&self, old: Entry, new: Entry) -> Result<bool, Error> {
         let [first, last] = self.0.map(|cell| cell.as_ptr().addr());
-        let protect = |rights| {
-            let start = page_of(first);
-            // SAFETY: these are the pages of the row, and they stay readable.
-            match unsafe { libc::mprotect(start as *mut c_void, last + size_of::<usize>() - start, rights) } {
-                0 => Ok(()),
-                _ => Err(crate::failure(format!(
-                    "mprotect failed on its table of operations: {}",
-                    std::io::Error::last_os_error()
-                ))),
+        let mut is_exchanged = false;
+        let mut write = || {
+            is_exchanged = self.read() == old;
+            if is_exchanged {
+                self.0[0].store(new.constructor, Ordering::Release);
+                self.0[1].store(new.description, Ordering::Release);
             }
         };
-        let write = |rights| {
-            if self.read() != old {
-                return Ok(false);
-            }
-            let is_locked = rights & libc::PROT_WRITE == 0;
-            if is_locked {
-                protect(rights | libc::PROT_WRITE)?;
-            }
-            self.0[0].store(new.constructor, Ordering::Release);
-            self.0[1].store(new.description, Ordering::Release);
-            if is_locked {
-                // Should this fail, the hook is in all the same.
-                let _ = protect(rights);
-            }
-            Ok(true)
-        };
-        find_object(|object| object.protection(first).map(write))
-            .unwrap_or_else(|| Err(crate::failure("its table of operations is not in a loaded object")))
+        find_object(|object| object.unlocked(first..last + size_of::<usize>(), &mut write))
+            .ok_or_else(|| crate::failure("its table of operations is not in a loaded object"))?
+            .map_err(|cause| crate::failure(format!("mprotect failed on its table of operations: {cause}")))?;
+        Ok(is_exchanged)
     }
 }
 

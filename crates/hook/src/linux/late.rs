@@ -1,0 +1,92 @@
+//! Reaching a PROJ that comes with a module, as in Python and PostgreSQL.
+//!
+//! The loader tells nobody what it loads, and an exported `dlopen` would be forced on all who link
+//! us. So, under `LD_PRELOAD` alone, the program's own imports of it are pointed here.
+
+use super::host::Host;
+use super::loader::{Library, Object, file_of, find_object};
+use libc::{Elf64_Rela, Elf64_Sym};
+use once_cell::sync::OnceCell;
+use std::ffi::{CStr, c_char, c_int, c_void};
+
+type Open = unsafe extern "C" fn(*const c_char, c_int) -> *mut c_void;
+
+static STOCK: OnceCell<Open> = OnceCell::new();
+
+/// Before `main`, in the program and the libraries that it links.
+pub fn watch() -> Option<()> {
+    // SAFETY: that is its type. Our own import will not do: another copy of us may have redirected it.
+    STOCK.set(unsafe { Library::global()?.symbol("dlopen") }?).ok()?;
+    find_object(|object| {
+        for slot in imports(&object, c"dlopen").into_iter().flatten() {
+            // SAFETY: it is the word through which the object calls `dlopen`, and no other thread has started.
+            // If it cannot be written, the line at exit must do.
+            let _ = object.unlocked(slot.addr()..slot.addr() + size_of::<Open>(), || unsafe { slot.write(enter) });
+        }
+        None
+    })
+}
+
+/// The words of an object's table of imports that hold the address of a function.
+fn imports(object: &Object, name: &CStr) -> Option<Vec<*mut Open>> {
+    const STRINGS: usize = 5;
+    const SYMBOLS: usize = 6;
+    /// The tags of the address and the size of `.rela.dyn` and `.rela.plt`.
+    const RELOCATIONS: [[usize; 2]; 2] = [[7, 8], [23, 2]];
+    /// `R_X86_64_GLOB_DAT` and `R_X86_64_JUMP_SLOT`.
+    const KINDS: [u32; 2] = [6, 7];
+
+    let entries = object.dynamic_section()?;
+    let value = |tag| entries.iter().take_while(|entry| entry[0] != 0).find(|entry| entry[0] == tag).map(|e| e[1]);
+    // glibc has made most of these absolute.
+    let address = |tag| {
+        let value = value(tag)?;
+        [value, object.base.wrapping_add(value)].into_iter().find(|&at| object.protection(at).is_some())
+    };
+    let (strings, symbols) = (address(STRINGS)? as *const c_char, address(SYMBOLS)? as *const Elf64_Sym);
+    let tables = RELOCATIONS.into_iter().filter_map(|[start, size]| address(start).zip(value(size)));
+    // SAFETY: the loader has just read the same tables in the same way.
+    unsafe {
+        let is_wanted = |relocation: &&Elf64_Rela| {
+            let symbol = || &*symbols.add((relocation.r_info >> 32) as usize);
+            // With a value, the function's address lies in this object, and `STOCK` leads through this very word.
+            KINDS.contains(&(relocation.r_info as u32))
+                && symbol().st_value == 0
+                && libc::strcmp(strings.add(symbol().st_name as usize), name.as_ptr()) == 0
+        };
+        let all = tables.flat_map(|(at, size)| std::slice::from_raw_parts(at as _, size / size_of::<Elf64_Rela>()));
+        Some(all.filter(is_wanted).map(|found| object.base.wrapping_add(found.r_offset as usize) as _).collect())
+    }
+}
+
+/// Jumps to what `route` chooses, leaving the caller's return address for `dlopen` to see.
+// SAFETY: it keeps both arguments, and the stack aligned, as the C ABI requires.
+#[unsafe(naked)]
+unsafe extern "C" fn enter(_: *const c_char, _: c_int) -> *mut c_void {
+    std::arch::naked_asm!(
+        "endbr64; push rdi; push rsi; push rsi; call {}; pop rsi; pop rsi; pop rdi; jmp rax",
+        sym route
+    )
+}
+
+/// A bare name, or one with `$ORIGIN`, is searched for by who asks, so we cannot ask in their place.
+unsafe extern "C" fn route(name: *const c_char, flags: c_int) -> Open {
+    // SAFETY: `dlopen` takes null or a C string.
+    let name = if name.is_null() { b"" } else { unsafe { CStr::from_ptr(name) }.to_bytes() };
+    let is_path = name.contains(&b'/') && !name.contains(&b'$');
+    if is_path && flags & libc::RTLD_NOLOAD == 0 { open_and_install } else { *STOCK.wait() }
+}
+
+unsafe extern "C" fn open_and_install(name: *const c_char, flags: c_int) -> *mut c_void {
+    // SAFETY: the arguments are the host's own.
+    let handle = unsafe { STOCK.wait()(name, flags) };
+    if !handle.is_null() {
+        super::unasked(|| {
+            // SAFETY: it is open, and the host cannot close it before we return.
+            let proj = Host::identity(unsafe { Library::from_handle(handle) });
+            // Any cause that the user should hear of is printed.
+            let _ = proj.and_then(|function| Library::loaded(&file_of(function)?)).map(super::install);
+        });
+    }
+    handle
+}

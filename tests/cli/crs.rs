@@ -38,6 +38,26 @@ fn mars_has_planetocentric_latitudes() {
     assert!(map_distance(image, [1297636.26, 2177692.21, 0.0]) < 0.01, "{image:?}");
 }
 
+/// The system's PROJ may be too old for the method; that of pyproj's wheel is not.
+#[test]
+fn local_orthographic_agrees_with_a_proj_that_knows_it() {
+    let pyproj = |script: &str, crs: &str| {
+        let script = format!("import sys, pyproj; crs = pyproj.CRS(sys.argv[1]); print({script})");
+        stock(python()).args(["-c", &script, crs]).text()
+    };
+    let turned =
+        pyproj("crs.to_wkt()", "+proj=ortho +ellps=intl +lat_0=30 +lon_0=-80 +alpha=27 +k=0.9 +x_0=5 +units=ft");
+    let in_grads =
+        turned.replace(r#"27,ANGLEUNIT["degree",0.0174532925199433]"#, r#"30,ANGLEUNIT["grad",0.015707963267949]"#);
+    assert!(turned.contains("Local Orthographic") && in_grads != turned);
+    for crs in ["ESRI:102460", &projinfo("WKT1_ESRI", "ESRI:102460"), &turned, &in_grads] {
+        let script = "*pyproj.Transformer.from_crs(crs.geodetic_crs, crs, always_xy=True).transform(-84, 33)";
+        let expected: Vec<f64> = pyproj(script, crs).split_whitespace().map(|word| word.parse().unwrap()).collect();
+        let image = project(crs, &[[-84.0, 33.0, 0.0]])[0];
+        assert!(map_distance(image, [expected[0], expected[1], 0.0]) < 1e-7, "{crs}: {image:?}, {expected:?}");
+    }
+}
+
 /// Compares with `cs2cs` from the CRS's base, to which places go in its own order, sense and unit.
 fn assert_agrees_with_cs2cs(crs: &str) {
     let json: Value = projinfo("PROJJSON", crs).parse().unwrap();

@@ -6,7 +6,7 @@ use crate::formats::text::decode;
 use crate::tools::{self, functions};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use ellortho_core::error::excerpt;
-use serde_json::Value;
+use serde_json::{Value, json};
 use std::ffi::{CStr, CString, OsStr, c_char, c_int, c_void};
 use std::io::Read;
 use std::ptr::null;
@@ -49,7 +49,9 @@ impl Crs {
         };
         let parameters = match parameters {
             Some(parameters) if parameters.split(' ').any(|word| word == "+proj=ortho") => parameters,
-            None if method.starts_with("Local") => bail!("{name} uses the method {method}, which needs PROJ 9.5"),
+            None if matches!(&*method.to_lowercase(), "local" | "local orthographic" | "local_orthographic") => {
+                local_orthographic(crs).with_context(|| name.clone())?
+            }
             _ => bail!("{name} is not orthographic: its method is {method}"),
         };
 
@@ -65,6 +67,33 @@ impl Crs {
         }
         Ok(Self { definition, wkt })
     }
+}
+
+/// PROJ before 9.5 does not know this method. It gets the plain view, and we add the azimuth and the scale.
+fn local_orthographic(crs: &Value) -> Result<String> {
+    const PLAIN: [(&str, u32); 4] = [("latitude", 8801), ("longitude", 8802), ("easting", 8806), ("northing", 8807)];
+    let epsg = |code| json!({"authority": "EPSG", "code": code});
+    let (mut kept, mut added) = (Vec::new(), String::new());
+    for parameter in crs["conversion"]["parameters"].as_array().into_iter().flatten() {
+        let name = parameter["name"].as_str().unwrap_or_default();
+        let is = |word: &str| name.to_lowercase().contains(word);
+        let (value, unit) = (&parameter["value"], &parameter["unit"]);
+        // Only the degree and unity are written without their factor.
+        let convert =
+            |wanted: f64| Some(value.as_f64()? * unit["conversion_factor"].as_f64().map_or(1.0, |own| own / wanted));
+        if let Some(&(word, code)) = PLAIN.iter().find(|(word, _)| is(word)) {
+            kept.push(json!({"name": word, "value": value, "unit": unit, "id": epsg(code)}));
+        } else if let Some(degrees) = convert(1f64.to_radians()).filter(|_| is("azimuth")) {
+            added += &format!(" +alpha={degrees}");
+        } else if let Some(scale) = convert(1.0).filter(|_| is("scale")) {
+            added += &format!(" +k_0={scale}");
+        } else {
+            bail!("Local Orthographic has no parameter {}", excerpt(name));
+        }
+    }
+    let mut plain = crs.clone();
+    plain["conversion"] = json!({"name": "", "method": {"name": "Orthographic", "id": epsg(9840)}, "parameters": kept});
+    Ok(Forms::of(&plain.to_string())?.parameters.context("PROJ cannot write it as +parameters")? + &added)
 }
 
 /// A definition, less the parameters with these keys.

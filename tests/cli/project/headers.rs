@@ -21,6 +21,13 @@ fn assert_reads(options: &str, input: &str, numbers: &str, warning: &str) {
     );
 }
 
+#[track_caller]
+fn assert_each_gives(numbers: &str, tables: &[&str]) {
+    for table in tables {
+        assert_reads("", table, numbers, "");
+    }
+}
+
 #[test]
 fn directions_are_honoured() {
     let headers = [
@@ -44,54 +51,58 @@ fn directions_are_honoured() {
         "lat,lon\nN,W",
         "lat,lon\n# deg,deg W",
         "# lat,lon (W)",
+        "lat,lon\n,W",
+        "lat,lon\n-,(west)",
+        "lat (° Nord),lon (° Ouest)",
+        "lat_norte,lon_oeste",
     ];
     for header in headers {
         assert_reads("", &format!("{header}\n51.5,3.2\n"), "-567470.40 -355955.42", "");
     }
-    let tables = [
-        "lat (S),lon (W)\n51.5N,0.12W",
-        "lat (N/S),lon (E/W)\n51.5,-0.12",
-        "lat (+N/-S),lon (+E/-W)\n51.5,-0.12",
-        "lat,lon (W negative)\n51.5,-0.12",
-        "lat,lon (-180 to 180)\n51.5,-0.12",
-        "lat (positive south),lon\n-51.5,-0.12",
-    ];
-    for table in tables {
-        assert_reads("", table, LONDON, "");
-    }
+    assert_each_gives(
+        LONDON,
+        &[
+            "lat (S),lon (W)\n51.5N,0.12W",
+            "lat (N/S),lon (E/W)\n51.5,-0.12",
+            "lat (+N/-S),lon (+E/-W)\n51.5,-0.12",
+            "lat,lon (W negative)\n51.5,-0.12",
+            "lat,lon (-180 to 180)\n51.5,-0.12",
+            "lat (positive south),lon\n-51.5,-0.12",
+        ],
+    );
     assert_reads("", "lat (S),lon\n-51.5,-0.12", LONDON, "\"-51.5\" is read as north");
     assert_reads("--x west --y south", "south,west\n51.5,-0.12", LONDON, "");
 }
 
 #[test]
 fn units_are_converted() {
-    let tables = [
-        "Lon (rad),Lat (rad)\n0.1,0.9",
-        "lon_rad,lat_rad\n0.1,0.9",
-        "lonrad;latrad\n0.1;0.9",
-        "Longitude in radians\tLatitude in radians\n0.1\t0.9",
-        "lon / rad,lat / rad\n0.1,0.9",
-        "lon [mrad],lat [mrad]\n100,900",
-        "lon (rad) lat (rad)\n0.1 0.9",
-        "lon,lat\n[rad],[rad]\n0.1,0.9",
-        "# lon[rad] lat[rad]\n0.1 0.9",
-        "# lon lat\n# rad rad\n0.1 0.9",
-        "# lon lat\n# (rad) (rad)\n0.1 0.9",
-    ];
-    for table in tables {
-        assert_reads("", table, "50587.47 -381660.05", "");
-    }
+    assert_each_gives(
+        "50587.47 -381660.05",
+        &[
+            "Lon (rad),Lat (rad)\n0.1,0.9",
+            "lon_rad,lat_rad\n0.1,0.9",
+            "lonrad;latrad\n0.1;0.9",
+            "Longitude in radians\tLatitude in radians\n0.1\t0.9",
+            "lon / rad,lat / rad\n0.1,0.9",
+            "lon [mrad],lat [mrad]\n100,900",
+            "lon (rad) lat (rad)\n0.1 0.9",
+            "lon,lat\n[rad],[rad]\n0.1,0.9",
+            "# lon[rad] lat[rad]\n0.1 0.9",
+            "# lon lat\n# rad rad\n0.1 0.9",
+            "# lon lat\n# (rad) (rad)\n0.1 0.9",
+        ],
+    );
     assert_reads("--x 1 --y 2", "a (rad),b (rad)\n0.1,0.9", "50587.47 -381660.05", "");
-    let tables = [
-        "lon (grad),lat (gon)\n-0.133333333333,57.222222222222",
-        "longitudeE7,latitudeE7\n-1200000,515000000",
-        "lon (arcsec),lat (arcmin)\n-432,3090",
-        "lon (DMS),lat (d m s)\n0 7 12 W,51 30 0",
-        "lon,lat,lon_rad,lat_rad\n-0.12,51.5,0,0",
-    ];
-    for table in tables {
-        assert_reads("", table, LONDON, "");
-    }
+    assert_each_gives(
+        LONDON,
+        &[
+            "lon (grad),lat (gon)\n-0.133333333333,57.222222222222",
+            "longitudeE7,latitudeE7\n-1200000,515000000",
+            "lon (arcsec),lat (arcmin)\n-432,3090",
+            "lon (DMS),lat (d m s)\n0 7 12 W,51 30 0",
+            "lon,lat,lon_rad,lat_rad\n-0.12,51.5,0,0",
+        ],
+    );
     for (header, height) in [("height (km)", "420"), ("alt_ft", "1377952.7559"), ("z [US ft]", "1377950")] {
         let table = format!("lon,lat,{header}\n-0.12,51.5,{height}");
         assert_reads("+mode=3d", &table, "-378395.32 -401057.76 397620.49", "");
@@ -104,6 +115,9 @@ fn units_are_converted() {
         "altitudeMeters",
         "gps_alt",
         "elev (m a.s.l.)",
+        "Höhe",
+        "altura (m)",
+        "hauteur",
     ] {
         let table = format!("lat,lon,{header}\n51.5,-0.12,1000");
         assert_reads("+mode=3d", &table, "-355118.01 -376330.94 -20001.05", "");
@@ -133,64 +147,68 @@ fn map_coordinates_are_converted_to_the_definition() {
 
 #[test]
 fn hemispheres_minutes_and_seconds_may_have_columns() {
-    let tables = [
-        "name,lat,NS,lon,EW\nL,51.5,N,0.12,W",
-        "lat,lon,N/S,E/W\n51.5,0.12,north,west",
-        "lat,hem,lon,hem\n51.5,N,-0.12,W",
-        "GPSLatitude,GPSLatitudeRef,GPSLongitude,GPSLongitudeRef\n51.5,N,0.12,W",
-        "lat_deg,lat_min,lat_sec,lat_dir,lon_deg,lon_min,lon_sec,lon_dir\n51,30,0,N,0,7,12,W",
-        "latd,latm,lats,latNS,longd,longm,longs,longEW\n51,29,60,N,0,7,12,W",
-        "lat,min,lon,min\n51,30,-0,7.2",
-        "Lat (°),Lat ('),Lon (°),Lon (')\n51,30,-0,7.2",
-        "Latitude,,,Longitude,,\ndeg,min,sec,deg,min,sec\n51,30,0,-0,7,12",
-        "# lat NS lon EW\n51.5 N 0.12 W",
-        "lon,lat,lat_min,lat_max\n-0.12,51.5,50,52",
-    ];
-    for table in tables {
-        assert_reads("", table, LONDON, "");
-    }
+    assert_each_gives(
+        LONDON,
+        &[
+            "name,lat,NS,lon,EW\nL,51.5,N,0.12,W",
+            "lat,lon,N/S,E/W\n51.5,0.12,north,west",
+            "lat,hem,lon,hem\n51.5,N,-0.12,W",
+            "GPSLatitude,GPSLatitudeRef,GPSLongitude,GPSLongitudeRef\n51.5,N,0.12,W",
+            "lat_deg,lat_min,lat_sec,lat_dir,lon_deg,lon_min,lon_sec,lon_dir\n51,30,0,N,0,7,12,W",
+            "latd,latm,lats,latNS,longd,longm,longs,longEW\n51,29,60,N,0,7,12,W",
+            "deg_lat,min_lat,sec_lat,deg_lon,min_lon,sec_lon\n51,30,0,-0,7,12",
+            "lat,min,lon,min\n51,30,-0,7.2",
+            "Lat (°),Lat ('),Lon (°),Lon (')\n51,30,-0,7.2",
+            "Latitude,,,Longitude,,\ndeg,min,sec,deg,min,sec\n51,30,0,-0,7,12",
+            "# lat NS lon EW\n51.5 N 0.12 W",
+            "lon,lat,lat_min,lat_max\n-0.12,51.5,50,52",
+        ],
+    );
     assert_reads("", "lat_deg,lat_min,lon_deg,lon_min\n51,30,2,21", "-183951.77 -385790.60", "");
 }
 
 #[test]
 fn names_may_have_prefixes_and_points_may_be_wkt() {
-    let tables = [
-        "stop_id,long_name,stop_lat,stop_lon\n7,a,51.5,-0.12",
-        "POINT_X,POINT_Y\n-0.12,51.5",
-        "Pickup Latitude,Pickup Longitude,lat_err,lon_err\n51.5,-0.12,1,1",
-        "lats,lons\n51.5,-0.12",
-        "xcoord,ycoord\n-0.12,51.5",
-        "decimalLatitude,Longitude (WGS 84)\n51.5,-0.12",
-        "lat,lon,home_lat,home_lon\n51.5,-0.12,0,0",
-        "id,geom\n1,\n2,POINT EMPTY\n3,POINT (-0.12 51.5)",
-        "WKT\n\"SRID=4326;Point(-0.12 51.5)\"",
-        "7;POINT M (-0.12 51.5 9)",
-        "POINT (-0.12 51.5)",
-    ];
-    for table in tables {
-        assert_reads("", table, LONDON, "");
-    }
+    assert_each_gives(
+        LONDON,
+        &[
+            "stop_id,long_name,stop_lat,stop_lon\n7,a,51.5,-0.12",
+            "POINT_X,POINT_Y\n-0.12,51.5",
+            "Pickup Latitude,Pickup Longitude,lat_err,lon_err\n51.5,-0.12,1,1",
+            "lats,lons\n51.5,-0.12",
+            "xcoord,ycoord\n-0.12,51.5",
+            "decimalLatitude,Longitude (WGS 84)\n51.5,-0.12",
+            "lat,lon,home_lat,home_lon\n51.5,-0.12,0,0",
+            "id,geom\n1,\n2,POINT EMPTY\n3,POINT (-0.12 51.5)",
+            "WKT\n\"SRID=4326;Point(-0.12 51.5)\"",
+            "7;POINT M (-0.12 51.5 9)",
+            "POINT (-0.12 51.5)",
+        ],
+    );
     assert_reads("-x b -y b", "a,b\nPOINT (1 2),POINT (-0.12 51.5)", LONDON, "");
     assert_reads("+mode=3d", "shape\nPOINT Z (-0.12 51.5 1000)", "-355118.01 -376330.94 -20001.05", "");
 }
 
 #[test]
 fn a_comment_may_be_the_header() {
-    let tables = [
-        "# lat lon\n51.5 -0.12",
-        "#lat\tlon\n51.5\t-0.12",
-        "# Stations\n# Columns: latitude, longitude, name\n#\n51.5 -0.12 London",
-        "# lat lon\n51.5,-0.12",
-        "# id lat lon\n7 51.5 -0.12",
-        "# name lat lon\nLondon 51.5 -0.12",
-        "#\tlat\tlon\n1\t51.5\t-0.12",
-        "#,lat,lon\n1,51.5,-0.12",
-        "% lat lon h\n51.5 -0.12 10",
-        "# lon,lat in this file\nlat,lon\n51.5,-0.12",
-    ];
-    for table in tables {
-        assert_reads("", table, LONDON, "");
-    }
+    assert_each_gives(
+        LONDON,
+        &[
+            "# lat lon\n51.5 -0.12",
+            "#lat\tlon\n51.5\t-0.12",
+            "# Stations\n# Columns: latitude, longitude, name\n#\n51.5 -0.12 London",
+            "# lat lon\n51.5,-0.12",
+            "# lat/lon\n51.5 -0.12",
+            "#LatLng\n51.5,-0.12",
+            "# [lat lon]\n51.5 -0.12",
+            "# id lat lon\n7 51.5 -0.12",
+            "# name lat lon\nLondon 51.5 -0.12",
+            "#\tlat\tlon\n1\t51.5\t-0.12",
+            "#,lat,lon\n1,51.5,-0.12",
+            "% lat lon h\n51.5 -0.12 10",
+            "# lon,lat in this file\nlat,lon\n51.5,-0.12",
+        ],
+    );
     // The comment is copied, and must not mislead the next run.
     let mut text = "# lat lon\n51.5 -0.12\n".to_string();
     for options in ["", "-I"] {
@@ -215,15 +233,30 @@ fn what_may_have_been_meant_and_is_not_used_gets_a_warning() {
         ("", "x,y,lat_n\n-0.12,0,51.5", "\"y\" looks like a part"),
         ("", "# lon (W) and lat\n-0.12 51.5", "is not taken for a header"),
         ("", "# lon lat (2024)\n-0.12 51.5", "\"2024\" is not a known unit"),
-        ("", "5 55\n# lat lon\n-0.12 51.5", "points came before it"),
-        ("", "# lat/lon\n-0.12 51.5", "is not taken for a header"),
+        ("", "lon,lat\n5,55\n# now in radians\n-0.12,51.5", "says \"radians\""),
+        ("", "# Breite Länge\n-0.12 51.5", "is not taken for a header"),
+        ("", "# N E\n-0.12 51.5", "is not taken for a header"),
+        ("", "# lon lat rad\n-0.12 51.5", "says \"rad\""),
+        ("", "lat lon W\n51.5 -0.12", "put it in brackets"),
+        ("", "lat_lon\nPOINT (-0.12 51.5)", "is read as lon, lat"),
+        ("", "side,lon,lat\nE,5,55\n,5,55\nW,-0.12,51.5", "line 4: column 1 (\"side\") looks like a hemisphere"),
+        ("", "lon,lat,id,quadrant\n-0.12,51.5,7,NW", "(\"quadrant\") looks like a hemisphere"),
+        ("", "lat,lon,is_west\n51.5,-0.12,1", "\"is_west\" looks like a part"),
+        ("", "lon,lat,name,Einheit\n-0.12,51.5,a,gon", "(\"Einheit\") looks like a unit"),
+        ("", "lon,lat,unit\n-0.12,51.5,E5", "\"E5\" in column 3 is no unit"),
+        ("", "lon,lat,crs\n5,55,EPSG:4326\n-0.12,51.5,EPSG:4807", "line 3: column 3 (\"crs\") looks like another CRS"),
+        ("", "lon_nad27,lat_nad27\n-0.12,51.5", "\"nad27\""),
+        ("", "-0.12 51.5 W N", "\"W\" looks like a part"),
+        ("", "-0.12 51.5 rad", "\"rad\" looks like a part"),
+        ("", "name,lon,lat,note\na,5,55,\nPier, -0.12,51.5,7,", "a stray separator"),
+        ("+mode=3d", "lon,lat,wysokość\n-0.12,51.5,9", "add --z 3"),
         ("", "# 1: latitude\n# 2: longitude\n-0.12 51.5", "is not taken for a header"),
-        ("", "lat,lon,a,b\n51.5,-0.12,N,W", "columns 3 and 4 look like hemispheres"),
-        ("", "deg_lat,min_lat,deg_lon,min_lon\n51.5,0,-0.12,0", "\"min_lat\" looks like a part"),
+        ("", "lat,lon,a,b\n51.5,-0.12,N,W", "column 4 (\"b\") looks like a hemisphere"),
+        ("", "lat_deg,min_lat,lon_deg,min_lon\n51.5,0,-0.12,0", "\"min_lat\" looks like a part"),
         ("", "id lon lat h\n1 -0.12 51.5", "a field is missing"),
         ("-x lon(abc) -y lat", "lon(abc),lat\n-0.12,51.5", "\"abc\" is not a known unit"),
         ("+mode=3d", "lon,lat,tree_height\n-0.12,51.5,9", "\"tree_height\""),
-        ("+mode=3d", "lon,lat,h,h_unit\n-0.12,51.5,0,ft", "\"h_unit\""),
+        ("+mode=3d", "lon,lat,h,xy_unit\n-0.12,51.5,0,a", "\"xy_unit\""),
     ];
     for (options, table, warning) in cases {
         assert_reads(options, table, LONDON, warning);
@@ -257,6 +290,13 @@ fn what_cannot_be_honoured_is_refused_by_name() {
         ("", "start_lat,start_lon,end_lat,end_lon\n1,2,3,4", "could both be"),
         ("", "lat_error,lon_error\n1,2", "found no columns"),
         ("", "geom\n\"SRID=3857;POINT(5 55)\"", "SRID=3857"),
+        ("", "lat (°N),lon (°O)\n55,5", "write E or W"),
+        ("", "lat,lon\n0030N,00007W", "run together"),
+        ("", "lat,lon\nN,O\n55,5", "write E or W"),
+        ("", "x (EPSG:3857),y (EPSG:3857)\n5,55", "\"3857\""),
+        ("", "lon,lat,lat_unit\n5,1,rad", "none for the longitude"),
+        ("+mode=3d", "lon,lat,h,h_unit\n5,55,500,hPa", "the unit \"hPa\""),
+        ("+mode=3d", "lon,lat,h (m),unit\n5,55,500,ft", "a second unit"),
         ("+mode=3d", "lon,lat,alt (hPa)\n5,55,500", "\"hpa\""),
     ];
     for (options, table, cause) in cases {
@@ -267,12 +307,65 @@ fn what_cannot_be_honoured_is_refused_by_name() {
 
 #[test]
 fn text_in_place_of_a_point_is_a_bad_row_and_not_a_row_of_units() {
-    for row in ["N/A,N/A", "(355.45),(100)", "see west side,", "west,", "second try,", "lat (deg),lon (deg)"] {
-        let outcome = project("", format!("lon,lat\n{row}\n5,55\n{row}\n"));
+    for row in
+        ["a,N/A,N/A", "a,(355.45),(100)", "a,see west side,", "a,west,", "a,second try,", "id,lon (deg),lat (deg)"]
+    {
+        let outcome = project("", format!("id,lon,lat\n{row}\nb,5,55\n{row}\nb,5,55\n"));
         assert!(outcome.code == Some(3) && outcome.stderr.contains("2 bad rows"), "{outcome:?}");
     }
     let outcome = project("", "id,geom\n1,second\n2,POINT (5 55)\n");
     assert_eq!(outcome.stdout, "id,geom,x,y,status\n1,second,,,invalid\n2,POINT (5 55),0,0,ok\n");
+}
+
+#[test]
+fn a_column_may_give_each_rows_unit() {
+    assert_each_gives(
+        "50587.47 -381660.05",
+        &["lon,lat,unit\n5,55,deg\n0.1,0.9,rad", "lon,unit,lat,unit\n100,mrad,0.9,rad"],
+    );
+    for table in ["lon,lat,h,units\n5,55,1,m\n-0.12,51.5,420,km", "Height unit,lon,lat,Height\nkm,-0.12,51.5,420"] {
+        assert_reads("+mode=3d", table, "-378395.32 -401057.76 397620.49", "");
+    }
+    assert_reads("-I", "x,y,unit\n0,0,m\n-355.06245,-376.27193,km", "-0.12 51.50", "");
+    // Its last digit is worth 10 m, and so it is on the horizon.
+    assert_reads("-I", "x,y,unit\n-6326.39,-789.84,km", "-79.0 -4.2", "");
+}
+
+#[test]
+fn what_only_resembles_a_part_of_a_coordinate_is_passed_over_in_silence() {
+    assert_each_gives(
+        LONDON,
+        &[
+            "lon,lat,size\n5,55,M\n-0.12,51.5,S",
+            "lon,lat,heading,unit\n-0.12,51.5,1.5,rad",
+            "lon,lat\n5,55,\n-0.12,51.5,",
+            "-0.12 51.5 West Ham",
+            "# lon lat\n5 55\n# lat lon\n# lon lat\n-0.12 51.5",
+        ],
+    );
+    assert_reads("+mode=3d", "id,lon,lat,Höhe,alt\n7,-0.12,51.5,9,0", LONDON, "");
+    assert_reads("-I", "x,y,state\n-355062.45,-376271.93,MI", "-0.12 51.50", "");
+}
+
+#[test]
+fn points_under_a_later_header_that_differs_are_bad_rows() {
+    for (options, first, other, separator) in [
+        ("", "lon,lat", "lat,lon", ","),
+        ("", "lon,lat", "# Latitude,Longitude", ","),
+        ("", "lon,lat", "lon (W),lat", ","),
+        ("", "# lon lat", "# lat lon", " "),
+        ("", "# lon lat", "lat lon", " "),
+        ("", "# lon lat", "# lat lon", ";"),
+        ("-x a -y b", "a,b", "b,a", ","),
+    ] {
+        let (origin, london) = (format!("5{separator}55"), format!("-0.12{separator}51.5"));
+        let outcome = project(&format!("-d 2 {options}"), [first, &origin, other, &london, first, &london].join("\n"));
+        let is_named = outcome.stderr.contains("line 4: its header, at line 3, differs");
+        assert!(
+            outcome.code == Some(3) && is_named && outcome.stdout.matches("-355062.45").count() == 1,
+            "{outcome:?}"
+        );
+    }
 }
 
 #[test]

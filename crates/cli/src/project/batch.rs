@@ -25,7 +25,7 @@ pub struct Batch<'a> {
     pub layout: Option<Layout>,
     /// How many cells were kept from being formulas.
     pub guarded: u64,
-    /// The bytes of comments so far in `cs2cs`-style lines. The first point ends the search of them.
+    /// The bytes of comments so far in `cs2cs`-style lines.
     prose: usize,
     /// The output, but for the gaps.
     kept: Vec<u8>,
@@ -79,7 +79,6 @@ impl<'a> Batch<'a> {
                 }
             }
             (None, _) => {
-                self.prose = usize::MAX;
                 self.add_gap(row);
                 self.kept.extend((!row.rest.is_empty()).then_some(b' '));
                 self.kept.extend_from_slice(row.rest);

@@ -3,7 +3,7 @@
 use super::coordinate::{Coordinate, Frame};
 use super::fields::value;
 use super::heading::Heading;
-use super::words::{DEGREE, Name, Part};
+use super::words::{DEGREE, Name, Part, angles};
 use anyhow::{Result, bail, ensure};
 use ellortho_core::error::excerpt;
 use std::collections::HashSet;
@@ -43,13 +43,15 @@ impl Columns {
 pub struct Plan {
     pub coordinates: [Coordinate; 3],
     pub has_third: bool,
+    /// It is in 3D, and no header gives a hint of the third coordinate.
+    pub lacks_third: bool,
     pub warnings: Vec<String>,
 }
 
 impl Plan {
     /// The first columns, as they are.
     pub fn plain(frame: &Frame) -> Self {
-        Self { coordinates: frame.coordinates(), has_third: frame.is_3d, warnings: Vec::new() }
+        Self { coordinates: frame.coordinates(), has_third: frame.is_3d, lacks_third: false, warnings: Vec::new() }
     }
 
     pub fn pair(&self) -> [usize; 2] {
@@ -65,20 +67,23 @@ impl Plan {
     }
 
     pub fn uses(&self, column: usize) -> bool {
-        self.used().iter().any(|used| used.column == column || used.parts.contains(&Some(column)))
+        let has_units = |used: &Coordinate| used.units.is_some_and(|units| units.0 == column);
+        self.used().iter().any(|used| used.column == column || used.parts.contains(&Some(column)) || has_units(used))
     }
 
     /// Whether both read a line's numbers alike.
     pub fn is_like(&self, other: &Self) -> bool {
-        let factors = |plan: &Self| plan.coordinates.each_ref().map(Coordinate::factor);
-        self.pair() == other.pair() && factors(self) == factors(other)
+        let ways = |plan: &Self| plan.coordinates.map(|axis| (axis.column, axis.factor(), axis.parts, axis.units));
+        ways(self) == ways(other)
     }
 
     /// "x, y (km)" may or may not speak of both.
     pub fn check_units(&self) -> Result<()> {
         for [said, other] in [[0, 1], [1, 0]].map(|axes| axes.map(|axis| &self.coordinates[axis])) {
             ensure!(
-                other.unit.is_some() || said.convert(1.0) == 1.0,
+                other.unit.is_some()
+                    || other.units.is_some()
+                    || (said.convert(1.0) == 1.0 && !said.units.is_some_and(|units| units.1)),
                 "the header gives a unit for the {} and none for the {}; give both",
                 said.noun,
                 other.noun
@@ -155,12 +160,19 @@ impl<'a> Header<'a> {
                 plan.warnings.push(format!("\"{}\" is read as the {}", heading.text, plan.coordinates[axis].noun));
             }
         }
+        self.find_units(&mut plan);
         plan.check_units()?;
+        if plan.is_wkt()
+            && self.cells.get(pair[0]).is_some_and(|cell| angles(cell) == [Name::Latitude, Name::Longitude])
+        {
+            plan.warnings.push(format!("\"{}\" holds WKT, and is read as lon, lat", self.headings[pair[0]].text));
+        }
         if !self.frame.is_inverse && !plan.is_wkt() {
             self.find_parts(&mut plan);
         }
         let unused = (0..self.headings.len()).filter(|&column| !plan.uses(column) && self.is_missed(column, &plan));
         let unused: Vec<_> = unused.take(MOST_NAMED).map(|column| &self.headings[column].text).collect();
+        plan.lacks_third = self.frame.is_3d && !plan.has_third && !plan.is_wkt() && unused.is_empty();
         let warning = |text| format!("the column \"{text}\" looks like a part of a coordinate, and is not used");
         plan.warnings.extend(unused.into_iter().map(warning));
         Ok(plan)
@@ -217,6 +229,28 @@ impl<'a> Header<'a> {
                 if axis == 2 { "--z" } else { "--x and --y" }
             ),
             (only, _) => Ok(only),
+        }
+    }
+
+    /// Gives each coordinate the column of units that has its name, or else that follows it and its like.
+    fn find_units(&self, plan: &mut Plan) {
+        let used = plan.used().to_vec();
+        for (axis, own) in used.iter().enumerate() {
+            let is_named = |column: &usize| {
+                let heading = &self.headings[*column];
+                let is_ours = self.axis_of(heading).is_some_and(|named| named.0 == axis);
+                heading.part == Some(Part::Unit) && is_ours && self.are_kin(*column, own.column)
+            };
+            let is_alike =
+                |column| used.iter().any(|other| other.column == column && other.is_angle() == own.is_angle());
+            let is_bare = |column: &usize| {
+                let heading = self.headings.get(*column).filter(|heading| heading.part == Some(Part::Unit));
+                heading.is_some_and(|heading| heading.name.is_none() && heading.family.is_empty())
+            };
+            let is_free = |column: &usize| used.iter().all(|other| other.column != *column);
+            let named = (0..self.headings.len()).filter(is_free).find(is_named);
+            let next = (own.column..).find(|&column| !is_alike(column)).filter(is_bare).filter(is_free);
+            plan.coordinates[axis].units = named.or(next).map(|column| (column, named.is_some()));
         }
     }
 
@@ -278,13 +312,14 @@ impl<'a> Header<'a> {
             _ if self.is_minimum(column) => false,
             (Some(_), Some(_)) => axis.is_some(),
             (Some(Part::Hemisphere), None) => {
-                !self.frame.is_inverse && (heading.both_ways.is_some() || heading.text.to_lowercase().contains("hem"))
+                let text = heading.text.to_lowercase();
+                !self.frame.is_inverse && (heading.both_ways.is_some() || text.contains("hem") || text == "sign")
             }
             (Some(Part::Unit), None) => {
                 matches!((&*heading.family, follows), ("", true) | ("angle" | "angular" | "xy" | "position", _))
             }
             (Some(_), None) => follows && heading.family.is_empty() && !self.frame.is_inverse,
-            // As in deg_lat, min_lat.
+            // As in lat_deg, min_lat.
             (None, Some(Name::Longitude | Name::Latitude))
                 if axis.is_some_and(|axis| {
                     plan.pair()[axis] + 1 == column && plan.coordinates[axis].unit == Some(DEGREE)
@@ -300,6 +335,8 @@ impl<'a> Header<'a> {
             (None, Some(Name::X | Name::Y)) => {
                 self.columns.x.is_none() && heading.family.is_empty() && is_weak(0) != is_weak(1)
             }
+            // As in is_west.
+            (None, None) => follows && heading.unit.is_none() && heading.direction.is_some_and(|way| way.sign < 0.0),
             (None, _) => false,
         }
     }

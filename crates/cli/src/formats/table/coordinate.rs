@@ -72,6 +72,7 @@ impl Frame {
             sign: None,
             is_signed: false,
             parts: [None; 3],
+            units: None,
         })
     }
 }
@@ -89,11 +90,23 @@ pub struct Coordinate {
     pub is_signed: bool,
     /// The columns of the minutes, the seconds and the hemisphere.
     pub parts: [Option<usize>; 3],
+    /// The column of each row's own unit, and whether its header says that it is this coordinate's.
+    pub units: Option<(usize, bool)>,
 }
 
 impl Coordinate {
     pub fn is_angle(&self) -> bool {
         self.wanted == DEGREE
+    }
+
+    /// Whether it is in one column, with no help from another.
+    pub fn is_whole(&self) -> bool {
+        self.parts == [None; 3] && self.units.is_none()
+    }
+
+    /// Whether a unit is of its kind.
+    pub fn may_be_in(&self, unit: Unit) -> bool {
+        matches!(unit, Unit::Length(_)) != self.is_angle()
     }
 
     /// What 1 in the table comes to.
@@ -115,6 +128,7 @@ impl Coordinate {
     pub fn heed(&mut self, heading: &Heading, is_chosen: bool, warnings: &mut Vec<String>) -> Result<()> {
         let (text, noun) = (&heading.text, self.noun);
         if let Some(word) = &heading.objection {
+            ensure!(word != "o", "\"{text}\": O is east in some languages and west in others; write E or W");
             bail!("\"{text}\": cannot convert the {noun} from \"{word}\"");
         }
         if let Some((word, is_bracketed)) = &heading.doubt {
@@ -129,12 +143,9 @@ impl Coordinate {
             ensure!(said == wanted, "\"{text}\" is another kind of latitude; {advice}");
         }
         if let Some(mut unit) = heading.unit {
-            match (matches!(unit, Unit::Length(_)), self.is_angle()) {
-                (true, true) => {
-                    bail!("\"{text}\" is a length, and the {noun} must be an angle; for map coordinates use -I")
-                }
-                (false, false) => bail!("\"{text}\" is an angle, and the {noun} must be a length"),
-                _ => {}
+            if !self.may_be_in(unit) {
+                ensure!(self.is_angle(), "\"{text}\" is an angle, and the {noun} must be a length");
+                bail!("\"{text}\" is a length, and the {noun} must be an angle; for map coordinates use -I");
             }
             if unit == FOOT && (Self { unit: Some(SURVEY_FOOT), ..*self }).convert(1.0) == 1.0 {
                 warnings.push(format!("\"{text}\" is taken for the definition's US survey foot"));

@@ -2,7 +2,9 @@
 //! and rows of units are all read here.
 
 use super::number::shown;
-use super::words::{DEGREE, Direction, FOOT, Meaning, Name, PLURAL, Part, SURVEY_FOOT, Unit, Word, is_latin, words};
+use super::words::{
+    DEGREE, Direction, FOOT, Meaning, Name, OTHER_HEIGHTS, PLURAL, Part, SURVEY_FOOT, Unit, Word, is_latin, words,
+};
 
 /// A longer header is prose, and names nothing.
 const LONGEST: usize = 200;
@@ -33,17 +35,18 @@ pub struct Heading {
 impl Heading {
     /// The headings of a row of headers.
     pub fn of_each<'a>(cells: impl Iterator<Item = &'a [u8]>) -> Vec<Self> {
-        let mut follows_minutes = false;
-        let read = |cell| {
-            let heading = Self::of(cell, follows_minutes);
-            follows_minutes = heading.part == Some(Part::Minutes);
+        let (mut follows_minutes, mut follows_degrees) = (false, false);
+        let read = |cell: &[u8]| {
+            let words = if cell.len() <= LONGEST { words(cell) } else { Vec::new() };
+            let leads_with_degrees = words.first().is_some_and(|word| word.meaning == Meaning::Unit(DEGREE));
+            let heading = Self::of(cell, words, follows_degrees, follows_minutes);
+            (follows_minutes, follows_degrees) = (heading.part == Some(Part::Minutes), leads_with_degrees);
             heading
         };
         cells.map(read).collect()
     }
 
-    fn of(cell: &[u8], follows_minutes: bool) -> Self {
-        let mut words = if cell.len() <= LONGEST { words(cell) } else { Vec::new() };
+    fn of(cell: &[u8], mut words: Vec<Word>, follows_degrees: bool, follows_minutes: bool) -> Self {
         let mut heading = Self { text: shown(cell), ..Self::default() };
         let at = heading.take_name(&words);
         let is_angle = matches!(heading.name, Some(Name::Longitude | Name::Latitude));
@@ -56,6 +59,9 @@ impl Heading {
                     Meaning::Part(Part::Seconds)
                 }
                 ("h", _) if is_angle && !is_prefix && !word.is_bracketed => Meaning::Part(Part::Hemisphere),
+                // As in deg_lat, min_lat, second_lat.
+                ("min", meaning) if follows_degrees => meaning,
+                ("second", meaning) if follows_minutes => meaning,
                 // As in min_lat and ref_lat.
                 ("min" | "second" | "ref" | "d" | "m" | "grade", _) if is_prefix && at.is_some() => Meaning::Unknown,
                 ("mean" | "from" | "to" | "is" | "in" | "of" | "for" | "level", _) if is_prefix => Meaning::Unknown,
@@ -124,7 +130,8 @@ impl Heading {
             word.is_bracketed || matches!(&*word.text, "decimal" | "degrees" | "deg" | "dd" | "dms" | "wgs84")
         };
         let is_marked = words.iter().enumerate().any(|(index, word)| index != at && !is_usual(word));
-        self.rank = u8::from(is_marked) + if matches!(&*words[at].text, "e" | "n") { 4 } else { 0 };
+        let is_last_resort = matches!(&*words[at].text, "e" | "n") || OTHER_HEIGHTS.contains(&&*words[at].text);
+        self.rank = u8::from(is_marked) + 4 * u8::from(is_last_resort);
         self.name = Some(name);
         Some(at)
     }
@@ -166,6 +173,10 @@ impl Heading {
                 Meaning::Sign(value) => sign = sign.or(Some(value)),
                 Meaning::Geocentric(is_geocentric) => self.is_geocentric = Some(is_geocentric),
                 Meaning::Foreign => self.objection = Some(word.text.clone()),
+                // Ost, or ouest. In "lon_o" it is more likely to be an origin.
+                Meaning::Unknown if word.text == "o" && (word.is_bracketed || self.unit == Some(DEGREE)) => {
+                    self.objection = Some(word.text.clone());
+                }
                 Meaning::Filler => {}
                 _ => self.take_unknown(word, at.is_some_and(|at| index < at)),
             }

@@ -25,10 +25,10 @@ pub use layout::Layout;
 
 use super::text::MAX_LINE;
 use anyhow::{Context, Result, ensure};
-use doubts::{Doubt, Totals};
+use doubts::{Doubt, Neighbours, Totals};
 use fields::first_word;
 use layout::{Found, Search};
-use number::{looks_numeric, shown};
+use number::looks_numeric;
 use point::Points;
 use source::{Line, Source};
 use std::io::Read;
@@ -71,11 +71,12 @@ impl Row<'_> {
     pub fn last_digits(&self) -> [f64; 2] {
         let pair = self.points.plan.pair();
         let cells = pair.map(|column| self.fields.get(column));
-        self.points.last_digits(match (self.text, wkt::point(&cells[0])) {
+        let numbers = match (self.text, wkt::point(&cells[0])) {
             (Some(text), _) => pair.map(|column| two_words(text).0[column]),
             (None, Some(wkt::Point { numbers: [x, y, _], .. })) => [x, y],
-            (None, None) => [&cells[0], &cells[1]],
-        })
+            (None, None) => [&cells[0][..], &cells[1]],
+        };
+        self.points.last_digits(numbers, self.fields)
     }
 }
 
@@ -88,6 +89,9 @@ pub struct Reader<R> {
     frame: Frame,
     points: Points,
     totals: Totals,
+    neighbours: Neighbours,
+    /// The line of the latest header, if it is another than the first.
+    other_header: Option<u64>,
     /// The line at which the layout became known.
     first_point: u64,
     /// The bytes of comments and titles so far.
@@ -117,6 +121,8 @@ impl<R: Read> Reader<R> {
             frame,
             points: Points::new(plan, columns.decimal_comma),
             totals: Totals::default(),
+            neighbours: Neighbours::default(),
+            other_header: None,
             line: Line::default(),
             warnings: Vec::new(),
         })
@@ -138,7 +144,16 @@ impl<R: Read> Reader<R> {
         }
         let line = self.line.number;
         let read = if self.layout.is_some() { self.read_fields().map(|kind| (kind, 0)) } else { self.read_words() };
-        let (kind, rest) = read.with_context(|| format!("line {line}"))?;
+        let (mut kind, mut rest) = read.with_context(|| format!("line {line}"))?;
+        match (&kind, self.other_header) {
+            (Kind::Point(..), Some(other)) => {
+                (kind, rest) =
+                    (Kind::Bad(format!("its header, at line {other}, differs from the first; split the file")), 0);
+            }
+            // Words in place of a point may be a header, or speak of units.
+            (Kind::Bad(_), _) if !self.starts_with_number() => self.heed_words(line),
+            _ => {}
+        }
         self.warnings.clear();
         if !self.points.plan.warnings.is_empty() && line >= self.header.start {
             self.warnings.append(&mut self.points.plan.warnings);
@@ -171,10 +186,37 @@ impl<R: Read> Reader<R> {
         if third.is_some() {
             rest = after;
         }
-        Ok(match self.points.read(self.points.plan.pair().map(|column| words[column]), third, &self.fields) {
-            bad @ Kind::Bad(_) => (bad, 0),
-            point => (point, text.len() - rest.len()),
-        })
+        let is_first = !self.points.has_begun;
+        let kind = self.points.read(self.points.plan.pair().map(|column| words[column]), third, &self.fields);
+        if matches!(kind, Kind::Bad(_)) {
+            return Ok((kind, 0));
+        } else if is_first {
+            doubts::look_at_label(&mut self.points, rest);
+        }
+        Ok((kind, text.len() - rest.len()))
+    }
+
+    /// Whether the row has a number where its first coordinate should be.
+    fn starts_with_number(&self) -> bool {
+        match self.layout {
+            Some(_) => looks_numeric(&self.fields.get(self.points.plan.pair()[0])),
+            None => looks_numeric(first_word(&self.line.text).0),
+        }
+    }
+
+    /// Of a comment or a bad row that has come after the header. Points under a header that differs
+    /// from the first are bad rows: they would be misread, or else be copied under the wrong names.
+    fn heed_words(&mut self, line: u64) {
+        let (text, plan) = (self.line.text.trim_ascii(), &self.points.plan);
+        let as_row =
+            self.layout.as_ref().and_then(|layout| comment::row_differs(&self.fields, &self.frame, layout, plan));
+        let has_names = self.layout.as_ref().is_some_and(|layout| layout.header.is_some());
+        let differs = if has_names { as_row } else { as_row.or_else(|| comment::differs(text, &self.frame, plan)) };
+        if let Some(differs) = differs {
+            self.other_header = differs.then_some(line);
+        } else if let Some(warning) = notes::unheeded(text, plan) {
+            self.points.warn(Doubt::Prose, || warning);
+        }
     }
 
     /// Of a comment or a title, which is `kind` unless it is a row of units.
@@ -184,10 +226,7 @@ impl<R: Read> Reader<R> {
         if text.is_empty() || self.prose > MOST_PROSE || self.header.contains(&number) {
             return Ok(kind);
         } else if self.points.has_begun {
-            if self.layout.is_none() && comment::differs(text, &self.frame, &self.points.plan) {
-                let warning = || format!("\"{}\" is not taken for a header, as points came before it", shown(text));
-                self.points.warn(Doubt::LateHeader, warning);
-            }
+            self.heed_words(number);
             return Ok(kind);
         }
         let separator = self.layout.as_ref().map_or(b' ', |layout| layout.separator);
@@ -237,7 +276,9 @@ impl<R: Read> Reader<R> {
             let is_units = self.points.read_units(&|column| fields.get(column))?;
             return Ok(if is_units { Kind::Empty } else { kind });
         }
-        doubts::look_around(&mut self.points, fields, layout, is_first);
+        if matches!(kind, Kind::Point(..)) {
+            self.neighbours.look(&mut self.points, fields, layout);
+        }
         Ok(self.totals.screen(kind, || fields.get(0)))
     }
 }

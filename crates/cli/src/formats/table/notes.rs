@@ -20,9 +20,12 @@ impl Points {
             return Ok(false);
         }
         let notes = cells.each_ref().map(|cell| Heading::of_note(cell));
-        let is_blank = cells.each_ref().map(|cell| matches!(&*plain(cell).to_lowercase(), "" | "-" | "unit" | "units"));
-        // A lone "west" is more likely to be a stray word than a note.
-        let is_note = |axis: usize| notes[axis].is_note() && (notes[axis].unit.is_some() || !is_blank[1 - axis]);
+        let is_nothing = |cell: &[u8]| matches!(&*plain(cell).to_lowercase(), "" | "-" | "unit" | "units");
+        let is_blank = cells.each_ref().map(|cell| is_nothing(cell));
+        // Among points, or beside a label, a lone "west" is more likely to be a stray word than a note.
+        let may_be_lone = !self.has_begun && (self.plan.uses(0) || is_nothing(&cell(0)));
+        let is_note =
+            |axis: usize| notes[axis].is_note() && (notes[axis].unit.is_some() || !is_blank[1 - axis] || may_be_lone);
         let has_units = is_note(0) || is_note(1);
         if !(has_units || is_blank[..2] == [true; 2]) {
             return Ok(false);

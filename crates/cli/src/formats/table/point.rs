@@ -5,6 +5,7 @@ use super::columns::Plan;
 use super::coordinate::Coordinate;
 use super::doubts::Doubt;
 use super::fields::Fields;
+use super::heading::Heading;
 use super::number::{Numbers, last_digit, parse, plain, shown};
 use super::words::{DEGREE, Meaning, Unit, Word, words};
 use ellortho_core::projection::MAX_LATITUDE;
@@ -15,7 +16,7 @@ pub struct Points {
     /// Whether a point has been read.
     pub has_begun: bool,
     /// A bit for each `Doubt` that has been voiced.
-    voiced: u8,
+    voiced: u16,
     /// Whether a bare number is the coordinate.
     is_bare: bool,
 }
@@ -72,7 +73,7 @@ impl Points {
             self.warn(Doubt::MixedStyles, || "the file mixes two styles, decimal commas and decimal points".into());
         }
         let is_bare =
-            |axis: &Coordinate| axis.factor() == 1.0 && axis.parts == [None; 3] && axis.unit != Some(Unit::Sexagesimal);
+            |axis: &Coordinate| axis.factor() == 1.0 && axis.is_whole() && axis.unit != Some(Unit::Sexagesimal);
         self.is_bare = self.has_begun && self.plan.coordinates.iter().all(is_bare);
         kind
     }
@@ -82,14 +83,34 @@ impl Points {
     }
 
     /// What the last digit of each of two lengths is worth, in the wanted unit.
-    pub fn last_digits(&self, pair: [&[u8]; 2]) -> [f64; 2] {
-        [0, 1].map(|axis| self.plan.coordinates[axis].convert(last_digit(pair[axis], self.numbers.has_decimal_comma)))
+    pub fn last_digits(&self, pair: [&[u8]; 2], fields: &Fields) -> [f64; 2] {
+        let digit = |axis: usize| last_digit(pair[axis], self.numbers.has_decimal_comma);
+        [0, 1].map(|axis| self.in_row(axis, fields, &mut Vec::new()).map_or(0.0, |own| own.convert(digit(axis))))
+    }
+
+    /// A coordinate, in the unit that this row gives it. A column that is only called "unit" may be about anything.
+    fn in_row(&self, axis: usize, fields: &Fields, warnings: &mut Vec<String>) -> Result<Coordinate, String> {
+        let mut coordinate = self.plan.coordinates[axis];
+        let Some((column, is_named)) = coordinate.units else { return Ok(coordinate) };
+        let note = Heading::of_note(&fields.get(column));
+        let is_unit = note.is_note() && note.unit.is_some_and(|unit| coordinate.may_be_in(unit));
+        if is_unit && (is_named || !note.text.contains(char::is_numeric)) {
+            coordinate.heed(&note, false, warnings).map_err(|cause| format!("cannot have its unit: {cause}"))?;
+        } else if is_named {
+            return Err(format!("cannot have the unit \"{}\"", note.text));
+        } else {
+            let (text, noun) = (note.text, coordinate.noun);
+            warnings.push(format!("\"{text}\" in column {} is no unit for the {noun}, and is not used", column + 1));
+        }
+        Ok(coordinate)
     }
 
     fn coordinate(&mut self, axis: usize, cell: &[u8], fields: &Fields) -> Result<f64, String> {
-        let coordinate = &self.plan.coordinates[axis];
+        let mut warnings = Vec::new();
+        let coordinate = self.in_row(axis, fields, &mut warnings)?;
+        warnings.into_iter().for_each(|warning| self.warn(Doubt::RowUnit, || warning));
         let value = if coordinate.is_angle() {
-            self.angle(axis, cell, fields)?
+            self.angle(coordinate, cell, fields)?
         } else {
             coordinate.convert(self.numbers.length(cell)?) * coordinate.sign.unwrap_or(1.0)
         };
@@ -98,8 +119,8 @@ impl Points {
     }
 
     /// A cell's own letter, or that in a column of hemispheres, overrides the header's.
-    fn angle(&mut self, axis: usize, cell: &[u8], fields: &Fields) -> Result<f64, String> {
-        let coordinate = self.plan.coordinates[axis];
+    fn angle(&mut self, coordinate: Coordinate, cell: &[u8], fields: &Fields) -> Result<f64, String> {
+        let axis = coordinate.towards.axis;
         let bare = parse(cell).map(|value| (value, None));
         let (value, letter) = bare.or_else(|| self.numbers.angle(cell)).ok_or("is not an angle")?;
         if let Some(letter) = letter.filter(|letter| !["EW", "NS"][axis].contains(*letter)) {
@@ -109,7 +130,15 @@ impl Points {
             let text = plain(cell);
             parse(text.trim_matches(|c: char| " NSEWnsew".contains(c)).replace(',', ".").as_bytes()).is_some()
         };
+        // As in 0030N, which is not 30°.
+        let is_packed = || {
+            let whole = cell.split(|byte| b".,".contains(byte)).next().unwrap_or_default();
+            whole.windows(4).any(|digits| digits.iter().all(u8::is_ascii_digit))
+        };
         match coordinate.unit {
+            None | Some(DEGREE) if letter.is_some() && is_packed() => {
+                return Err("has degrees and minutes run together".into());
+            }
             None | Some(DEGREE) => {}
             Some(Unit::Sexagesimal) if value.fract() != 0.0 && is_number() => {
                 return Err("is one number, and its header says degrees and minutes".into());

@@ -1,6 +1,7 @@
 //! The words that headers are made of.
 
 use super::number::plain;
+use crate::formats::degrees::is_common;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Name {
@@ -27,6 +28,10 @@ pub enum Unit {
 
 /// The last letter of "lats", which is not south.
 pub const PLURAL: &str = "-s";
+
+/// In other languages.
+pub const OTHER_HEIGHTS: [&str; 9] =
+    ["höhe", "hoehe", "altura", "altitud", "elevación", "hauteur", "altezza", "altitudine", "hoogte"];
 
 pub const DEGREE: Unit = Unit::Angle(1.0);
 pub const FOOT: Unit = Unit::Length(0.3048);
@@ -87,6 +92,7 @@ fn meaning(word: &str) -> Meaning {
         "h" | "ht" | "hgt" | "hae" | "ellh" | "height" | "alt" | "altitude" | "ele" | "elev" | "elevation" => {
             Meaning::Name(Name::Height)
         }
+        _ if OTHER_HEIGHTS.contains(&word) => Meaning::Name(Name::Height),
         "x" => Meaning::Name(Name::X),
         "y" => Meaning::Name(Name::Y),
         "z" => Meaning::Name(Name::Z),
@@ -130,10 +136,10 @@ fn meaning(word: &str) -> Meaning {
             Meaning::Foreign
         }
 
-        "e" | "east" | "eastward" | "eastwards" => towards(0, 1.0),
-        "w" | "west" | "westward" | "westwards" => towards(0, -1.0),
-        "n" | "north" | "northward" | "northwards" => towards(1, 1.0),
-        "s" | "south" | "southward" | "southwards" => towards(1, -1.0),
+        "e" | "east" | "eastward" | "eastwards" | "ost" | "oost" | "este" | "leste" => towards(0, 1.0),
+        "w" | "west" | "westward" | "westwards" | "ouest" | "oeste" | "ovest" => towards(0, -1.0),
+        "n" | "north" | "northward" | "northwards" | "nord" | "noord" | "norte" => towards(1, 1.0),
+        "s" | "south" | "southward" | "southwards" | "süd" | "sud" | "sur" | "sul" | "zuid" => towards(1, -1.0),
         "up" | "upward" | "upwards" => towards(2, 1.0),
         "down" | "downward" | "downwards" | "below" => towards(2, -1.0),
         "positive" | "plus" => Meaning::Sign(1.0),
@@ -164,13 +170,19 @@ fn meaning(word: &str) -> Meaning {
         _ if word.len() > 1 && (word.bytes().all(|byte| byte == b'd') || word.bytes().all(|byte| byte == b'x')) => {
             Meaning::Filler
         }
-        _ if is_datum(word.trim_end_matches(|c: char| c.is_ascii_digit())) => Meaning::Filler,
+        _ if is_datum(word.trim_end_matches(|c: char| c.is_ascii_digit())) && !is_other_crs(word) => Meaning::Filler,
         _ => Meaning::Unknown,
     }
 }
 
 fn is_datum(word: &str) -> bool {
     matches!(word, "wgs" | "grs" | "nad" | "etrs" | "itrf" | "gda" | "sirgas" | "nzgd" | "navd" | "egm" | "epsg")
+}
+
+/// Whether a word such as "epsg3857" names a CRS that is not, to a metre or two, degrees on WGS 84.
+pub fn is_other_crs(word: &str) -> bool {
+    let code = word.strip_prefix("epsg").map(|code| code.trim_start_matches(':')).filter(|code| !code.is_empty());
+    matches!(word, "nad27" | "nad1927" | "nzgd49") || code.is_some_and(|code| !is_common(&format!("EPSG:{code}")))
 }
 
 pub fn is_latin(letter: char) -> bool {
@@ -208,7 +220,9 @@ pub fn words(text: &[u8]) -> Vec<Word> {
         };
         for text in take_apart(spelt) {
             // As in "WGS 84", and in a range such as "(0 to 360)".
-            let follows_datum = words.last().is_some_and(|last: &Word| is_datum(&last.text));
+            let follows_datum = words
+                .last()
+                .is_some_and(|last: &Word| is_datum(&last.text) && !is_other_crs(&(last.text.clone() + &text)));
             let is_idle = (follows_datum && text.parse::<u32>().is_ok())
                 || (depth > 0 && matches!(&*text, "0" | "90" | "180" | "360"));
             let meaning = if is_idle { Meaning::Filler } else { meaning(&text) };
@@ -217,6 +231,19 @@ pub fn words(text: &[u8]) -> Vec<Word> {
         at = end;
     }
     words
+}
+
+/// The angles that a text speaks of, be it by words that are too vague to choose a column by.
+pub fn angles(text: &[u8]) -> Vec<Name> {
+    let words = words(text);
+    let angle = |word: &Word| match (word.meaning, &*word.text) {
+        (Meaning::Name(name @ (Name::Longitude | Name::Latitude)), _) => Some(name),
+        (_, "länge" | "laenge" | "längengrad" | "longitud" | "longitudine" | "lambda") => Some(Name::Longitude),
+        (_, "breite" | "breitengrad" | "latitud" | "latitudine" | "phi") => Some(Name::Latitude),
+        (Meaning::Direction(way), _) if words.len() == 2 => [Name::Longitude, Name::Latitude].get(way.axis).copied(),
+        _ => None,
+    };
+    words.iter().filter_map(angle).collect()
 }
 
 /// "GPSLatitudeRef" and "latdeg" as the words that they are made of.

@@ -142,16 +142,52 @@ fn check_packages(site: &Site) {
     let description = site.run("dpkg-deb").arg("-f").arg(package(".deb")).arg("Description").text();
     assert!(description.contains("GDAL programs use ellortho") && description.contains("no variable set"));
 
-    // Installing it would change the other tests' GDAL. So find the folder that GDAL searches by
-    // default, which is compiled into it, and take that folder of the unpacked package.
-    site.run("dpkg-deb").arg("-x").arg(package(".deb")).arg("root").text();
+    check_installed(site, &package(".deb"));
+}
+
+/// Installing it for real would change the other tests' GDAL. So dpkg gets a root of its own, and
+/// GDAL is pointed at the folder in there that it searches by default, which is compiled into it.
+fn check_installed(site: &Site, package: &Path) {
     let linked = site.run("ldd").arg("/usr/bin/gdaltransform").text();
     let gdal = linked.split_whitespace().find(|word| word.contains("/libgdal")).unwrap();
     let default = site.run("grep").args(["-aom1", "/usr/[a-z0-9_/-]*/gdalplugins", gdal]).text();
-    assert_gdal_uses_us(
-        site.run("gdaltransform")
-            .env("GDAL_DRIVER_PATH", site.path(&format!("root{}", default.lines().next().unwrap()))),
-    );
+    let default = default.lines().next().unwrap();
+    let plugins = site.path(&format!("root{default}"));
+    let release = site.run("gdalinfo").arg("--version").text();
+    let version = release["GDAL ".len()..].split('.').take(2).collect::<Vec<_>>().join(".");
+
+    // Somebody else's package, with a subfolder that GDAL reads in place of ours.
+    let theirs = site.path(&format!("other{default}/{version}"));
+    for folder in [&theirs, &site.path("other/DEBIAN"), &site.path("root/var/lib/dpkg")] {
+        fs::create_dir_all(folder).unwrap();
+    }
+    fs::write(theirs.join("drivers.ini"), "").unwrap();
+    let control =
+        |name| format!("Package: {name}\nVersion: 999\nArchitecture: all\nMaintainer: test\nDescription: test\n");
+    fs::write(site.path("other/DEBIAN/control"), control("other")).unwrap();
+    // A package gets no triggers until it has what it depends on.
+    let base = ["libc6", "libgcc-s1"].map(|name| control(name) + "Status: install ok installed\n");
+    fs::write(site.path("root/var/lib/dpkg/status"), base.join("\n")).unwrap();
+    site.run("dpkg-deb").words("-b other other.deb").text();
+
+    let install = format!("-i {}", package.display());
+    for (step, is_on, has_subfolder) in [
+        (&*install, true, false),
+        ("-i other.deb", true, true),
+        ("-r other", true, false),
+        ("-r ellortho", false, false),
+        ("-i other.deb", false, true),
+        (&install, true, true),
+        ("-r ellortho", false, true),
+        ("-r other", false, false),
+    ] {
+        let options = "--log=dpkg.log --force-not-root,script-chrootless,bad-path --root";
+        site.run("dpkg").words(options).arg(site.path("root")).words(step).text();
+        assert_eq!(plugins.join(&version).exists(), has_subfolder, "{step}");
+        if is_on {
+            assert_gdal_uses_us(site.run("gdaltransform").env("GDAL_DRIVER_PATH", &plugins));
+        }
+    }
 }
 
 #[test]

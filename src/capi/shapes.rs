@@ -85,8 +85,9 @@ unsafe extern "C" fn ellortho_graticule(
         check_pointers(&[("out", out.is_null()), ("count", count.is_null())])?;
         // SAFETY: the header's contract.
         let projection = unsafe { projection(handle) }?;
-        let (mut traced, mut points) = (Vec::new(), 0);
-        for line in projection.graticule(step)? {
+        let (grid, mut traced, mut points) = (projection.graticule(step)?, Vec::new(), 0);
+        traced.try_reserve_exact(grid.len()).map_err(|_| bad_input("out of memory"))?;
+        for line in grid {
             if let Some(trace) = line.trace(projection, given(tolerance))? {
                 points += trace.0.len();
                 if points > MOST_GRID_POINTS {

@@ -11,7 +11,7 @@ use ellortho_core::shapes::{looks_drawn_for_globe, polygon::is_empty};
 use fastrand::Rng;
 use serde_json::json;
 use support::points::{self, between};
-use support::shell::{Run, stock};
+use support::shell::{Run, in_target, stock};
 use support::{Mapper, Point};
 
 const CAP: [[f64; 2]; 4] = [[0.0, 70.0], [90.0, 70.0], [180.0, 70.0], [-90.0, 70.0]];
@@ -160,7 +160,7 @@ fn insides_agree_with_d3() {
         cases.push((origin, shape, places));
     }
     let mut node = stock("node");
-    node.current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/target/node")).args(["--input-type=module", "-e", SCRIPT]);
+    node.current_dir(in_target("node")).args(["--input-type=module", "-e", SCRIPT]);
     let answers: Vec<(bool, Vec<bool>)> = serde_json::from_str(&node.feed(json!(questions).to_string())).unwrap();
     assert_eq!(answers.len(), cases.len());
 

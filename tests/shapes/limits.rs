@@ -5,7 +5,7 @@ use crate::polygons::{assert_right, clip, patch, polygon};
 use crate::region::{Region, polygons};
 use crate::{assert_same_region, view, views};
 use ellortho::geo_types::Polygon;
-use ellortho::{ClipOptions, Edges, ErrorKind, Inside};
+use ellortho::{ClipOptions, Edges, Inside};
 use fastrand::Rng;
 use support::{Mapper, spiky};
 
@@ -66,12 +66,12 @@ fn crowded_spikes_keep_their_order_and_the_rest_its_place() {
     }
 }
 
-fn tangle(rng: &mut Rng, count: usize, size: f64) -> Polygon {
+pub fn tangle(rng: &mut Rng, count: usize, size: f64) -> Polygon {
     polygon(&(0..count).map(|_| [size * rng.f64(), 50.0 + size * rng.f64()]).collect::<Vec<_>>())
 }
 
 #[test]
-fn a_tangle_is_repaired_up_to_the_limit_and_refused_past_it() {
+fn a_tangle_is_repaired() {
     let (projection, rng) = (view((55.0, 5.0), ""), &mut Rng::with_seed(51));
     // The smallest are a few cells of the grid wide, so that rounding moves every crossing far.
     for size in [5.0, 1e-6, 1e-9, 1e-10, 1e-11] {
@@ -79,8 +79,18 @@ fn a_tangle_is_repaired_up_to_the_limit_and_refused_past_it() {
             assert!(!clip(&projection, &[tangle(rng, count, size)]).is_empty());
         }
     }
-    let error = projection.clip(&tangle(rng, 10_000, 5.0).into(), None).unwrap_err();
-    assert!(error.kind() == ErrorKind::Input && error.to_string().contains("1 million"), "{error}");
+}
+
+/// Seen from above a pole, a few parallels and meridians give rings that touch and double back in every way.
+#[test]
+fn rings_that_touch_themselves_are_not_taken_for_valid() {
+    let (projection, rng) = (view((90.0, 0.0), ""), &mut Rng::with_seed(56));
+    for round in 0..5000 {
+        let corner = |_| [90.0 * f64::from(rng.u8(..3)), 89.0 + 0.25 * f64::from(rng.u8(..4))];
+        let ring = polygon(&(0..4 + round % 5).map(corner).collect::<Vec<_>>());
+        let output = polygons(projection.clip(&ring.clone().into(), Some(1e6)).unwrap_or(None));
+        assert_eq!(Geos::from_polygons(&output).flaw(), None, "{ring:?}");
+    }
 }
 
 #[test]
@@ -124,4 +134,14 @@ fn random_boards_come_out_valid_and_right() {
         let squares: Vec<_> = corners.map(|[x, y]| patch(x, y, x + 6.0, y + 6.0)).collect();
         assert_right(&view((f64::from(round) - 30.0, 0.0), ""), &squares, 500, "board");
     }
+}
+
+/// Teeth a metre apart, whose chords would cross.
+pub fn crowded(count: u32) -> Polygon {
+    let mut rng = Rng::with_seed(55);
+    let tooth = |at: u32| {
+        let rise = f64::from(at % 2) * 6.0 + 2.0 * rng.f64();
+        [25.0 + f64::from(at) * 1e-5 + rise, 27.0 + rise]
+    };
+    polygon(&(0..=count).map(tooth).chain([[25.0, 24.0], [22.0, 24.0]]).collect::<Vec<_>>())
 }

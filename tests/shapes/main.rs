@@ -4,6 +4,7 @@ mod edges;
 mod geos;
 mod limits;
 mod lines;
+mod memory;
 mod natural_earth;
 mod polygons;
 mod region;

@@ -5,6 +5,7 @@
 
 use super::densify::{LONGEST_PIECE, Resolution, along};
 use super::geodesic::Geodesics;
+use super::memory::{Grow, gather, refusal};
 use super::polygon::rings_of;
 use super::{ClipOptions, Edges, Inside, Place, tidy};
 use crate::error::Error;
@@ -14,7 +15,7 @@ use geo_types::{LineString, Polygon};
 /// A share of the globe that may be mere rounding, for each vertex: 1 m² of the Earth.
 const TINY: f64 = 2e-15;
 
-/// The most vertices in a polygon or a multipolygon. Each takes some 200 bytes to repair.
+/// The most vertices in a polygon or a multipolygon. Each takes some 150 bytes to repair.
 const MAX_VERTICES: usize = 20_000_000;
 
 /// It winds once around what it encloses, be it a shell or a hole.
@@ -44,18 +45,18 @@ pub struct Course<'a> {
     projection: &'a Projection,
     resolution: &'a Resolution,
     options: ClipOptions,
-    geodesics: Option<Box<Geodesics>>,
+    geodesics: Option<Geodesics>,
 }
 
 impl<'a> Course<'a> {
     pub fn new(projection: &'a Projection, resolution: &'a Resolution, options: ClipOptions) -> Result<Self, Error> {
         let geodesics = match options.edges {
             Edges::Straight if options.inside != Inside::Smaller => {
-                return Err(Error::input(
+                return Err(refusal(
                     "with straight edges a ring has only one inside; left and right need shortest or geodesic edges",
                 ));
             }
-            Edges::Geodesic => Some(Box::new(Geodesics::new(projection, resolution)?)),
+            Edges::Geodesic => Some(Geodesics::new(projection, resolution)?),
             _ => None,
         };
         Ok(Self { projection, resolution, options, geodesics })
@@ -68,7 +69,7 @@ impl<'a> Course<'a> {
 
     pub fn rings(&self, polygons: &[Polygon]) -> Result<Vec<Ring>, Error> {
         if polygons.iter().flat_map(rings_of).map(|ring| ring.0.len() + 1).sum::<usize>() > MAX_VERTICES {
-            return Err(Error::input("the polygon has more than the limit of 20 million vertices"));
+            return Err(refusal("the polygon has more than the limit of 20 million vertices"));
         }
         let mut rings = Vec::new();
         for polygon in polygons {
@@ -81,7 +82,7 @@ impl<'a> Course<'a> {
                 } else if planar_area(&ring.path) < 0.0 {
                     ring.path.reverse();
                 }
-                rings.push(ring);
+                rings.add(ring)?;
             }
         }
         tidy::match_seams(&mut rings, self.resolution)?;
@@ -101,7 +102,7 @@ impl<'a> Course<'a> {
     fn straighten(&self, path: &[Place]) -> Result<Vec<Place>, Error> {
         let mut path = match &self.geodesics {
             Some(geodesics) => geodesics.trace(path, self.resolution)?,
-            None => path.to_vec(),
+            None => gather(path.iter().copied())?,
         };
         let (mut previous, mut shift) = (path.first().map_or(0.0, |first| first[0]), 0.0);
         for [lon, _] in &mut path {

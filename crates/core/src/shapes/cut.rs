@@ -2,6 +2,7 @@
 
 use super::Place;
 use super::densify::{Resolution, along};
+use super::memory::{Grow, text, with_room};
 use crate::error::{Error, ErrorKind};
 use crate::projection::Projection;
 
@@ -104,7 +105,7 @@ impl<'a> Cutter<'a> {
     /// The visible vertices of a path, with those added for the tolerance and at the horizon.
     pub fn cut(&mut self, path: &[Place]) -> Result<Vec<Node>, Error> {
         let Some(&first) = path.first() else { return Ok(Vec::new()) };
-        let mut nodes = Vec::with_capacity(path.len());
+        let mut nodes = with_room(path.len())?;
         // The cosine changes no faster than the place, so one sample speaks for the vertices around it.
         let (mut last, mut previous) = (self.vertex(first), first);
         for &place in path {
@@ -116,7 +117,7 @@ impl<'a> Cutter<'a> {
                 self.cut_edge(from, last, &mut nodes)?;
             }
             if last.is_visible() {
-                nodes.push(Node { place, role: Role::Plain });
+                nodes.add(Node { place, role: Role::Plain })?;
             }
             previous = place;
         }
@@ -137,7 +138,7 @@ impl<'a> Cutter<'a> {
     /// Passes `parts` on, unless there are none although a vertex was in plain view.
     pub fn unless_degenerate<T>(&self, parts: Vec<T>, problem: &str) -> Result<Vec<T>, Error> {
         if parts.is_empty() && self.nearest > PLAIN_VIEW {
-            Err(Error::new(ErrorKind::Degenerate, problem))
+            Err(Error::new(ErrorKind::Degenerate, text(problem)?))
         } else {
             Ok(parts)
         }
@@ -154,13 +155,13 @@ impl<'a> Cutter<'a> {
         let (start, mut previous) = (nodes.len(), from);
         for piece in 1..pieces {
             let sample = self.horizon.sample(along(from.place, to.place, piece as f64 / pieces as f64));
-            self.add_crossings(previous, sample, nodes, start);
+            self.add_crossings(previous, sample, nodes, start)?;
             if sample.is_visible() {
-                nodes.push(Node { place: sample.place, role: Role::Plain });
+                nodes.add(Node { place: sample.place, role: Role::Plain })?;
             }
             previous = sample;
         }
-        self.add_crossings(previous, to, nodes, start);
+        self.add_crossings(previous, to, nodes, start)?;
         // An edge along the horizon may cross it any number of times.
         self.resolution.spend((nodes.len() - start).saturating_sub(pieces + 2))?;
 
@@ -179,11 +180,11 @@ impl<'a> Cutter<'a> {
 
     /// Halves a piece until each half is known to stay on one side, or has shrunk to a crossing.
     /// The edge's nodes begin at `start`.
-    fn add_crossings(&self, from: Sample, to: Sample, nodes: &mut Vec<Node>, start: usize) {
+    fn add_crossings(&self, from: Sample, to: Sample, nodes: &mut Vec<Node>, start: usize) -> Result<(), Error> {
         if from.is_visible() == to.is_visible() {
             let sag = self.horizon.sag(from, to, self.resolution.stretch);
             if sag < from.cosine.abs().min(to.cosine.abs()).max(SHALLOW) {
-                return;
+                return Ok(());
             }
         }
         let middle = along(from.place, to.place, 0.5);
@@ -191,16 +192,17 @@ impl<'a> Cutter<'a> {
             |axis: usize| (middle[axis] - from.place[axis]).abs().min((to.place[axis] - middle[axis]).abs()) < EXACT;
         if !(is_short(0) && is_short(1)) {
             let middle = self.horizon.sample(middle);
-            self.add_crossings(from, middle, nodes, start);
-            self.add_crossings(middle, to, nodes, start);
+            self.add_crossings(from, middle, nodes, start)?;
+            self.add_crossings(middle, to, nodes, start)?;
         } else if to.is_visible() {
-            nodes.push(Node { place: to.place, role: Role::Entry });
+            nodes.add(Node { place: to.place, role: Role::Entry })?;
         } else {
             // A stretch needs a vertex off the horizon, or it would bound nothing.
             if let Some(&Node { place, role: Role::Entry }) = nodes[start..].last() {
-                nodes.push(Node { place: along(place, from.place, 0.5), role: Role::Plain });
+                nodes.add(Node { place: along(place, from.place, 0.5), role: Role::Plain })?;
             }
-            nodes.push(Node { place: from.place, role: Role::Exit });
+            nodes.add(Node { place: from.place, role: Role::Exit })?;
         }
+        Ok(())
     }
 }

@@ -4,6 +4,7 @@
 //! a bound in closed form, so edges are divided evenly, with no search and a guarantee.
 
 use super::Place;
+use super::memory::refusal;
 use crate::error::Error;
 use crate::projection::Projection;
 use std::cell::Cell;
@@ -36,7 +37,7 @@ impl Resolution {
         let radius = projection.view.radius.high;
         let least = LEAST_TOLERANCE * radius;
         if let Some(tolerance) = tolerance.filter(|tolerance| !(least..f64::INFINITY).contains(tolerance)) {
-            return Err(Error::input(format!(
+            return Err(refusal(format_args!(
                 "the tolerance is {tolerance:?}; it must be at least {least:.2e} map units"
             )));
         }
@@ -87,9 +88,9 @@ impl Resolution {
 
     /// Counts vertices against the limit.
     pub fn spend(&self, vertices: usize) -> Result<(), Error> {
-        let refusal =
-            || Error::input("the geometry needs more than the limit of 5 million added vertices; raise the tolerance");
-        self.left.set(self.left.get().checked_sub(vertices).ok_or_else(refusal)?);
+        let too_many =
+            || refusal("the geometry needs more than the limit of 5 million added vertices; raise the tolerance");
+        self.left.set(self.left.get().checked_sub(vertices).ok_or_else(too_many)?);
         Ok(())
     }
 }

@@ -10,7 +10,8 @@
 use super::Place;
 use super::course::Ring;
 use super::densify::{Resolution, along};
-use super::repair::{Budget, Edge, Point, arrange};
+use super::memory::{Grow, gather};
+use super::repair::{Budget, Edge, Placed, Point, arrange};
 use crate::error::Error;
 use crate::projection::Projection;
 
@@ -37,9 +38,9 @@ impl<'a> Facets<'a> {
         let (quarter, pole) = (quarter as i64, 90f64.copysign(projection.sincos_lat0().0));
         let units = 2f64.powi(44 - quarter.ilog2() as i32);
         let mut facets = Self { projection, resolution, quarter, pole, units, outline: Vec::new() };
-        let rows: Vec<i64> = (-quarter..quarter).collect();
+        let rows = gather(-quarter..quarter)?;
         let first_visible = |column| rows.partition_point(|&row| !facets.is_visible(column, row)) as i64 - quarter;
-        facets.outline = (0..4 * quarter).map(first_visible).collect();
+        facets.outline = gather((0..4 * quarter).map(first_visible))?;
         Ok(facets)
     }
 
@@ -48,7 +49,7 @@ impl<'a> Facets<'a> {
         &self,
         rings: impl Iterator<Item = &'r Ring>,
         budget: &Budget,
-        mut emit: impl FnMut([f64; 2], [f64; 2], i32),
+        mut emit: impl FnMut([f64; 2], [f64; 2], i32) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let (mut edges, mut cover) = (Vec::new(), 0);
         for ring in rings {
@@ -60,23 +61,28 @@ impl<'a> Facets<'a> {
             self.slide(&[[0.0, -self.pole], [360.0, -self.pole]], cover, &mut edges)?;
         }
         // Here the stretches that run against each other along the outline still cancel exactly.
-        for Edge { from, to, weight } in arrange(edges, budget)?.into_iter().map(|placed| placed.edge) {
-            let [from, to] = [from, to].map(|point| point.map(|value| value as f64 / self.units));
-            let mut shares: Vec<f64> =
-                crossings(from[1], to[1]).chain(crossings(from[0] + from[1], to[0] + to[1])).map(|at| at.1).collect();
-            self.resolution.spend(shares.len())?;
+        let (edges, mut shares) = (arrange(edges, budget)?, Vec::new());
+        let ends = |Edge { from, to, .. }| [from, to].map(|point| point.map(|value| value as f64 / self.units));
+        let folds =
+            |[from, to]: [Place; 2]| crossings(from[1], to[1]).chain(crossings(from[0] + from[1], to[0] + to[1]));
+        // All at once, so that a refusal comes before the memory is taken.
+        self.resolution.spend(edges.iter().map(|placed| folds(ends(placed.edge)).count()).sum())?;
+        for Placed { edge, .. } in edges {
+            let ([from, to], weight) = (ends(edge), edge.weight);
+            shares.clear();
+            shares.add_all(folds([from, to]).map(|at| at.1))?;
             shares.sort_unstable_by(f64::total_cmp);
             let mut previous = self.image(from);
-            for place in shares.into_iter().map(|share| along(from, to, share)).chain([to]) {
+            for place in shares.iter().map(|&share| along(from, to, share)).chain([to]) {
                 let image = self.image(place);
-                emit(std::mem::replace(&mut previous, image), image, weight);
+                emit(std::mem::replace(&mut previous, image), image, weight)?;
             }
         }
         Ok(())
     }
 
     /// Divides a closed path between the columns, and slides its hidden points up them to the outline.
-    fn slide(&self, path: &[Place], weight: i32, edges: &mut Vec<Edge>) -> Result<(), Error> {
+    fn slide(&self, path: &[Place], weight: i32, edges: &mut Vec<Placed>) -> Result<(), Error> {
         let columns = 4 * self.quarter;
         let in_cells = |[lon, lat]: Place| [lon / 90.0, lat / self.pole].map(|share| share * self.quarter as f64);
         let mut points: Vec<Point> = Vec::new();
@@ -94,7 +100,7 @@ impl<'a> Facets<'a> {
                 let exit = ((from[1] < floor) != (to[1] < floor))
                     .then(|| [along(from, to, (floor - from[1]) / (to[1] - from[1]))[0], floor]);
                 let to_units = |[x, y]: Place| [x - turns, y.max(floor)].map(|at| (at * self.units).round() as i64);
-                points.extend([Some(from), exit, Some(to)].into_iter().flatten().map(to_units));
+                points.add_all([Some(from), exit, Some(to)].into_iter().flatten().map(to_units))?;
                 from = to;
             }
             if is_reversed {
@@ -106,7 +112,7 @@ impl<'a> Facets<'a> {
             // The last column's east side is the first one's west side.
             let is_across = (from[0] - to[0]).abs() > circle / 2;
             let [from, to] = [from, to].map(|[x, y]| [if is_across && x > circle / 2 { x - circle } else { x }, y]);
-            edges.extend(Edge::new(from, to, weight));
+            edges.add_all(Edge::new(from, to, weight).map(Placed::new))?;
         }
         Ok(())
     }

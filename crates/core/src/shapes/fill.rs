@@ -2,6 +2,7 @@
 
 use super::densify::Resolution;
 use super::facets::Facets;
+use super::memory::{Grow, gather, is_exhausted, with_room};
 use super::rejoin::{Arcs, CutRing, Joiner};
 use super::repair::{Area, Budget, Grid};
 use crate::error::Error;
@@ -22,15 +23,15 @@ pub fn polygons(
     let grid = Grid::new(projection);
     if let [ring] = rings
         && ring.is_whole()
-        && let Some(star) = grid.star(&ring.images)
+        && let Some(polygon) = grid.plain(&ring.images)?
     {
-        return Ok(vec![star]);
+        return gather([polygon].into_iter());
     }
-    let joiner = Joiner::new(projection, resolution, rings);
+    let joiner = Joiner::new(projection, resolution, rings)?;
     let by_chords = |budget: &Budget| {
         combine(rings, budget, |rings| {
-            let mut edges = Vec::with_capacity(rings.iter().map(|ring| ring.nodes.len()).sum());
-            joiner.close(rings, Arcs::Cancel, |from, to, weight| edges.extend(grid.edge(from, to, weight)))?;
+            let mut edges = with_room(rings.iter().map(|ring| ring.nodes.len()).sum())?;
+            joiner.close(rings, Arcs::Cancel, |from, to, weight| edges.add_all(grid.edge(from, to, weight)))?;
             Area::new(edges, budget)
         })
     };
@@ -40,22 +41,31 @@ pub fn polygons(
         let facets = Facets::new(projection, resolution)?;
         combine(rings, budget, |rings| {
             let (rings, mut edges) = (rings.iter().map(|cut| &cut.ring), Vec::new());
-            facets.close(rings, budget, |from, to, weight| edges.extend(grid.edge(from, to, weight)))?;
+            facets.close(rings, budget, |from, to, weight| edges.add_all(grid.edge(from, to, weight)))?;
             Area::new(edges, budget)
         })
     };
     // What still crosses on facets is a true tangle, and keeps its exact vertices.
     let few = FEW_CROSSINGS + vertices / 8;
-    let area =
-        budget.within(few, by_chords).or_else(|_| budget.within(few, by_facets)).or_else(|_| by_chords(budget))?;
+    // The way that is taken must not depend on the memory at hand.
+    let area = match budget.within(few, by_chords) {
+        Err(error) if !is_exhausted(&error) => match budget.within(few, by_facets) {
+            // If both fail, the facets know best which limit is to blame.
+            Err(cause) if !is_exhausted(&cause) => {
+                by_chords(budget).map_err(|last| if is_exhausted(&last) { last } else { cause })
+            }
+            outcome => outcome,
+        },
+        outcome => outcome,
+    }?;
 
-    let polygons = area.polygons(grid);
+    let polygons = area.polygons(grid)?;
     if !polygons.is_empty() || !must_show {
         return Ok(polygons);
     }
     let mut strips = Vec::new();
-    joiner.close(rings, Arcs::Stay, |from, to, _| strips.extend(grid.hairline(from, to)))?;
-    Ok(Area::new(strips, budget)?.polygons(grid))
+    joiner.close(rings, Arcs::Stay, |from, to, _| strips.add_all(grid.hairline(from, to)))?;
+    Area::new(strips, budget)?.polygons(grid)
 }
 
 /// The shells less their holes, given what any run of rings winds around.
@@ -76,12 +86,12 @@ fn combine(
         if polygon.len() > 1 {
             let mut holes = Vec::new();
             for hole in polygon[1..].chunks(1) {
-                holes.extend(wound(hole)?.borders(1));
+                holes.add_all(wound(hole)?.borders(1))?;
             }
             let holes = Area::new(holes, budget)?;
-            part = Area::new(part.borders(1).chain(holes.borders(-1)).collect(), budget)?;
+            part = Area::new(gather(part.borders(1).chain(holes.borders(-1)))?, budget)?;
         }
-        parts.extend(part.borders(1));
+        parts.add_all(part.borders(1))?;
     }
     Area::new(parts, budget)
 }

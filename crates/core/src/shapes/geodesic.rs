@@ -2,6 +2,7 @@
 
 use super::Place;
 use super::densify::{LONGEST_PIECE, Resolution};
+use super::memory::{Grow, gather, refusal};
 use crate::error::Error;
 use crate::projection::{Parameters, Projection, wrap_degrees};
 use geographiclib_rs::{Geodesic, GeodesicLine, InverseGeodesic, PolygonArea, Winding, capability};
@@ -24,7 +25,7 @@ impl Geodesics {
         let flattening = e2 / (1.0 + (1.0 - e2).sqrt());
         let limit = MAX_FLATTENING.min((10.0 * resolution.tolerance).powf(0.125));
         if flattening > limit + 1e-12 {
-            return Err(Error::input(format!(
+            return Err(refusal(format_args!(
                 "the ellipsoid is too flat for geodesic edges: its flattening is {flattening:.3}, \
                  and the limit at this tolerance is {limit:.3}"
             )));
@@ -34,7 +35,7 @@ impl Geodesics {
 
     /// The path, with as many vertices added as keep it within the tolerance of its geodesics.
     pub fn trace(&self, path: &[Place], resolution: &Resolution) -> Result<Vec<Place>, Error> {
-        let mut traced: Vec<Place> = path.first().copied().into_iter().collect();
+        let mut traced = gather(path.iter().take(1).copied())?;
         for edge in path.windows(2) {
             // Always from the same end, so that neighbours share their border exactly.
             let (start, is_reversed) = (traced.len(), edge[0] > edge[1]);
@@ -43,7 +44,7 @@ impl Geodesics {
             if is_reversed {
                 traced[start..].reverse();
             }
-            traced.push(edge[1]);
+            traced.add(edge[1])?;
         }
         Ok(traced)
     }
@@ -57,7 +58,7 @@ impl Geodesics {
 
     fn add_between(&self, from: Place, to: Place, resolution: &Resolution, path: &mut Vec<Place>) -> Result<(), Error> {
         let antipodal = || {
-            Error::input(format!(
+            refusal(format_args!(
                 "the edge from {} {} to {} {} has antipodal ends, so no one geodesic is the shortest; \
                  add a vertex between them",
                 from[0], from[1], to[0], to[1]
@@ -71,7 +72,7 @@ impl Geodesics {
         }
         if let Some(pole) = pole.or((is_across).then(|| 90f64.copysign(from[1] + to[1]))) {
             // Along meridians, turning at the pole.
-            path.extend([[from[0], pole], [to[0], pole]]);
+            path.add_all([[from[0], pole], [to[0], pole]])?;
         } else if !is_straight(from, to, resolution) {
             let [lat1, lat2] = [from[1], to[1]].map(|lat| self.parameters.geodetic_latitude(lat));
             let (length, azimuth, last_azimuth, _): (f64, f64, f64, f64) =
@@ -104,7 +105,7 @@ impl Geodesics {
         let (_, lat, lon, ..) = line._gen_position(false, distance, capability::LATITUDE | capability::LONGITUDE);
         let middle = (distance, [lon, self.parameters.given_latitude(lat)]);
         self.halve(line, from, middle, resolution, path)?;
-        path.push(middle.1);
+        path.add(middle.1)?;
         self.halve(line, middle, to, resolution, path)
     }
 }

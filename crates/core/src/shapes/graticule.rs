@@ -1,9 +1,10 @@
 //! Parallels and meridians at even steps.
 
 use super::densify::{Resolution, along};
+use super::memory::{explain, gather, refusal, try_gather};
 use crate::error::Error;
 use crate::projection::{Curve, Extent, Projection};
-use geo_types::LineString;
+use geo_types::{Coord, LineString};
 
 /// One parallel or meridian.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -21,7 +22,7 @@ impl Projection {
     /// The parallels, then the meridians, at multiples of `step` degrees; hidden ones too.
     pub fn graticule(&self, step: f64) -> Result<Vec<GridLine>, Error> {
         if !(0.01..=180.0).contains(&step) {
-            return Err(Error::input(format!("the step is {step:?}; it must be from 0.01 to 180 degrees")));
+            return Err(explain(refusal(format_args!("the step is {step:?}; it must be from 0.01 to 180 degrees"))));
         }
         let reach = (180.0 / step).ceil() as i32;
         // Rounded, so that three steps of 0.1 make 0.3.
@@ -32,13 +33,17 @@ impl Projection {
             let curve = if is_parallel { self.parallel(degrees) } else { self.meridian(degrees) }?;
             Ok(GridLine { is_parallel, degrees, curve })
         };
-        parallels.chain(meridians).map(line).collect()
+        try_gather(parallels.chain(meridians).map(line)).map_err(explain)
     }
 }
 
 impl GridLine {
     /// The visible arc within `tolerance`. A parallel's ends are its vanishing points, to the bit.
     pub fn trace(&self, projection: &Projection, tolerance: Option<f64>) -> Result<Option<LineString>, Error> {
+        self.points(projection, tolerance).map_err(explain)
+    }
+
+    fn points(&self, projection: &Projection, tolerance: Option<f64>) -> Result<Option<LineString>, Error> {
         let resolution = Resolution::new(projection, tolerance)?;
         let Curve { extent, range, .. } = self.curve;
         if extent == Extent::Hidden {
@@ -47,10 +52,10 @@ impl GridLine {
         let [from, to] = range.map(|end| if self.is_parallel { [end, self.degrees] } else { [self.degrees, end] });
         let pieces = resolution.pieces(from, to);
         resolution.spend(pieces)?;
-        let mut points: Vec<_> = (0..pieces).map(|piece| along(from, to, piece as f64 / pieces as f64)).collect();
-        points.push(if self.is_parallel && extent != Extent::Partial { from } else { to });
+        let last = if self.is_parallel && extent != Extent::Partial { from } else { to };
+        let mut points = gather((0..pieces).map(|piece| along(from, to, piece as f64 / pieces as f64)).chain([last]))?;
         projection.forward_either_side(&mut points);
         points.dedup();
-        Ok((points.len() > 1).then(|| points.into()))
+        (points.len() > 1).then(|| gather(points.into_iter().map(Coord::from)).map(LineString)).transpose()
     }
 }

@@ -12,6 +12,7 @@ mod fill;
 mod geodesic;
 mod graticule;
 mod guess;
+mod memory;
 mod options;
 pub mod polygon;
 mod rejoin;
@@ -28,7 +29,10 @@ use crate::projection::Projection;
 use course::Course;
 use cut::{Cutter, Horizon, Node, Role};
 use densify::Resolution;
-use geo_types::{Geometry, GeometryCollection, LineString, MultiLineString, MultiPoint, MultiPolygon, Point, Polygon};
+use geo_types::{
+    Coord, Geometry, GeometryCollection, LineString, MultiLineString, MultiPoint, MultiPolygon, Point, Polygon,
+};
+use memory::{Grow, explain, gather, refusal, try_gather};
 use rejoin::CutRing;
 use repair::Budget;
 
@@ -40,7 +44,7 @@ const MAX_DEPTH: usize = 32;
 
 fn check_depth(depth: usize) -> Result<(), Error> {
     if depth > MAX_DEPTH {
-        return Err(Error::input(format!("collections nest deeper than the limit of {MAX_DEPTH}")));
+        return Err(refusal(format_args!("collections nest deeper than the limit of {MAX_DEPTH}")));
     }
     Ok(())
 }
@@ -55,7 +59,8 @@ impl Projection {
     /// even if they did not go in so, and a single shape that is cut apart becomes a `Multi` one.
     ///
     /// It fails with [`ErrorKind::Input`] for coordinates that are not degrees or a tolerance out
-    /// of range, and with [`ErrorKind::Degenerate`] for a line or polygon that is a single point.
+    /// of range, past a limit and out of memory, and with [`ErrorKind::Degenerate`] for a line or
+    /// polygon that is a single point.
     ///
     /// ```
     /// use ellortho::geo_types::{Geometry, Rect};
@@ -75,16 +80,19 @@ impl Projection {
     /// It also fails for [`Edges::Straight`] with an [`Inside`] other than the default, and for
     /// geodesics between antipodes or on an ellipsoid whose flattening is over 1/5.
     pub fn clip_with(&self, geometry: &Geometry, options: ClipOptions) -> Result<Option<Geometry>, Error> {
-        let resolution = Resolution::new(self, options.tolerance)?;
+        let resolution = Resolution::new(self, options.tolerance).map_err(explain)?;
         let resolution = &if options.edges == Edges::Geodesic { resolution.halved() } else { resolution };
-        let course = Course::new(self, resolution, options)?;
-        Clipper { projection: self, resolution, course, crossings: Budget::new() }.geometry(geometry, 0)
+        let course = Course::new(self, resolution, options).map_err(explain)?;
+        Clipper { projection: self, resolution, course, crossings: Budget::new() }
+            .geometry(geometry, 0)
+            .map_err(explain)
     }
 
     /// [`clip_with`](Self::clip_with) on well-known binary. It reads ISO or extended WKB in either
     /// byte order, dropping Z and M, and writes 2D little-endian WKB.
     pub fn clip_wkb(&self, wkb: &[u8], options: ClipOptions) -> Result<Option<Vec<u8>>, Error> {
-        Ok(self.clip_with(&wkb::read(wkb)?, options)?.as_ref().map(wkb::write))
+        let visible = self.clip_with(&wkb::read(wkb)?, options)?;
+        visible.as_ref().map(wkb::write).transpose()
     }
 }
 
@@ -119,16 +127,16 @@ impl Clipper<'_> {
         for member in members {
             match self.geometry(member, depth) {
                 Err(error) if error.kind() == ErrorKind::Degenerate => if_empty = Err(error),
-                outcome => visible.extend(outcome?),
+                outcome => visible.add_all(outcome?)?,
             }
         }
         if visible.is_empty() { if_empty } else { Ok(Some(Geometry::GeometryCollection(GeometryCollection(visible)))) }
     }
 
     fn points(&self, points: &[Point]) -> Result<Vec<Point>, Error> {
-        let mut places = points.iter().map(|point| tidy::place(point.0)).collect::<Result<Vec<_>, _>>()?;
+        let mut places = try_gather(points.iter().map(|point| tidy::place(point.0)))?;
         self.projection.forward_near_side(&mut places);
-        Ok(places.into_iter().filter(|image| image[0].is_finite()).map(Point::from).collect())
+        gather(places.into_iter().filter(|image| image[0].is_finite()).map(Point::from))
     }
 
     fn lines(&self, lines: &[LineString]) -> Result<Vec<LineString>, Error> {
@@ -137,12 +145,12 @@ impl Clipper<'_> {
         for line in lines {
             let nodes = cutter.cut(&self.course.line(line)?)?;
             for piece in nodes.split_inclusive(|node| node.role == Role::Exit) {
-                let mut images = self.images(piece);
+                let mut images = self.images(piece)?;
                 images.dedup();
                 // A line that only touches the horizon leaves a speck.
                 let least = if piece.iter().all(|node| node.role == Role::Plain) { 0.0 } else { self.resolution.speck };
                 if images.iter().any(|[x, y]| (x - images[0][0]).hypot(y - images[0][1]) > least) {
-                    pieces.push(LineString::from(images));
+                    pieces.add(LineString(gather(images.into_iter().map(Coord::from))?))?;
                 }
             }
         }
@@ -160,23 +168,23 @@ impl Clipper<'_> {
             nodes.pop_if(|node| node.role == Role::Plain);
             // The winding number of the hidden pole; or of the other, if that is the whole view's.
             let cover = ring.south + if hides_north != nodes.is_empty() { ring.turns() } else { 0 };
-            rings.push(CutRing { images: self.images(&nodes), ring, nodes, cover });
+            rings.add(CutRing { images: self.images(&nodes)?, ring, nodes, cover })?;
         }
         let parts = fill::polygons(self.projection, self.resolution, &self.crossings, &rings, cutter.was_in_view())?;
         cutter.unless_degenerate(parts, "the polygon is a single point")
     }
 
-    fn images(&self, nodes: &[Node]) -> Vec<[f64; 2]> {
-        let mut images: Vec<_> = nodes.iter().map(|node| node.place).collect();
+    fn images(&self, nodes: &[Node]) -> Result<Vec<[f64; 2]>, Error> {
+        let mut images = gather(nodes.iter().map(|node| node.place))?;
         self.projection.forward_either_side(&mut images);
-        images
+        Ok(images)
     }
 }
 
-fn multiple<T, M: Into<Geometry>>(parts: Vec<T>, gather: fn(Vec<T>) -> M) -> Option<Geometry> {
-    (!parts.is_empty()).then(|| gather(parts).into())
+fn multiple<T, M: Into<Geometry>>(parts: Vec<T>, join: fn(Vec<T>) -> M) -> Option<Geometry> {
+    (!parts.is_empty()).then(|| join(parts).into())
 }
 
-fn single<T: Into<Geometry>, M: Into<Geometry>>(mut parts: Vec<T>, gather: fn(Vec<T>) -> M) -> Option<Geometry> {
-    if parts.len() == 1 { parts.pop().map(Into::into) } else { multiple(parts, gather) }
+fn single<T: Into<Geometry>, M: Into<Geometry>>(mut parts: Vec<T>, join: fn(Vec<T>) -> M) -> Option<Geometry> {
+    if parts.len() == 1 { parts.pop().map(Into::into) } else { multiple(parts, join) }
 }

@@ -8,9 +8,9 @@ pub fn rings_of(polygon: &Polygon) -> impl Iterator<Item = &LineString> {
 }
 
 /// The reverse. No rings make an empty polygon, and a ring that is not closed gets closed.
-pub fn from_rings(rings: Vec<LineString>) -> Polygon {
-    let mut rings = rings.into_iter();
-    Polygon::new(rings.next().unwrap_or(LineString(Vec::new())), rings.collect())
+pub fn from_rings(mut rings: Vec<LineString>) -> Polygon {
+    let shell = if rings.is_empty() { LineString(Vec::new()) } else { rings.remove(0) };
+    Polygon::new(shell, rings)
 }
 
 /// Whether a geometry has no vertex at all.

@@ -9,6 +9,7 @@
 use super::course::Ring;
 use super::cut::{Node, Role};
 use super::densify::Resolution;
+use super::memory::{Grow, gather};
 use crate::error::Error;
 use crate::projection::Projection;
 use std::f64::consts::{PI, TAU};
@@ -43,9 +44,9 @@ pub enum Arcs {
 }
 
 impl<'a> Joiner<'a> {
-    pub fn new(projection: &'a Projection, resolution: &'a Resolution, rings: &[CutRing]) -> Self {
+    pub fn new(projection: &'a Projection, resolution: &'a Resolution, rings: &[CutRing]) -> Result<Self, Error> {
         let rim = (!rings.iter().all(CutRing::is_whole)).then(|| Rim::new(projection, resolution, rings));
-        Self { rim, resolution }
+        Ok(Self { rim: rim.transpose()?, resolution })
     }
 
     /// Gives `emit` the edges of the closed rings, each with how many times it counts. Holes count −1.
@@ -53,15 +54,15 @@ impl<'a> Joiner<'a> {
         &self,
         rings: &[CutRing],
         arcs: Arcs,
-        mut emit: impl FnMut([f64; 2], [f64; 2], i32),
+        mut emit: impl FnMut([f64; 2], [f64; 2], i32) -> Result<(), Error>,
     ) -> Result<(), Error> {
         // Arcs are summed before they are drawn, or nested ones would take quadratic time.
         let (mut ends, mut whole_turns) = (Vec::new(), 0);
         for CutRing { ring, nodes, images, cover } in rings {
             let weight = if ring.is_shell { 1 } else { -1 };
-            let edges = (0..nodes.len()).zip((1..nodes.len()).chain([0]));
+            let mut edges = (0..nodes.len()).zip((1..nodes.len()).chain([0]));
             let Some(rim) = &self.rim else {
-                edges.for_each(|(index, next)| emit(images[index], images[next], weight));
+                edges.try_for_each(|(index, next)| emit(images[index], images[next], weight))?;
                 continue;
             };
             whole_turns += if arcs == Arcs::Cancel { weight * cover * rim.eastward() } else { 0 };
@@ -76,13 +77,13 @@ impl<'a> Joiner<'a> {
                     // A visible edge that runs along the horizon follows the rim too, or it would leave slivers.
                     (Some(start), Some(end)) => (start, start + rim.shortest(end - start)),
                     (start, end) => {
-                        emit(image(index, start), image(next, end), weight);
+                        emit(image(index, start), image(next, end), weight)?;
                         continue;
                     }
                 };
                 let weight = if arcs == Arcs::Cancel { weight } else { (end - start).signum() as i32 };
                 whole_turns += weight * (end.div_euclid(rim.len()) - start.div_euclid(rim.len())) as i32;
-                ends.extend([(start.rem_euclid(rim.len()), -weight), (end.rem_euclid(rim.len()), weight)]);
+                ends.add_all([(start.rem_euclid(rim.len()), -weight), (end.rem_euclid(rim.len()), weight)])?;
             }
         }
         let Some(rim) = &self.rim else { return Ok(()) };
@@ -91,7 +92,7 @@ impl<'a> Joiner<'a> {
         for (end, change) in ends.into_iter().chain([(rim.len(), 0)]) {
             if weight != 0 {
                 self.resolution.spend(start.abs_diff(end))?;
-                (start..end).for_each(|at| emit(rim.vertex(at), rim.vertex(at + 1), weight));
+                (start..end).try_for_each(|at| emit(rim.vertex(at), rim.vertex(at + 1), weight))?;
             }
             (start, weight) = (end, weight - change);
         }
@@ -110,10 +111,10 @@ struct Rim<'a> {
 }
 
 impl<'a> Rim<'a> {
-    fn new(projection: &'a Projection, resolution: &Resolution, rings: &[CutRing]) -> Self {
+    fn new(projection: &'a Projection, resolution: &Resolution, rings: &[CutRing]) -> Result<Self, Error> {
         let near_side = -projection.view.m.high.sqrt().copysign(projection.sincos_lat0().0);
         let pieces = resolution.horizon_pieces();
-        let angles = (0..pieces).map(|piece| TAU * (piece as f64 / pieces as f64) - PI).collect();
+        let angles = gather((0..pieces).map(|piece| TAU * (piece as f64 / pieces as f64) - PI))?;
         let mut rim = Self { projection, near_side, angles };
 
         // A vertex beyond a chord would stick out of the disc. With a corner behind each, the rim
@@ -122,12 +123,12 @@ impl<'a> Rim<'a> {
         for (&image, node) in rings.iter().flat_map(|ring| ring.images.iter().zip(&ring.nodes)) {
             let [sin, cos] = rim.on_circle(image);
             if node.role != Role::Plain || sin * sin + cos * cos > within_chords {
-                rim.angles.push(sin.atan2(cos));
+                rim.angles.add(sin.atan2(cos))?;
             }
         }
         rim.angles.sort_unstable_by(f64::total_cmp);
         rim.angles.dedup();
-        rim
+        Ok(rim)
     }
 
     fn len(&self) -> isize {

@@ -3,6 +3,7 @@
 use super::Place;
 use super::course::Ring;
 use super::densify::Resolution;
+use super::memory::{Grow, gather, refusal, try_gather, with_room};
 use crate::error::Error;
 use geo_types::{Coord, LineString};
 
@@ -15,11 +16,12 @@ const HAIR: f64 = 1e-10;
 /// Room for 0…360, and for shapes that run on past either end.
 const MAX_LONGITUDE: f64 = 540.0;
 
+#[inline]
 pub fn place(Coord { x: lon, y: lat }: Coord) -> Result<Place, Error> {
     if !(lon.abs() <= MAX_LONGITUDE && lat.abs() <= 90.0 + PAST_POLE) {
         let swapped = lat.abs() <= 180.0 && lon.abs() <= 90.0;
         let hint = if swapped { "; longitude must come first" } else { "" };
-        return Err(Error::input(format!(
+        return Err(refusal(format_args!(
             "the point {lon:?} {lat:?} is not a longitude and a latitude in degrees{hint}"
         )));
     }
@@ -29,38 +31,35 @@ pub fn place(Coord { x: lon, y: lat }: Coord) -> Result<Place, Error> {
 }
 
 pub fn line(line: &LineString) -> Result<Vec<Place>, Error> {
-    let mut path = Vec::with_capacity(line.0.len());
-    for &coord in line {
-        path.push(place(coord)?);
-    }
-    Ok(path)
+    try_gather(line.0.iter().map(|&coord| place(coord)))
 }
 
 /// Data is cut at ±180°, or at 0° and 360°. Giving both lips of such a cut the same vertices
 /// makes them one curve on the map, and the cut heals without a sliver.
 pub fn match_seams(rings: &mut [Ring], resolution: &Resolution) -> Result<(), Error> {
     let is_on_seam = |place: &Place| place[0] == f64::from((place[0] / 180.0) as i32) * 180.0;
-    let mut latitudes: Vec<f64> =
-        rings.iter().flat_map(|ring| &ring.path).filter(|place| is_on_seam(place)).map(|place| place[1]).collect();
+    let mut latitudes =
+        gather(rings.iter().flat_map(|ring| &ring.path).filter(|place| is_on_seam(place)).map(|place| place[1]))?;
     if latitudes.is_empty() {
         return Ok(());
     }
-    latitudes.sort_by(f64::total_cmp);
+    latitudes.sort_unstable_by(f64::total_cmp);
     latitudes.dedup();
     for ring in rings.iter_mut().map(|ring| &mut ring.path).filter(|ring| ring.iter().any(is_on_seam)) {
-        let mut matched = vec![ring[0]];
+        let mut matched = with_room(ring.len())?;
+        matched.add(ring[0])?;
         for (from, to) in ring.iter().zip(&ring[1..]) {
             if is_on_seam(from) && from[0] == to[0] && from[1] != to[1] {
                 let first = latitudes.partition_point(|&lat| lat <= from[1].min(to[1]));
                 let between = &latitudes[first..latitudes.partition_point(|&lat| lat < from[1].max(to[1]))];
                 resolution.spend(between.len())?;
                 let start = matched.len();
-                matched.extend(between.iter().map(|&lat| [from[0], lat]));
+                matched.add_all(between.iter().map(|&lat| [from[0], lat]))?;
                 if from[1] > to[1] {
                     matched[start..].reverse();
                 }
             }
-            matched.push(*to);
+            matched.add(*to)?;
         }
         *ring = matched;
     }

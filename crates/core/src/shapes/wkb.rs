@@ -4,6 +4,7 @@
 //! count is believed before the bytes are there, and nesting is bounded.
 
 use super::check_depth;
+use super::memory::{Grow, explain, gather, refusal, with_room};
 use super::polygon::{from_rings, rings_of};
 use crate::error::Error;
 use geo_types::{
@@ -20,11 +21,11 @@ const COLLECTION: u32 = 7;
 /// Reads ISO WKB or PostGIS's extended form, in either byte order. Z, M and the SRID are dropped.
 pub fn read(bytes: &[u8]) -> Result<Geometry, Error> {
     let mut reader = Reader { rest: bytes, is_big_endian: false, extra_axes: 0 };
-    let geometry = reader.geometry(0)?;
-    match reader.rest.len() {
+    let whole = reader.geometry(0).and_then(|geometry| match reader.rest.len() {
         0 => Ok(geometry),
-        count => Err(Error::input(format!("the WKB has {count} bytes after its geometry"))),
-    }
+        count => Err(refusal(format_args!("the WKB has {count} bytes after its geometry"))),
+    });
+    whole.map_err(explain)
 }
 
 struct Reader<'a> {
@@ -36,8 +37,9 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     /// The next `N` bytes, least significant first.
+    #[inline]
     fn take<const N: usize>(&mut self) -> Result<[u8; N], Error> {
-        let (&(mut bytes), rest) = self.rest.split_first_chunk().ok_or_else(|| Error::input("the WKB is truncated"))?;
+        let (&(mut bytes), rest) = self.rest.split_first_chunk().ok_or_else(|| refusal("the WKB is truncated"))?;
         self.rest = rest;
         if self.is_big_endian {
             bytes.reverse();
@@ -50,14 +52,14 @@ impl Reader<'_> {
             [0] => true,
             [1] => false,
             [other] => {
-                return Err(Error::input(format!("not WKB: a geometry starts with the byte {other}, not 0 or 1")));
+                return Err(refusal(format_args!("not WKB: a geometry starts with the byte {other}, not 0 or 1")));
             }
         };
         let code = u32::from_le_bytes(self.take()?);
         // PostGIS flags Z, M and an SRID in the top bits; ISO counts Z and M in thousands.
         let (kind, thousands) = ((code & 0x1fff_ffff) % 1000, (code & 0x1fff_ffff) / 1000);
         if !(POINT..=COLLECTION).contains(&kind) || thousands > 3 {
-            return Err(Error::input(format!(
+            return Err(refusal(format_args!(
                 "WKB type {code} is not supported; make curves and surfaces linear first"
             )));
         }
@@ -70,16 +72,19 @@ impl Reader<'_> {
 
     /// A count, and as many items. The list grows only as they are really read.
     fn list<T>(&mut self, mut item: impl FnMut(&mut Self) -> Result<T, Error>) -> Result<Vec<T>, Error> {
-        (0..u32::from_le_bytes(self.take()?)).map(|_| item(self)).collect()
+        let mut items = Vec::new();
+        (0..u32::from_le_bytes(self.take()?)).try_for_each(|_| items.add(item(self)?))?;
+        Ok(items)
     }
 
     fn parts<T>(&mut self, kind: u32, part: fn(&mut Self) -> Result<T, Error>) -> Result<Vec<T>, Error> {
         self.list(|reader| match reader.header()? {
             found if found == kind => part(reader),
-            found => Err(Error::input(format!("a WKB geometry of type {} has a part of type {found}", kind + MULTI))),
+            found => Err(refusal(format_args!("a WKB geometry of type {} has a part of type {found}", kind + MULTI))),
         })
     }
 
+    #[inline]
     fn coord(&mut self) -> Result<Coord, Error> {
         let coord = Coord { x: f64::from_le_bytes(self.take()?), y: f64::from_le_bytes(self.take()?) };
         for _ in 0..self.extra_axes {
@@ -94,7 +99,11 @@ impl Reader<'_> {
     }
 
     fn line(&mut self) -> Result<LineString, Error> {
-        self.list(Self::coord).map(LineString)
+        let count = u32::from_le_bytes(self.take()?) as usize;
+        // One more, with which a ring can be closed.
+        let mut coords = with_room(count.min(self.rest.len() / size_of::<Coord>()) + 1)?;
+        (0..count).try_for_each(|_| coords.add(self.coord()?))?;
+        Ok(LineString(coords))
     }
 
     fn polygon(&mut self) -> Result<Polygon, Error> {
@@ -111,7 +120,7 @@ impl Reader<'_> {
                 Geometry::GeometryCollection(GeometryCollection(self.list(|reader| reader.geometry(depth + 1))?))
             }
             multi => match multi - MULTI {
-                POINT => MultiPoint(self.parts(POINT, Self::point)?.into_iter().flatten().collect()).into(),
+                POINT => MultiPoint(gather(self.parts(POINT, Self::point)?.into_iter().flatten())?).into(),
                 LINE => MultiLineString(self.parts(LINE, Self::line)?).into(),
                 _ => MultiPolygon(self.parts(POLYGON, Self::polygon)?).into(),
             },
@@ -120,28 +129,34 @@ impl Reader<'_> {
 }
 
 /// Writes 2D little-endian WKB.
-pub fn write(geometry: &Geometry) -> Vec<u8> {
-    let mut writer = Writer(Vec::new());
-    writer.geometry(geometry);
-    writer.0
+pub fn write(geometry: &Geometry) -> Result<Vec<u8>, Error> {
+    let mut size = 0;
+    Writer(|bytes: &[u8]| size += bytes.len()).geometry(geometry);
+    let mut wkb = with_room(size).map_err(explain)?;
+    Writer(|bytes: &[u8]| wkb.extend_from_slice(bytes)).geometry(geometry);
+    Ok(wkb)
 }
 
-struct Writer(Vec<u8>);
+struct Writer<F>(F);
 
-impl Writer {
+impl<F: FnMut(&[u8])> Writer<F> {
     fn header(&mut self, kind: u32) -> &mut Self {
-        self.0.push(1);
-        self.0.extend(kind.to_le_bytes());
+        self.0(&[1]);
+        self.number(kind)
+    }
+
+    fn number(&mut self, number: u32) -> &mut Self {
+        self.0(&number.to_le_bytes());
         self
     }
 
     fn list<T>(&mut self, items: &[T], item: impl Fn(&mut Self, &T)) {
-        self.0.extend((items.len() as u32).to_le_bytes());
+        self.number(items.len() as u32);
         items.iter().for_each(|each| item(self, each));
     }
 
     fn coord(&mut self, coord: &Coord) {
-        self.0.extend([coord.x, coord.y].map(f64::to_le_bytes).as_flattened());
+        self.0([coord.x, coord.y].map(f64::to_le_bytes).as_flattened());
     }
 
     fn point(&mut self, point: &Point) {
@@ -153,8 +168,8 @@ impl Writer {
     }
 
     fn polygon(&mut self, polygon: &Polygon) {
-        let rings: Vec<_> = rings_of(polygon).collect();
-        self.header(POLYGON).list(&rings, |writer, ring| writer.list(&ring.0, Self::coord));
+        self.header(POLYGON).number(1 + polygon.interiors().len() as u32);
+        rings_of(polygon).for_each(|ring| self.list(&ring.0, Self::coord));
     }
 
     fn geometry(&mut self, geometry: &Geometry) {

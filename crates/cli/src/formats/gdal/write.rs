@@ -280,7 +280,7 @@ impl<'a> Writer<'a> {
                 (api.OGR_F_SetFID)(feature.0, row.id().filter(|_| self.keeps_ids).unwrap_or(-1));
             }
             if let Some(geometry) = geometry {
-                let (wkb, mut shape) = (wkb::write(geometry), null_mut());
+                let (wkb, mut shape) = (wkb::write(geometry)?, null_mut());
                 check((api.OGR_G_CreateFromWkb)(wkb.as_ptr(), null_mut(), &raw mut shape, wkb.len().try_into()?) == 0)?;
                 if self.kind != Kind::Any {
                     shape = (api.OGR_G_ForceTo)(shape, self.kind as c_uint, null());

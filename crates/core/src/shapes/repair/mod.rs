@@ -1,15 +1,17 @@
 //! From rings that may touch, overlap and cross, to valid polygons.
 
+mod simple;
 mod stack;
 mod sweep;
 
+use super::memory::{Grow, exhausted, gather, with_room};
 use crate::error::Error;
 use crate::projection::Projection;
 use geo_types::{Coord, LineString, Polygon};
+use simple::is_simple;
 use std::collections::HashMap;
-use sweep::{Placed, turn};
 
-pub use sweep::{Budget, Edge, Point, arrange};
+pub use sweep::{Budget, Edge, Placed, Point, arrange};
 
 /// Coordinates are rounded to this many bits, 0.06 µm on the Earth. The grid is a power of two
 /// in map units, so the answer is exact as doubles, and as valid as it was in integers.
@@ -36,44 +38,34 @@ impl Grid {
         Self { cell, density: 1.0 / cell, sense: if a * d < b * c { -1 } else { 1 } }
     }
 
-    pub fn edge(self, from: [f64; 2], to: [f64; 2], weight: i32) -> Option<Edge> {
-        Edge::new(self.point(from), self.point(to), weight * self.sense)
+    pub fn edge(self, from: [f64; 2], to: [f64; 2], weight: i32) -> Option<Placed> {
+        Edge::new(self.point(from), self.point(to), weight * self.sense).map(Placed::new)
     }
 
     fn point(self, image: [f64; 2]) -> Point {
         image.map(|value| (value * self.density + 0.5f64.copysign(value)) as i64)
     }
 
-    fn ring(self, points: &[Point]) -> LineString {
-        let coord = |&[x, y]: &Point| Coord { x: x as f64 * self.cell, y: y as f64 * self.cell };
-        points.iter().chain(points.first()).map(coord).collect()
+    fn coord(self, [x, y]: Point) -> Coord {
+        Coord { x: x as f64 * self.cell, y: y as f64 * self.cell }
     }
 
-    /// The ring as it is, if it goes once around its centre and never turns back.
-    /// That proves most small shapes valid at little cost.
-    pub fn star(self, ring: &[[f64; 2]]) -> Option<Polygon> {
-        if !(3..1 << 14).contains(&ring.len()) {
-            return None;
-        }
-        let mut points: Vec<Point> = ring.iter().map(|&image| self.point(image)).collect();
+    /// The ring as it is, if it is easily seen to be valid.
+    pub fn plain(self, ring: &[[f64; 2]]) -> Result<Option<Polygon>, Error> {
+        let mut points = gather(ring.iter().chain(ring.first()).map(|&image| self.point(image)))?;
         if self.sense < 0 {
             points.reverse();
         }
-        let centre = [0, 1].map(|axis| points.iter().map(|point| point[axis]).sum::<i64>() / points.len() as i64);
-        let (mut previous, mut turns) = (points[points.len() - 1], 0);
-        for &point in &points {
-            if turn(centre, previous, point) <= 0 {
-                return None;
-            }
-            turns += usize::from(previous[1] < centre[1] && point[1] >= centre[1]);
-            previous = point;
+        if !is_simple(&points)? {
+            return Ok(None);
         }
-        (turns == 1).then(|| Polygon::new(self.ring(&points), Vec::new()))
+        let shell = gather(points.into_iter().map(|point| self.coord(point)))?;
+        Ok(Some(Polygon::new(LineString(shell), Vec::new())))
     }
 
     /// The sides of a thin strip along an edge. Real data has valid polygons only nanometres wide,
     /// which no grid can hold; this keeps them on the map.
-    pub fn hairline(self, from: [f64; 2], to: [f64; 2]) -> impl Iterator<Item = Edge> {
+    pub fn hairline(self, from: [f64; 2], to: [f64; 2]) -> impl Iterator<Item = Placed> {
         let length = (to[0] - from[0]).hypot(to[1] - from[1]).max(f64::MIN_POSITIVE);
         let [x, y] = [0, 1].map(|axis| (to[axis] - from[axis]) / length * HAIRLINE * self.cell / 2.0);
         let corners = [(from, -1.0, -1.0), (to, 1.0, -1.0), (to, 1.0, 1.0), (from, -1.0, 1.0)]
@@ -86,7 +78,7 @@ pub struct Area(Vec<Placed>);
 
 impl Area {
     /// What the edges wind around.
-    pub fn new(edges: Vec<Edge>, budget: &Budget) -> Result<Self, Error> {
+    pub fn new(edges: Vec<Placed>, budget: &Budget) -> Result<Self, Error> {
         arrange(edges, budget).map(Self)
     }
 
@@ -96,51 +88,56 @@ impl Area {
     }
 
     /// Edges that wind `weight` times around all of it.
-    pub fn borders(&self, weight: i32) -> impl Iterator<Item = Edge> {
+    pub fn borders(&self, weight: i32) -> impl Iterator<Item = Placed> {
         let border =
             move |placed: &Placed| Edge { weight: if placed.above == 0 { -weight } else { weight }, ..placed.edge };
-        self.0.iter().filter(|placed| placed.is_border()).map(border)
+        self.0.iter().filter(|placed| placed.is_border()).map(border).map(Placed::new)
     }
 
     /// A polygon for each filled face, with its shell anticlockwise and its holes clockwise.
-    pub fn polygons(&self, grid: Grid) -> Vec<Polygon> {
+    pub fn polygons(mut self, grid: Grid) -> Result<Vec<Polygon>, Error> {
         let mut faces: Vec<(Option<LineString>, Vec<LineString>)> = Vec::new();
-        let mut face_of = vec![None; self.0.len()];
-        let mut walk = Vec::new();
-        for (first, start) in self.0.iter().enumerate() {
-            if !start.is_border() || face_of[first].is_some() {
+        for first in 0..self.0.len() {
+            let start = self.0[first];
+            if !start.is_border() || start.face().is_some() {
                 continue;
             }
             // A walk is first met at its lowest left border. If that has the face below, it goes round a hole.
-            let face = face_of[start.floor as usize].filter(|_| start.above == 0).unwrap_or(faces.len() as u32);
-            if face as usize == faces.len() {
-                faces.push((None, Vec::new()));
+            let face = self.0[start.floor as usize].face().filter(|_| start.above == 0).unwrap_or(faces.len());
+            if face == faces.len() {
+                faces.add((None, Vec::new()))?;
             }
-            let (shell, holes) = &mut faces[face as usize];
+            let (shell, holes) = &mut faces[face];
 
             // A ring may not touch itself, so each return to a point closes one.
-            let (mut index, mut pinches) = (first, HashMap::new());
-            walk.clear();
-            walk.push(if start.above == 0 { start.edge.to } else { start.edge.from });
-            while face_of[index].replace(face).is_none() {
-                let Placed { edge, above, next, is_pinched, .. } = self.0[index];
-                let point = if above == 0 { edge.from } else { edge.to };
-                let earlier = match point == walk[0] {
-                    true => Some(0),
-                    false if is_pinched => pinches.get(&point).copied().filter(|&at| walk.get(at) == Some(&point)),
-                    false => None,
-                };
-                match earlier {
-                    Some(0) if shell.is_none() => *shell = Some(grid.ring(&walk)),
-                    Some(at) => holes.push(grid.ring(&walk[at..])),
-                    None if is_pinched => drop(pinches.insert(point, walk.len())),
-                    None => {}
+            let (mut index, mut pinches, mut walk) = (first, HashMap::new(), Vec::new());
+            let origin = if start.above == 0 { start.edge.to } else { start.edge.from };
+            while self.0[index].face().is_none() {
+                let placed = &mut self.0[index];
+                placed.set_face(face);
+                let point = if placed.above == 0 { placed.edge.from } else { placed.edge.to };
+                let (coord, (next, is_pinched)) = (grid.coord(point), placed.next());
+                if walk.is_empty() {
+                    walk.add(grid.coord(origin))?;
                 }
-                walk.truncate(earlier.unwrap_or(walk.len()));
-                walk.push(point);
-                index = next as usize;
+                walk.add(coord)?;
+                let earlier =
+                    || pinches.get(&point).copied().filter(|&at| walk[..walk.len() - 1].get(at) == Some(&coord));
+                if point == origin {
+                    let ring = LineString(std::mem::take(&mut walk));
+                    if shell.is_none() { *shell = Some(ring) } else { holes.add(ring)? }
+                } else if is_pinched && let Some(at) = earlier() {
+                    holes.add(LineString(gather(walk[at..].iter().copied())?))?;
+                    walk.truncate(at + 1);
+                } else if is_pinched {
+                    pinches.try_reserve(1).map_err(exhausted)?;
+                    pinches.insert(point, walk.len() - 1);
+                }
+                index = next;
             }
         }
-        faces.into_iter().filter_map(|(shell, holes)| Some(Polygon::new(shell?, holes))).collect()
+        let mut polygons = with_room(faces.len())?;
+        polygons.add_all(faces.into_iter().filter_map(|(shell, holes)| Some(Polygon::new(shell?, holes))))?;
+        Ok(polygons)
     }
 }

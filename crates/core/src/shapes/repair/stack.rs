@@ -1,5 +1,8 @@
 //! The edges that the sweep line meets, from the bottom up: a linked list, with a treap over it to search by.
 
+use crate::error::Error;
+use crate::shapes::memory::{Grow, with_room};
+
 /// A place in the stack. It stays good until it is removed.
 pub type Slot = u32;
 
@@ -26,10 +29,10 @@ pub struct Stack {
 }
 
 impl Stack {
-    pub fn new() -> Self {
-        let mut nodes = Vec::with_capacity(16);
-        nodes.push(Node { priority: u32::MAX, ..Node::default() });
-        Self { nodes, free: END, random: 1 }
+    pub fn new() -> Result<Self, Error> {
+        let mut nodes = with_room(16)?;
+        nodes.add(Node { priority: u32::MAX, ..Node::default() })?;
+        Ok(Self { nodes, free: END, random: 1 })
     }
 
     pub fn edge(&self, slot: Slot) -> Option<usize> {
@@ -55,11 +58,11 @@ impl Stack {
         found
     }
 
-    pub fn insert_above(&mut self, below: Slot) -> Slot {
+    pub fn insert_above(&mut self, below: Slot) -> Result<Slot, Error> {
         let above = self.next(below, UP);
         let slot = match self.free {
             END => {
-                self.nodes.push(Node::default());
+                self.nodes.add(Node::default())?;
                 self.nodes.len() as Slot - 1
             }
             free => {
@@ -78,7 +81,7 @@ impl Stack {
         while self.nodes[self.nodes[slot as usize].parent as usize].priority < priority {
             self.lift(slot);
         }
-        slot
+        Ok(slot)
     }
 
     pub fn remove(&mut self, slot: Slot) {

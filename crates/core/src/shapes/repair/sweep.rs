@@ -8,6 +8,7 @@
 
 use super::stack::{DOWN, END, Slot, Stack, UP};
 use crate::error::Error;
+use crate::shapes::memory::{Grow, exhausted, refusal, with_room};
 use std::cell::Cell;
 use std::cmp::{Ordering, Reverse, min_by_key};
 use std::collections::BinaryHeap;
@@ -75,6 +76,8 @@ pub fn turn(a: Point, b: Point, c: Point) -> i128 {
 }
 
 /// An edge in its place among the others. The filled area is where the winding number is not 0.
+///
+/// These take most of the memory of a large polygon, so the fields are packed.
 #[derive(Clone, Copy)]
 pub struct Placed {
     pub edge: Edge,
@@ -82,15 +85,32 @@ pub struct Placed {
     pub above: i32,
     /// An earlier border of the face that is below it.
     pub floor: u32,
-    /// For a border, the next one around the filled face, keeping that on the left.
-    pub next: u32,
-    /// For a border, whether more borders than `next` meet it there.
-    pub is_pinched: bool,
-    /// [`END`] once the line has passed it.
+    /// Both parts of [`next`](Self::next), the second in the lowest bit.
+    next: u32,
+    /// [`END`] once the line has passed it. After the sweep it serves for the [`face`](Self::face).
     slot: Slot,
 }
 
 impl Placed {
+    /// [`arrange`] finds the rest.
+    pub fn new(edge: Edge) -> Self {
+        Self { edge, above: 0, floor: 0, next: 0, slot: END }
+    }
+
+    /// For a border, the next one around the filled face, keeping that on the left; and whether
+    /// more borders than that meet it there.
+    pub fn next(&self) -> (usize, bool) {
+        (self.next as usize / 2, self.next % 2 == 1)
+    }
+
+    pub fn face(&self) -> Option<usize> {
+        (self.slot != END).then(|| self.slot as usize - 1)
+    }
+
+    pub fn set_face(&mut self, face: usize) {
+        self.slot = face as Slot + 1;
+    }
+
     pub fn is_border(&self) -> bool {
         self.above == 0 || self.above == self.edge.weight
     }
@@ -113,35 +133,38 @@ impl Budget {
 }
 
 fn too_tangled() -> Error {
-    Error::input("the polygon is too tangled: its edges cross more than the limit of 1 million times")
+    refusal("the polygon is too tangled: its edges cross more than the limit of 1 million times")
 }
 
 /// The edges, split and merged, in the order of their starts and from the bottom up.
-pub fn arrange(mut edges: Vec<Edge>, budget: &Budget) -> Result<Vec<Placed>, Error> {
+pub fn arrange(mut edges: Vec<Placed>, budget: &Budget) -> Result<Vec<Placed>, Error> {
     let mut is_mirrored = false;
     for round in 0..MAX_SWEEPS {
-        edges.sort_unstable_by_key(|edge| key(edge.from));
+        edges.sort_unstable_by_key(|placed| key(placed.edge.from));
         let mut sweep = Sweep {
-            placed: Vec::with_capacity(edges.len() + edges.len() / 8),
-            stack: Stack::new(),
-            ends: BinaryHeap::with_capacity(16),
+            placed: edges,
+            count: 0,
+            unread: 0,
+            stack: Stack::new()?,
+            ends: with_room(16)?.into(),
             tails: BinaryHeap::new(),
             starting: Vec::new(),
             around: Vec::new(),
             has_bent: false,
             budget,
         };
-        sweep.run(&edges)?;
+        sweep.run()?;
+        edges = sweep.placed;
+        edges.truncate(sweep.count);
         if !sweep.has_bent && !is_mirrored {
-            return Ok(sweep.placed);
+            return Ok(edges);
         }
         // Bundles of steep edges settle slowly, and level ones at once. So x and y change places.
-        let swaps = is_mirrored || round >= 2;
-        let swap = |Edge { from, to, weight }| Edge::new([from[1], from[0]], [to[1], to[0]], -weight);
-        edges.clear();
-        edges
-            .extend(sweep.placed.iter().filter_map(|placed| if swaps { swap(placed.edge) } else { Some(placed.edge) }));
-        is_mirrored ^= swaps;
+        if is_mirrored || round >= 2 {
+            let swap = |Edge { from, to, weight }| Edge::new([from[1], from[0]], [to[1], to[0]], -weight);
+            edges.retain_mut(|placed| swap(placed.edge).map(|edge| placed.edge = edge).is_some());
+            is_mirrored = !is_mirrored;
+        }
     }
     Err(too_tangled())
 }
@@ -152,7 +175,11 @@ fn key([x, y]: Point) -> i128 {
 }
 
 struct Sweep<'a> {
+    /// To save memory, the answer overwrites the question: `count` edges that are placed, a gap,
+    /// and from `unread` on those that the line has yet to reach.
     placed: Vec<Placed>,
+    count: usize,
+    unread: usize,
     stack: Stack,
     /// Where the edges in the stack end. Entries that are out of date stay until their turn.
     ends: BinaryHeap<Reverse<(i128, u32)>>,
@@ -168,7 +195,7 @@ struct Sweep<'a> {
 }
 
 impl Sweep<'_> {
-    fn run(&mut self, mut edges: &[Edge]) -> Result<(), Error> {
+    fn run(&mut self) -> Result<(), Error> {
         loop {
             let ending = loop {
                 match self.ends.peek().map(|&Reverse((end, index))| (end, &self.placed[index as usize])) {
@@ -177,18 +204,18 @@ impl Sweep<'_> {
                 }
             };
             let mut point = ending.map_or(BEYOND, |(to, _)| to);
-            for start in [edges.first(), self.tails.peek().map(|tail| &tail.0)] {
+            for start in [self.next_unread(), self.tails.peek().map(|tail| &tail.0)] {
                 point = start.map_or(point, |edge| min_by_key(point, edge.from, |&point| key(point)));
             }
             if point == BEYOND {
                 return Ok(());
             }
-            while let Some((edge, rest)) = edges.split_first().filter(|(edge, _)| edge.from == point) {
-                self.starting.push(*edge);
-                edges = rest;
+            while let Some(&edge) = self.next_unread().filter(|edge| edge.from == point) {
+                self.starting.add(edge)?;
+                self.unread += 1;
             }
             while self.tails.peek().is_some_and(|tail| tail.0.from == point) {
-                self.starting.extend(self.tails.pop().map(|tail| tail.0));
+                self.starting.add_all(self.tails.pop().map(|tail| tail.0))?;
             }
             let below = match ending {
                 Some((to, slot)) if to == point => slot,
@@ -196,6 +223,22 @@ impl Sweep<'_> {
             };
             self.visit(point, below)?;
         }
+    }
+
+    fn next_unread(&self) -> Option<&Edge> {
+        self.placed.get(self.unread).map(|placed| &placed.edge)
+    }
+
+    /// Makes the gap wide enough for the starting edges.
+    fn widen_gap(&mut self) -> Result<(), Error> {
+        if self.unread - self.count < self.starting.len() {
+            let (length, more) = (self.placed.len(), self.starting.len() + self.placed.len() / 32);
+            self.placed.try_reserve_exact(more).map_err(exhausted)?;
+            self.placed.resize(length + more, self.placed[0]);
+            self.placed.copy_within(self.unread..length, self.unread + more);
+            self.unread += more;
+        }
+        Ok(())
     }
 
     /// Swaps the edges that reach a point for those that leave it. `below` is one of the former,
@@ -218,19 +261,20 @@ impl Sweep<'_> {
                 if std::mem::replace(&mut is_touched, true) {
                     self.spend()?;
                 }
-                self.starting.push(Edge { from: point, ..edge });
+                self.starting.add(Edge { from: point, ..edge })?;
                 self.placed[index].edge.to = point;
             }
             let placed = &mut self.placed[index];
             placed.slot = END;
             if placed.is_border() {
-                self.around.push((index, placed.above != 0));
+                self.around.add((index, placed.above != 0))?;
             }
             above = self.stack.next(above, UP);
         }
 
-        self.merge_starting();
-        let (first, mut top) = (self.placed.len(), below);
+        self.merge_starting()?;
+        self.widen_gap()?;
+        let (first, mut top) = (self.count, below);
         for edge in self.starting.drain(..) {
             let (mut winding, mut floor) = (0, 0);
             if let Some(index) = self.stack.edge(top) {
@@ -238,33 +282,35 @@ impl Sweep<'_> {
                 (winding, floor) = (under.above, if under.is_border() { index as u32 } else { under.floor });
             }
             let unused = self.stack.next(top, UP);
-            top = if unused == above { self.stack.insert_above(top) } else { unused };
-            self.stack.set(top, self.placed.len());
-            let end = Reverse((key(edge.to), self.placed.len() as u32));
+            top = if unused == above { self.stack.insert_above(top)? } else { unused };
+            self.stack.set(top, self.count);
+            let end = Reverse((key(edge.to), self.count as u32));
             match self.ends.peek_mut() {
                 Some(mut first) if self.placed[first.0.1 as usize].slot == END => *first = end,
                 first => {
                     drop(first);
-                    self.ends.push(end);
+                    self.ends.add(end)?;
                 }
             }
             let above = winding.wrapping_add(edge.weight);
-            self.placed.push(Placed { edge, above, floor, next: 0, is_pinched: false, slot: top });
+            self.placed[self.count] = Placed { above, floor, slot: top, ..Placed::new(edge) };
+            self.count += 1;
         }
         while self.stack.next(top, UP) != above {
             self.stack.remove(self.stack.next(top, UP));
         }
 
-        self.link(first);
+        self.link(first)?;
         self.split_if_crossing(below)?;
         if top != below { self.split_if_crossing(top) } else { Ok(()) }
     }
 
     /// Sorts the starting edges from the bottom up, and makes one of those that run together.
-    fn merge_starting(&mut self) {
+    fn merge_starting(&mut self) -> Result<(), Error> {
         if self.starting.len() < 2 {
-            return;
+            return Ok(());
         }
+        self.tails.make_room(self.starting.len())?;
         self.starting.sort_unstable_by(|a, b| b.side(a.to).cmp(&0).then(b.to.cmp(&a.to)));
         self.starting.dedup_by(|shorter, kept| {
             let is_along = kept.side(shorter.to) == 0;
@@ -275,18 +321,21 @@ impl Sweep<'_> {
             is_along
         });
         self.starting.retain(|edge| edge.weight != 0);
+        Ok(())
     }
 
     /// Leads each border that arrives at the point to the next one clockwise. Edges from `first` on start there.
-    fn link(&mut self, first: usize) {
-        let started = self.placed.iter().enumerate().skip(first).rev().filter(|(_, placed)| placed.is_border());
-        self.around.extend(started.map(|(index, placed)| (index, placed.above == 0)));
+    fn link(&mut self, first: usize) -> Result<(), Error> {
+        let started =
+            (first..self.count).zip(&self.placed[first..self.count]).rev().filter(|(_, placed)| placed.is_border());
+        self.around.add_all(started.map(|(index, placed)| (index, placed.above == 0)))?;
         for (at, &(index, arrives)) in self.around.iter().enumerate() {
             if arrives {
-                self.placed[index].next = self.around.get(at + 1).unwrap_or(&self.around[0]).0 as u32;
-                self.placed[index].is_pinched = self.around.len() > 2;
+                let next = self.around.get(at + 1).unwrap_or(&self.around[0]).0 as u32;
+                self.placed[index].next = 2 * next + u32::from(self.around.len() > 2);
             }
         }
+        Ok(())
     }
 
     fn split_if_crossing(&mut self, lower: Slot) -> Result<(), Error> {
@@ -300,11 +349,11 @@ impl Sweep<'_> {
                 if point == from || point == to {
                     continue;
                 }
-                self.tails.extend(Edge::new(point, to, weight).map(Reverse));
+                self.tails.add_all(Edge::new(point, to, weight).map(Reverse))?;
                 // Rounding can turn the head of a steep edge backwards. It then leaves at once.
                 let head = Edge::new(from, point, weight).expect("the ends differ");
                 self.placed[index].edge = head;
-                self.ends.push(Reverse((key(head.to), index as u32)));
+                self.ends.add(Reverse((key(head.to), index as u32)))?;
             }
         }
         Ok(())

@@ -49,6 +49,22 @@ fn a_format_that_would_lose_the_definition_is_refused_for_one_that_keeps_it() {
     assert_eq!(folder.contents().len(), 1);
 }
 
+/// A shapefile tells a hole from a shell by its winding alone.
+#[test]
+fn a_shapefile_keeps_holes_and_parts_apart() {
+    let square = |low: i32, high: i32| json!([[low, low], [high, low], [high, high], [low, high], [low, low]]);
+    let parts = json!([[square(10, 40), square(20, 30)], [square(24, 26)], [square(50, 60)]]);
+    let folder = Folder::with(&[("in.json", &json!({"type": "MultiPolygon", "coordinates": parts}).to_string())]);
+    assert_eq!(folder.clip("in.json -o map.shp").code, Some(0));
+    let found = &folder.read_back("map.shp")[0]["geometry"]["coordinates"];
+    let parts: Vec<Vec<Vec<[f64; 2]>>> = from_value(found.clone()).unwrap();
+    let area = |ring: &Vec<[f64; 2]>| ring.windows(2).map(|at| at[0][0] * at[1][1] - at[0][1] * at[1][0]).sum::<f64>();
+    let mut areas: Vec<Vec<_>> =
+        parts.iter().map(|rings| rings.iter().map(|ring| (area(ring) / 2.0).round() as i32).collect()).collect();
+    areas.sort();
+    assert_eq!(areas, [&[-900, 100][..], &[-100], &[-4]]);
+}
+
 #[test]
 fn fields_keep_their_types_and_values() {
     let properties = json!({"name": "Køge 東京", "code": "007", "n": 1, "big": 12345678901234567i64, "real": 0.25,

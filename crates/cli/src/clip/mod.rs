@@ -108,7 +108,7 @@ fn through_gdal(format: &Format, inputs: &[Input], clipper: &mut Clipper) -> Res
         match spool {
             Some(spool) => spool.copy_to(&mut writer)?,
             None => clipper.read(input, &mut |attributes, geometry| match attributes {
-                Attributes::Gdal(row) => writer.write(&row, geometry.as_ref()),
+                Attributes::Gdal(row) => writer.write(&row, geometry),
                 Attributes::GeoJson(_) => unreachable!("GeoJSON has a spool"),
             })?,
         }

@@ -49,7 +49,7 @@ impl Spool {
     }
 
     pub fn copy_to(&self, writer: &mut gdal::Writer) -> Result<()> {
-        self.layer.read(|_, row, geometry| writer.write(&row, geometry.as_ref()))
+        self.layer.read(|_, row, geometry| writer.write(&row, geometry))
     }
 }
 

@@ -1,6 +1,8 @@
 //! The system's PROJ and GDAL, loaded only when a run needs them. Whoever calls into one declares
 //! the functions that it uses with [`functions`].
 
+pub mod gdal;
+
 use anyhow::{Result, anyhow};
 use libloading::Library;
 use std::sync::LazyLock;
@@ -24,12 +26,6 @@ pub fn proj() -> Result<&'static Library> {
     static PROJ: LazyLock<Option<Library>> =
         LazyLock::new(|| open("proj", if cfg!(windows) { 8..=12 } else { 22..=30 }));
     PROJ.as_ref().ok_or_else(|| anyhow!("this needs PROJ, and its library was not found; on Debian, install proj-bin"))
-}
-
-/// GDAL 3.2 or later.
-pub fn gdal() -> Result<&'static Library> {
-    static GDAL: LazyLock<Option<Library>> = LazyLock::new(|| open("gdal", 28..=45));
-    GDAL.as_ref().ok_or_else(|| anyhow!("this needs GDAL, and its library was not found; on Debian, install gdal-bin"))
 }
 
 /// Declares a table of C functions, with `load` to look them up in a library.

@@ -2,7 +2,7 @@
 #![allow(unsafe_code)]
 
 use super::dataset::{Dataset, PER_DATASET, Pixels, Type, Window};
-use super::gdal::{self, Handle, api, non_null, quietly, strictly, with_list};
+use crate::tools::gdal::{self, Handle, api, non_null, quietly, strictly, with_list};
 use anyhow::{Result, bail, ensure};
 use std::ffi::{CStr, c_int};
 use std::path::Path;

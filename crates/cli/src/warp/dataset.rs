@@ -1,9 +1,8 @@
 //! GDAL's rasters, and rectangles of their pixels in memory.
 #![allow(unsafe_code)]
 
-use super::crs::Crs;
-use super::gdal::{self, Handle, api, checked, non_null, strictly, with_list};
 use crate::progress::Progress;
+use crate::tools::gdal::{self, Crs, Handle, api, c_path, checked, non_null, strictly, with_list};
 use anyhow::{Context, Result};
 use std::cell::Cell;
 use std::ffi::{CStr, CString, c_char, c_int, c_void};
@@ -128,10 +127,6 @@ pub struct Dataset(Handle);
 // SAFETY: any thread may use a dataset, one at a time.
 unsafe impl Send for Dataset {}
 
-fn name_of(path: &Path) -> Result<CString> {
-    Ok(CString::new(path.as_os_str().as_encoded_bytes())?)
-}
-
 fn driver(name: &CStr) -> Result<Handle> {
     // SAFETY: the name is terminated.
     non_null(unsafe { (api().GDALGetDriverByName)(name.as_ptr()) })
@@ -141,7 +136,7 @@ fn driver(name: &CStr) -> Result<Handle> {
 impl Dataset {
     pub fn open(path: &Path) -> Result<Self> {
         const RASTER_WITH_REASONS: u32 = 0x42;
-        let name = name_of(path)?;
+        let name = c_path(path)?;
         // SAFETY: the name is terminated, and the lists may be null.
         checked(|| non_null(unsafe { (api().GDALOpenEx)(name.as_ptr(), RASTER_WITH_REASONS, null(), null(), null()) }))
             .map(Self)
@@ -155,7 +150,7 @@ impl Dataset {
         kind: Type,
         options: &[String],
     ) -> Result<Self> {
-        let (driver, name) = (driver(format)?, name_of(path)?);
+        let (driver, name) = (driver(format)?, c_path(path)?);
         // SAFETY: the driver is live, and the strings are terminated.
         let create =
             |list| unsafe { (api().GDALCreate)(driver, name.as_ptr(), width, height, bands as c_int, kind.0, list) };
@@ -172,7 +167,7 @@ impl Dataset {
             1
         }
         let bar: Bar = (Progress::new("writing", Some(100)), Cell::new(0));
-        let (driver, name, bar) = (driver(format)?, name_of(path)?, (&raw const bar).cast_mut().cast());
+        let (driver, name, bar) = (driver(format)?, c_path(path)?, (&raw const bar).cast_mut().cast());
         // SAFETY: the handles are live, the name is terminated, and the bar outlives the call.
         let copy = || unsafe { (api().GDALCreateCopy)(driver, name.as_ptr(), self.0, 1, null(), advance, bar) };
         Self(checked(|| non_null(copy()))?).close()

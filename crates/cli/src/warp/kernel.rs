@@ -4,7 +4,7 @@
 use super::bands::Bands;
 use super::dataset::{Dataset, Pixels};
 use super::footprint::{Footprint, Reach};
-use super::gdal::{Handle, api, checked, non_null, strictly, with_list};
+use crate::tools::gdal::{Handle, api, checked, non_null, strictly, with_list};
 use anyhow::Result;
 use std::ffi::{c_char, c_int, c_void};
 use std::ptr::null;
@@ -36,7 +36,7 @@ impl Resample {
 /// The start of `GDALWarpOptions`, which has only ever grown at its end.
 #[repr(C)]
 #[derive(Clone, Copy)]
-pub struct WarpOptions {
+struct WarpOptions {
     options: *const *const c_char,
     memory_limit: f64,
     resample: c_int,
@@ -143,7 +143,7 @@ impl<'a> Kernel<'a> {
         // copies what they point to, so they are put back as they were before they are freed. The
         // datasets and the lookup outlive the operation.
         unsafe {
-            let options = (api().GDALCreateWarpOptions)();
+            let options = (api().GDALCreateWarpOptions)().cast::<WarpOptions>();
             let defaults = *options;
             let operation = with_list(&self.options, |list| {
                 *options = WarpOptions {
@@ -161,10 +161,10 @@ impl<'a> Kernel<'a> {
                     lookup: (&raw const lookup).cast(),
                     ..defaults
                 };
-                checked(|| non_null((api().GDALCreateWarpOperation)(options)))
+                checked(|| non_null((api().GDALCreateWarpOperation)(options.cast())))
             });
             *options = defaults;
-            (api().GDALDestroyWarpOptions)(options);
+            (api().GDALDestroyWarpOptions)(options.cast());
             let operation = operation?;
             let outcome = strictly(|| (api().GDALWarpRegion)(operation, 0, 0, width, height, 0, 0, columns, rows));
             (api().GDALDestroyWarpOperation)(operation);

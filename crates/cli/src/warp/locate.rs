@@ -1,9 +1,9 @@
 //! Where in the source each place on the globe lies.
 
-use super::crs::{Crs, Transformation};
 use super::dataset::Dataset;
 use super::grid::{Grid, Points, lattice, spread};
 use crate::say;
+use crate::tools::gdal::{Crs, Transformation};
 use anyhow::{Context, Result, bail, ensure};
 
 /// How the source's pixels lie in its CRS.

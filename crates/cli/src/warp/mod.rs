@@ -4,10 +4,8 @@
 //! source each piece of the output needs: GDAL's own guess at that leaves bites in the disc.
 
 mod bands;
-mod crs;
 mod dataset;
 mod footprint;
-mod gdal;
 mod grid;
 mod kernel;
 mod locate;
@@ -17,9 +15,9 @@ mod target;
 use crate::job::Arguments;
 use crate::output::Draft;
 use crate::say;
+use crate::tools::gdal::{self, Crs};
 use anyhow::{Context, Result, bail, ensure};
 use bands::Bands;
-use crs::Crs;
 use dataset::Dataset;
 use ellortho_core::Projection;
 use grid::Grid;

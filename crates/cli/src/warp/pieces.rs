@@ -35,7 +35,7 @@ struct Work<'a> {
 pub fn warp<'a>(kernel: &'a Kernel, locators: Vec<Locator>, files: [Named<'a>; 2]) -> Result<bool> {
     let depths = kernel.bands.planes().map(|planes| planes * kernel.bands.kind.bytes());
     let [width, height] = files[0].0.size().map(|side| side as usize);
-    super::gdal::limit_cache((width * depths[0]).saturating_mul(height).saturating_add(16 << 20).min(CACHE));
+    crate::tools::gdal::limit_cache((width * depths[0]).saturating_mul(height).saturating_add(16 << 20).min(CACHE));
     let limits = [(WINDOWS / locators.len()).min(32 << 20), (CACHE / 2 / (width * depths[0])).max(256)];
     let work = Work { kernel, files: Mutex::new(files), depths, limits, is_covered: AtomicBool::new(false) };
 

@@ -2,12 +2,11 @@
 //! back to see that it lies where it should.
 
 use super::bands::Bands;
-use super::crs::Crs;
 use super::dataset::{Dataset, format_of};
-use super::gdal::quietly;
 use super::grid::{Grid, lattice, spread};
 use super::locate::degrees_apart;
 use crate::crs::without;
+use crate::tools::gdal::{Crs, quietly};
 use anyhow::{Context, Result, bail, ensure};
 use ellortho_core::Projection;
 use ellortho_core::projection::view_of;

@@ -42,7 +42,8 @@ fn decode(bytes: &[u8], was_recoded: &Cell<bool>) -> String {
 impl Field {
     /// # Safety
     /// `field` is a field's definition.
-    pub unsafe fn new(api: &Api, field: Handle, was_recoded: &Cell<bool>) -> Self {
+    pub unsafe fn new(field: Handle, was_recoded: &Cell<bool>) -> Self {
+        let api = api();
         // SAFETY: the caller's promise.
         unsafe {
             let [kind, subtype, width, precision] =
@@ -76,7 +77,7 @@ impl Field {
 impl Row<'_> {
     pub fn id(&self) -> Option<i64> {
         // SAFETY: the feature is alive.
-        self.layer.has_ids.then(|| unsafe { (self.layer.api.OGR_F_GetFID)(self.feature.0) })
+        self.layer.has_ids.then(|| unsafe { (api().OGR_F_GetFID)(self.feature.0) })
     }
 
     /// As a JSON object, in the layer's order.
@@ -96,8 +97,7 @@ impl Row<'_> {
     pub(super) fn as_text(&self, index: usize) -> Option<String> {
         let is_utf8 = || {
             // SAFETY: the feature has this field.
-            str::from_utf8(unsafe { bytes((self.layer.api.OGR_F_GetFieldAsString)(self.feature.0, index as c_int)) })
-                .is_ok()
+            str::from_utf8(unsafe { bytes((api().OGR_F_GetFieldAsString)(self.feature.0, index as c_int)) }).is_ok()
         };
         if self.layer.fields[index].kind == STRING && is_utf8() {
             return None;
@@ -110,7 +110,7 @@ impl Row<'_> {
     }
 
     fn value(&self, index: usize) -> Value {
-        let (api, feature, field) = (self.layer.api, self.feature.0, &self.layer.fields[index]);
+        let (api, feature, field) = (api(), self.feature.0, &self.layer.fields[index]);
         let index = index as c_int;
         let integer = |number: i64| if field.subtype == BOOLEAN { json!(number != 0) } else { json!(number) };
         // SAFETY: the feature has this field, of this type, and owns what it gives. A list of strings ends in null.

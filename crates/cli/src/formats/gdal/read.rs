@@ -20,14 +20,13 @@ const ARC_STEP: f64 = 1.0;
 
 /// Where a table has its geometry, in order of preference: in a column of WKT, or in two of
 /// coordinates. With `@`, other formats ignore these options in silence.
-const GEOMETRY_COLUMNS: [&[&CStr]; 3] = [
-    &[c"@KEEP_GEOM_COLUMNS=NO"],
-    &[c"@X_POSSIBLE_NAMES=lon,long,lng,longitude", c"@Y_POSSIBLE_NAMES=lat,latitude"],
-    &[c"@X_POSSIBLE_NAMES=x", c"@Y_POSSIBLE_NAMES=y"],
+const GEOMETRY_COLUMNS: [&[&str]; 3] = [
+    &["@KEEP_GEOM_COLUMNS=NO"],
+    &["@X_POSSIBLE_NAMES=lon,long,lng,longitude", "@Y_POSSIBLE_NAMES=lat,latitude"],
+    &["@X_POSSIBLE_NAMES=x", "@Y_POSSIBLE_NAMES=y"],
 ];
 
 pub struct Layer {
-    pub(super) api: &'static Api,
     pub(super) handle: Handle,
     _dataset: Rc<Owned>,
     pub name: String,
@@ -47,7 +46,7 @@ pub struct Row<'a> {
 
 /// The layers that have geometry.
 pub fn open(path: &Path) -> Result<Vec<Layer>> {
-    let api = api()?;
+    let api = gdal::load()?;
     let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
     let archive = match extension.to_str() {
         _ if !path.is_file() => "",
@@ -60,12 +59,12 @@ pub fn open(path: &Path) -> Result<Vec<Layer>> {
         const VECTOR_WITH_CAUSE: c_uint = 0x44;
         // SAFETY: the strings outlive the call, and the dataset is ours.
         let dataset = Rc::new(unsafe {
-            let dataset = (api.GDALOpenEx)(name.as_ptr(), VECTOR_WITH_CAUSE, null(), list(columns).as_ptr(), null());
-            Owned::checked(dataset, api.GDALClose)?
+            let open = |columns| (api.GDALOpenEx)(name.as_ptr(), VECTOR_WITH_CAUSE, null(), columns, null());
+            Owned::checked(with_list(columns, open), api.GDALClose)?
         });
         // SAFETY: the dataset is open.
         let count = unsafe { (api.GDALDatasetGetLayerCount)(dataset.0) };
-        let layers: Vec<_> = (0..count).filter_map(|index| Layer::new(api, &dataset, index)).collect();
+        let layers: Vec<_> = (0..count).filter_map(|index| Layer::new(&dataset, index)).collect();
         check(true)?;
         if !layers.is_empty() {
             return Ok(layers);
@@ -75,19 +74,19 @@ pub fn open(path: &Path) -> Result<Vec<Layer>> {
 }
 
 impl Layer {
-    fn new(api: &'static Api, dataset: &Rc<Owned>, index: c_int) -> Option<Self> {
+    fn new(dataset: &Rc<Owned>, index: c_int) -> Option<Self> {
+        let api = api();
         // SAFETY: the layer and its definition belong to the dataset, which is kept with them.
         unsafe {
             let handle = Some((api.GDALDatasetGetLayer)(dataset.0, index)).filter(|handle| !handle.is_null())?;
             let code = Some((api.OGR_L_GetGeomType)(handle)).filter(|&code| code != NO_GEOMETRY)?;
             let (definition, was_recoded) = ((api.OGR_L_GetLayerDefn)(handle), Cell::new(false));
             let fields = (0..(api.OGR_FD_GetFieldCount)(definition))
-                .map(|index| Field::new(api, (api.OGR_FD_GetFieldDefn)(definition, index), &was_recoded));
+                .map(|index| Field::new((api.OGR_FD_GetFieldDefn)(definition, index), &was_recoded));
             Some(Self {
-                api,
                 handle,
                 _dataset: dataset.clone(),
-                name: string((api.OGR_L_GetName)(handle)),
+                name: text((api.OGR_L_GetName)(handle)),
                 kind: Kind::of_code((api.OGR_GT_Flatten)(code)),
                 fields: fields.collect(),
                 has_ids: !bytes((api.OGR_L_GetFIDColumn)(handle)).is_empty(),
@@ -99,12 +98,12 @@ impl Layer {
     /// The number of features, if it is known or `at_any_cost`.
     pub fn count(&self, at_any_cost: bool) -> Option<u64> {
         // SAFETY: the layer is open.
-        quietly(|| unsafe { (self.api.OGR_L_GetFeatureCount)(self.handle, at_any_cost.into()) }).try_into().ok()
+        quietly(|| unsafe { (api().OGR_L_GetFeatureCount)(self.handle, at_any_cost.into()) }).try_into().ok()
     }
 
     /// Its code such as `EPSG:4326`, which may be empty, and its WKT.
     pub fn crs(&self) -> Result<Option<[String; 2]>> {
-        let api = self.api;
+        let api = api();
         // SAFETY: the CRS belongs to the layer, which is open.
         unsafe {
             let crs = (api.OGR_L_GetSpatialRef)(self.handle);
@@ -113,34 +112,26 @@ impl Layer {
             if crs.is_null() || bytes((api.OSRGetName)(crs)).starts_with(b"Undefined") {
                 return Ok(None);
             }
-            let code = [api.OSRGetAuthorityName, api.OSRGetAuthorityCode].map(|part| string(part(crs, null())));
-            let wkt = exported(api, |text| (api.OSRExportToWktEx)(crs, text, list(&[c"FORMAT=WKT2_2018"]).as_ptr()));
-            Ok(Some([code.join(":"), wkt]))
+            let code = [api.OSRGetAuthorityName, api.OSRGetAuthorityCode].map(|part| text(part(crs, null())));
+            let wkt =
+                with_list(&["FORMAT=WKT2_2018"], |options| exported(|wkt| (api.OSRExportToWktEx)(crs, wkt, options)));
+            Ok(Some([code.join(":"), wkt.context("its CRS cannot be read")?]))
         }
+    }
+
+    pub(super) fn copy_of_crs(&self) -> Option<Crs> {
+        // SAFETY: the layer is open, and so is the CRS that it lends.
+        unsafe { Crs::copy_of((api().OGR_L_GetSpatialRef)(self.handle)) }
     }
 
     /// Whether it gives latitude or northing first.
     fn is_swapped(&self) -> bool {
-        let api = self.api;
-        // SAFETY: the layer is open, the copy is ours, and a mapping has as many items as it says.
-        unsafe {
-            let first_axis = |crs| {
-                let mut count = 0;
-                let axes = (api.OSRGetDataAxisToSRSAxisMapping)(crs, &raw mut count);
-                (count > 0).then(|| *axes)
-            };
-            let crs = (api.OGR_L_GetSpatialRef)(self.handle);
-            !crs.is_null()
-                && Owned::new((api.OSRClone)(crs), api.OSRRelease).is_some_and(|usual| {
-                    (api.OSRSetAxisMappingStrategy)(usual.0, TRADITIONAL_ORDER);
-                    first_axis(usual.0) != first_axis(crs)
-                })
-        }
+        self.copy_of_crs().is_some_and(|crs| crs.first_axis() != crs.with_longitude_first().first_axis())
     }
 
     /// Gives `take` each feature with its number, from 1. Longitude or easting comes first.
     pub fn read(&self, mut take: impl FnMut(u64, Row, Option<Geometry>) -> Result<()>) -> Result<()> {
-        let (api, is_swapped, mut buffer) = (self.api, self.is_swapped(), Vec::new());
+        let (api, is_swapped, mut buffer) = (api(), self.is_swapped(), Vec::new());
         // SAFETY: the layer is open.
         unsafe {
             if (api.OGR_FD_GetGeomFieldCount)((api.OGR_L_GetLayerDefn)(self.handle)) > 1 {
@@ -154,15 +145,16 @@ impl Layer {
             let feature = unsafe { Owned::new((api.OGR_L_GetNextFeature)(self.handle), api.OGR_F_Destroy) };
             check(true).with_context(label)?;
             let Some(feature) = feature else { break };
-            let geometry = take_geometry(api, &feature, is_swapped, &mut buffer).with_context(label)?;
+            let geometry = take_geometry(&feature, is_swapped, &mut buffer).with_context(label)?;
             take(number, Row { layer: self, feature }, geometry)?;
         }
         Ok(())
     }
 }
 
-fn take_geometry(api: &Api, feature: &Owned, is_swapped: bool, buffer: &mut Vec<u8>) -> Result<Option<Geometry>> {
+fn take_geometry(feature: &Owned, is_swapped: bool, buffer: &mut Vec<u8>) -> Result<Option<Geometry>> {
     const LITTLE_ENDIAN: c_int = 1;
+    let api = api();
     // SAFETY: each geometry is ours, `OGR_G_ForceTo` consumes one, and the buffer has the size that GDAL asks for.
     unsafe {
         let mut handle = (api.OGR_F_StealGeometry)(feature.0);
@@ -171,7 +163,8 @@ fn take_geometry(api: &Api, feature: &Owned, is_swapped: bool, buffer: &mut Vec<
         }
         let Some(mut geometry) = Owned::new(handle, api.OGR_G_DestroyGeometry) else { return Ok(None) };
         if (api.OGR_G_HasCurveGeometry)(geometry.0, 0) != 0 {
-            geometry = Owned::checked((api.OGR_G_GetLinearGeometry)(geometry.0, ARC_STEP, null()), geometry.1)?;
+            geometry =
+                Owned::checked((api.OGR_G_GetLinearGeometry)(geometry.0, ARC_STEP, null()), api.OGR_G_DestroyGeometry)?;
         }
         if is_swapped {
             (api.OGR_G_SwapXY)(geometry.0);

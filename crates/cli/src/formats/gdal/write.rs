@@ -1,13 +1,13 @@
 //! Writes one layer, and puts it in place only if GDAL reads it back whole and to the right place.
 
 use super::fields::{DATE_TIME, Field, STRING};
-use super::placement::Crs;
+use super::placement::is_kept;
 use super::*;
 use crate::count;
 use crate::output::Draft;
 use anyhow::{Context, ensure};
 use ellortho_core::error::excerpt;
-use ellortho_core::geo_types::{Geometry, Point};
+use ellortho_core::geo_types::{Geometry, Point, Polygon};
 use ellortho_core::shapes::wkb;
 use std::path::PathBuf;
 use std::ptr::{null, null_mut};
@@ -66,12 +66,13 @@ impl Kind {
 
 /// A file to write, in a format that can hold the map's CRS.
 pub struct Format {
-    api: &'static Api,
     driver: Handle,
     name: String,
     crs: Crs,
     /// What to record in its place.
     stand_in: Option<Crs>,
+    /// A trial has read back the very `.prj` that will be written, and GDAL is slow to read one.
+    is_proven: bool,
     pub path: PathBuf,
 }
 
@@ -80,18 +81,18 @@ impl Format {
     pub fn of(path: &Path, crs: &str, stand_in: Option<&str>) -> Result<Option<Self>> {
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         let is_well_known = WELL_KNOWN.contains(&&*extension);
-        if PLAIN.contains(&&*extension) || (!is_well_known && tools::gdal().is_err()) {
+        if PLAIN.contains(&&*extension) || (!is_well_known && gdal::library().is_err()) {
             return Ok(None);
         }
         let choose = || {
-            let (api, file) = (api()?, path.to_string_lossy().to_lowercase());
+            let (api, file) = (gdal::load()?, path.to_string_lossy().to_lowercase());
             // SAFETY: drivers live for ever, and own their texts.
             let found = unsafe {
                 (0..(api.GDALGetDriverCount)()).map(|index| (api.GDALGetDriver)(index)).find_map(|driver| {
-                    let item = |key: &CStr| string((api.GDALGetMetadataItem)(driver, key.as_ptr(), null()));
+                    let item = |key: &CStr| text((api.GDALGetMetadataItem)(driver, key.as_ptr(), null()));
                     let is_named = item(c"DMD_EXTENSIONS").split(' ').any(|end| file.ends_with(&format!(".{end}")));
                     (is_named && item(c"DCAP_VECTOR") == "YES" && item(c"DCAP_CREATE") == "YES")
-                        .then(|| (driver, string((api.GDALGetDescription)(driver))))
+                        .then(|| (driver, text((api.GDALGetDescription)(driver))))
                 })
             };
             let Some((driver, name)) = found else {
@@ -100,10 +101,11 @@ impl Format {
             };
             // GDAL names a shapefile's parts in lower case, whatever it is told.
             let path = if name == SHAPEFILE { path.with_extension(&extension) } else { path.into() };
-            let mut format = Self { api, driver, name, crs: Crs::new(api, crs)?, stand_in: None, path };
+            let read = |crs| Crs::new(crs).context("GDAL cannot read the CRS");
+            let mut format = Self { driver, name, crs: read(crs)?, stand_in: None, is_proven: false, path };
             // These two store WKT, so as a rule the check at the end is enough.
             if (stand_in.is_some() || ![GEOPACKAGE, FLATGEOBUF].contains(&&*format.name)) && !format.is_fit()? {
-                format.stand_in = stand_in.map(|crs| Crs::new(api, crs)).transpose()?;
+                format.stand_in = stand_in.map(read).transpose()?;
                 ensure!(stand_in.is_some() && format.is_fit()?, format.refusal());
             }
             Ok(Some(format))
@@ -112,14 +114,16 @@ impl Format {
     }
 
     /// Writes one point, so that a long run is not refused at its end.
-    fn is_fit(&self) -> Result<bool> {
+    fn is_fit(&mut self) -> Result<bool> {
         let draft = Draft::new(&self.path)?;
         let trial = || {
             let mut writer = Writer::create(self, draft, Kind::Point, &[], false)?;
-            writer.add(None, Some(&Point::new(0.0, 0.0).into()))?;
+            writer.add(None, Some(Point::new(0.0, 0.0).into()))?;
             writer.close()
         };
-        Ok(quietly(|| trial().is_ok()))
+        let is_fit = quietly(|| trial().is_ok());
+        self.is_proven = is_fit && self.name == SHAPEFILE;
+        Ok(is_fit)
     }
 
     fn refusal(&self) -> anyhow::Error {
@@ -129,28 +133,27 @@ impl Format {
 
     fn metadata(&self, key: &CStr) -> String {
         // SAFETY: the driver lives for ever, and owns the text.
-        unsafe { string((self.api.GDALGetMetadataItem)(self.driver, key.as_ptr(), null())) }
+        unsafe { text((api().GDALGetMetadataItem)(self.driver, key.as_ptr(), null())) }
     }
 
-    fn layer_options(&self, fields: &[Field]) -> Result<Vec<CString>> {
+    fn layer_options(&self, fields: &[Field]) -> Vec<String> {
         let unused = |name: &str| {
             let is_free = |name: &String| !fields.iter().any(|field| field.name.eq_ignore_ascii_case(name));
             (0..).map(|length| format!("{name}{}", "_".repeat(length))).find(is_free).unwrap_or_default()
         };
-        let options = match &*self.name {
+        match &*self.name {
             SHAPEFILE => vec!["ENCODING=UTF-8".into()],
             GEOPACKAGE => vec![format!("FID={}", unused("fid")), format!("GEOMETRY_NAME={}", unused("geom"))],
             "SQLite" => vec!["LAUNDER=NO".into(), format!("FID={}", unused("ogc_fid"))],
             "CSV" => vec!["GEOMETRY=AS_WKT".into(), "CREATE_CSVT=YES".into()],
             _ => Vec::new(),
-        };
-        Ok(options.into_iter().map(CString::new).collect::<Result<_, _>>()?)
+        }
     }
 
     /// A field of a type that the format lacks becomes text.
     fn fit(&self, field: &mut Field) {
         // SAFETY: any number has a name, which lives for ever.
-        let kind = unsafe { string((self.api.OGR_GetFieldTypeName)(field.kind)) };
+        let kind = unsafe { text((api().OGR_GetFieldTypeName)(field.kind)) };
         if self.name == "CSV" && field.name.eq_ignore_ascii_case("WKT") {
             say("the field WKT is written as WKT_, as that column holds the geometry");
             field.name.push('_');
@@ -211,18 +214,17 @@ impl<'a> Writer<'a> {
     }
 
     fn create(format: &'a Format, draft: Draft, kind: Kind, fields: &[Field], keeps_ids: bool) -> Result<Self> {
-        let (api, path, options) = (format.api, c_path(draft.path())?, format.layer_options(fields)?);
+        let (api, path, options) = (api(), c_path(draft.path())?, format.layer_options(fields));
         let stem = format.path.file_stem().unwrap_or_default().to_string_lossy();
         let name = CString::new(stem.trim_end_matches(".shp"))?;
         // SAFETY: the strings outlive the calls. The dataset is ours and owns the layer, which copies the CRS and each field.
         unsafe {
             let dataset = (api.GDALCreate)(format.driver, path.as_ptr(), 0, 0, 0, 0, null());
             let dataset = Owned::checked(dataset, api.GDALClose)?;
-            let (crs, code) = (format.stand_in.as_ref().unwrap_or(&format.crs).handle.0, kind as c_uint);
-            let layer = (api.GDALDatasetCreateLayer)(dataset.0, name.as_ptr(), crs, code, list(&options).as_ptr());
+            let (crs, code) = (format.stand_in.as_ref().unwrap_or(&format.crs).handle(), kind as c_uint);
+            let create = |options| (api.GDALDatasetCreateLayer)(dataset.0, name.as_ptr(), crs, code, options);
             // A driver may fail with one form of the CRS, and store another. Reading it back tells.
-            REPORTS.with_borrow_mut(|reports| reports.retain(|(is_failure, _)| layer.is_null() || !is_failure));
-            check(!layer.is_null())?;
+            let layer = gdal::checked(|| gdal::non_null(with_list(&options, create)))?;
             let count = || (api.OGR_FD_GetFieldCount)((api.OGR_L_GetLayerDefn)(layer));
             let mut created = Vec::new();
             for field in fields {
@@ -254,16 +256,16 @@ impl<'a> Writer<'a> {
     }
 
     /// The row is from one of the sources.
-    pub fn write(&mut self, row: &Row, geometry: Option<&Geometry>) -> Result<()> {
+    pub fn write(&mut self, row: &Row, geometry: Option<Geometry>) -> Result<()> {
         self.add(Some(row), geometry).with_context(|| format!("cannot write {}", self.format.path.display()))
     }
 
-    fn add(&mut self, row: Option<&Row>, geometry: Option<&Geometry>) -> Result<()> {
+    fn add(&mut self, row: Option<&Row>, geometry: Option<Geometry>) -> Result<()> {
         if geometry.is_none() && self.format.name == FLATGEOBUF {
             self.left_out += 1;
             return Ok(());
         }
-        let api = self.format.api;
+        let api = api();
         // SAFETY: the layer is open and the feature ours. A route has an index for each field of its source.
         // The geometry is read within its length, and passes to the feature.
         unsafe {
@@ -279,8 +281,11 @@ impl<'a> Writer<'a> {
                 }
                 (api.OGR_F_SetFID)(feature.0, row.id().filter(|_| self.keeps_ids).unwrap_or(-1));
             }
-            if let Some(geometry) = geometry {
-                let (wkb, mut shape) = (wkb::write(geometry)?, null_mut());
+            if let Some(mut geometry) = geometry {
+                if self.format.name == SHAPEFILE {
+                    reverse_rings(&mut geometry);
+                }
+                let (wkb, mut shape) = (wkb::write(&geometry)?, null_mut());
                 check((api.OGR_G_CreateFromWkb)(wkb.as_ptr(), null_mut(), &raw mut shape, wkb.len().try_into()?) == 0)?;
                 if self.kind != Kind::Any {
                     shape = (api.OGR_G_ForceTo)(shape, self.kind as c_uint, null());
@@ -305,13 +310,27 @@ impl<'a> Writer<'a> {
     fn close(self) -> Result<Draft> {
         let Self { format, dataset, draft, written, .. } = self;
         // SAFETY: the dataset is open.
-        check(!self.in_transaction || unsafe { (format.api.GDALDatasetCommitTransaction)(dataset.0) } == 0)?;
+        check(!self.in_transaction || unsafe { (api().GDALDatasetCommitTransaction)(dataset.0) } == 0)?;
         drop(dataset);
         check(true)?;
         let layers = open(draft.path()).context("GDAL cannot read it back")?;
-        ensure!(layers.first().is_some_and(|layer| format.crs.is_kept_by(layer)), format.refusal());
+        ensure!(layers.first().is_some_and(|layer| format.is_proven || is_kept(&format.crs, layer)), format.refusal());
         let found = layers[0].count(true).unwrap_or(0);
         ensure!(found == written, "GDAL reads back {found} of {}", count(written, "feature"));
         Ok(draft)
+    }
+}
+
+/// Our shells run anticlockwise, and a shapefile's clockwise.
+fn reverse_rings(geometry: &mut Geometry) {
+    let reverse = |polygon: &mut Polygon| {
+        polygon.exterior_mut(|shell| shell.0.reverse());
+        polygon.interiors_mut(|holes| holes.iter_mut().for_each(|hole| hole.0.reverse()));
+    };
+    match geometry {
+        Geometry::Polygon(polygon) => reverse(polygon),
+        Geometry::MultiPolygon(polygons) => polygons.iter_mut().for_each(reverse),
+        Geometry::GeometryCollection(members) => members.iter_mut().for_each(reverse_rings),
+        _ => {}
     }
 }

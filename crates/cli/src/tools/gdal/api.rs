@@ -1,0 +1,158 @@
+//! The functions of GDAL that we call.
+
+use crate::tools::functions;
+use std::ffi::{c_char, c_int, c_uint, c_void};
+
+pub type Handle = *mut c_void;
+pub type Text = *const c_char;
+/// Texts, and then a null.
+pub type List = *const Text;
+type Progress = extern "C" fn(f64, Text, *mut c_void) -> c_int;
+
+functions! {
+    pub struct Api {
+        fn CPLSetErrorHandler(extern "system" fn(c_int, c_int, Text)) -> Handle;
+        fn CPLSetConfigOption(Text, Text);
+        fn CPLGetConfigOption(Text, Text) -> Text;
+        fn VSIFree(*mut c_void);
+        fn GDALAllRegister();
+        fn GDALSetCacheMax64(i64);
+        fn GDALGetDriverCount() -> c_int;
+        fn GDALGetDriver(c_int) -> Handle;
+        fn GDALGetDriverByName(Text) -> Handle;
+        fn GDALGetDescription(Handle) -> Text;
+        fn GDALSetDescription(Handle, Text);
+        fn GDALGetMetadata(Handle, Text) -> List;
+        fn GDALSetMetadata(Handle, List, Text) -> c_int;
+        fn GDALOpenEx(Text, c_uint, List, List, List) -> Handle;
+        fn GDALCreate(Handle, Text, c_int, c_int, c_int, c_int, List) -> Handle;
+        fn GDALCreateCopy(Handle, Text, Handle, c_int, List, Progress, *mut c_void) -> Handle;
+        fn GDALClose(Handle);
+        fn GDALAddBand(Handle, c_int, List) -> c_int;
+        fn GDALGetRasterXSize(Handle) -> c_int;
+        fn GDALGetRasterYSize(Handle) -> c_int;
+        fn GDALGetRasterCount(Handle) -> c_int;
+        fn GDALGetRasterBand(Handle, c_int) -> Handle;
+        fn GDALGetGeoTransform(Handle, *mut f64) -> c_int;
+        fn GDALSetGeoTransform(Handle, *const f64) -> c_int;
+        fn GDALGetSpatialRef(Handle) -> Handle;
+        fn GDALSetSpatialRef(Handle, Handle) -> c_int;
+        fn GDALGetGCPCount(Handle) -> c_int;
+        fn GDALCreateDatasetMaskBand(Handle, c_int) -> c_int;
+        fn GDALDatasetRasterIO(
+            Handle, c_int, c_int, c_int, c_int, c_int, *mut c_void, c_int, c_int, c_int, c_int, *const c_int, c_int,
+            c_int, c_int,
+        ) -> c_int;
+        fn GDALRasterIO(
+            Handle, c_int, c_int, c_int, c_int, c_int, *mut c_void, c_int, c_int, c_int, c_int, c_int,
+        ) -> c_int;
+        fn GDALGetDataTypeSizeBytes(c_int) -> c_int;
+        fn GDALGetDataTypeName(c_int) -> Text;
+        fn GDALDataTypeUnion(c_int, c_int) -> c_int;
+        fn GDALGetRasterDataType(Handle) -> c_int;
+        fn GDALGetMaskBand(Handle) -> Handle;
+        fn GDALGetMaskFlags(Handle) -> c_int;
+        fn GDALGetRasterNoDataValue(Handle, *mut c_int) -> f64;
+        fn GDALSetRasterNoDataValue(Handle, f64) -> c_int;
+        fn GDALGetRasterColorInterpretation(Handle) -> c_int;
+        fn GDALSetRasterColorInterpretation(Handle, c_int) -> c_int;
+        fn GDALGetRasterColorTable(Handle) -> Handle;
+        fn GDALSetRasterColorTable(Handle, Handle) -> c_int;
+        fn GDALCreateColorTable(c_int) -> Handle;
+        fn GDALDestroyColorTable(Handle);
+        fn GDALGetColorEntryCount(Handle) -> c_int;
+        fn GDALGetColorEntryAsRGB(Handle, c_int, *mut [i16; 4]) -> c_int;
+        fn GDALSetColorEntry(Handle, c_int, *const [i16; 4]);
+        fn GDALGetRasterScale(Handle, *mut c_int) -> f64;
+        fn GDALSetRasterScale(Handle, f64) -> c_int;
+        fn GDALGetRasterOffset(Handle, *mut c_int) -> f64;
+        fn GDALSetRasterOffset(Handle, f64) -> c_int;
+        fn GDALGetRasterUnitType(Handle) -> Text;
+        fn GDALSetRasterUnitType(Handle, Text) -> c_int;
+        fn GDALGetRasterCategoryNames(Handle) -> List;
+        fn GDALSetRasterCategoryNames(Handle, List) -> c_int;
+        fn GDALGetDefaultRAT(Handle) -> Handle;
+        fn GDALSetDefaultRAT(Handle, Handle) -> c_int;
+        fn GDALCreateWarpOptions() -> Handle;
+        fn GDALDestroyWarpOptions(Handle);
+        fn GDALCreateWarpOperation(Handle) -> Handle;
+        fn GDALDestroyWarpOperation(Handle);
+        fn GDALWarpRegion(Handle, c_int, c_int, c_int, c_int, c_int, c_int, c_int, c_int) -> c_int;
+        fn GDALGetMetadataItem(Handle, Text, Text) -> Text;
+        fn GDALDatasetGetLayerCount(Handle) -> c_int;
+        fn GDALDatasetGetLayer(Handle, c_int) -> Handle;
+        fn GDALDatasetCreateLayer(Handle, Text, Handle, c_uint, List) -> Handle;
+        fn GDALDatasetStartTransaction(Handle, c_int) -> c_int;
+        fn GDALDatasetCommitTransaction(Handle) -> c_int;
+        fn OGR_L_GetName(Handle) -> Text;
+        fn OGR_L_GetGeomType(Handle) -> c_uint;
+        fn OGR_L_GetFIDColumn(Handle) -> Text;
+        fn OGR_L_GetSpatialRef(Handle) -> Handle;
+        fn OGR_L_GetLayerDefn(Handle) -> Handle;
+        fn OGR_L_GetFeatureCount(Handle, c_int) -> i64;
+        fn OGR_L_ResetReading(Handle);
+        fn OGR_L_GetNextFeature(Handle) -> Handle;
+        fn OGR_L_CreateField(Handle, Handle, c_int) -> c_int;
+        fn OGR_L_CreateFeature(Handle, Handle) -> c_int;
+        fn OGR_FD_GetFieldCount(Handle) -> c_int;
+        fn OGR_FD_GetGeomFieldCount(Handle) -> c_int;
+        fn OGR_FD_GetFieldDefn(Handle, c_int) -> Handle;
+        fn OGR_Fld_Create(Text, c_int) -> Handle;
+        fn OGR_Fld_Destroy(Handle);
+        fn OGR_Fld_GetNameRef(Handle) -> Text;
+        fn OGR_Fld_GetType(Handle) -> c_int;
+        fn OGR_Fld_GetSubType(Handle) -> c_int;
+        fn OGR_Fld_GetWidth(Handle) -> c_int;
+        fn OGR_Fld_GetPrecision(Handle) -> c_int;
+        fn OGR_Fld_SetSubType(Handle, c_int);
+        fn OGR_Fld_SetWidth(Handle, c_int);
+        fn OGR_Fld_SetPrecision(Handle, c_int);
+        fn OGR_GetFieldTypeName(c_int) -> Text;
+        fn OGR_F_Create(Handle) -> Handle;
+        fn OGR_F_Destroy(Handle);
+        fn OGR_F_GetFID(Handle) -> i64;
+        fn OGR_F_SetFID(Handle, i64) -> c_int;
+        fn OGR_F_StealGeometry(Handle) -> Handle;
+        fn OGR_F_SetGeometryDirectly(Handle, Handle) -> c_int;
+        fn OGR_F_SetFromWithMap(Handle, Handle, c_int, *const c_int) -> c_int;
+        fn OGR_F_IsFieldSetAndNotNull(Handle, c_int) -> c_int;
+        fn OGR_F_GetFieldAsString(Handle, c_int) -> Text;
+        fn OGR_F_GetFieldAsInteger64(Handle, c_int) -> i64;
+        fn OGR_F_GetFieldAsDouble(Handle, c_int) -> f64;
+        fn OGR_F_GetFieldAsIntegerList(Handle, c_int, *mut c_int) -> *const c_int;
+        fn OGR_F_GetFieldAsInteger64List(Handle, c_int, *mut c_int) -> *const i64;
+        fn OGR_F_GetFieldAsDoubleList(Handle, c_int, *mut c_int) -> *const f64;
+        fn OGR_F_GetFieldAsStringList(Handle, c_int) -> List;
+        fn OGR_F_SetFieldString(Handle, c_int, Text);
+        fn OGR_GT_Flatten(c_uint) -> c_uint;
+        fn OGR_G_CreateFromWkb(*const u8, Handle, *mut Handle, c_int) -> c_int;
+        fn OGR_G_DestroyGeometry(Handle);
+        fn OGR_G_GetGeometryType(Handle) -> c_uint;
+        fn OGR_G_HasCurveGeometry(Handle, c_int) -> c_int;
+        fn OGR_G_GetLinearGeometry(Handle, f64, List) -> Handle;
+        fn OGR_G_ForceTo(Handle, c_uint, List) -> Handle;
+        fn OGR_G_SwapXY(Handle);
+        fn OGR_G_WkbSize(Handle) -> c_int;
+        fn OGR_G_ExportToIsoWkb(Handle, c_int, *mut u8) -> c_int;
+        fn OSRNewSpatialReference(Text) -> Handle;
+        fn OSRSetFromUserInput(Handle, Text) -> c_int;
+        fn OSRClone(Handle) -> Handle;
+        fn OSRCloneGeogCS(Handle) -> Handle;
+        fn OSRRelease(Handle);
+        fn OSRSetAxisMappingStrategy(Handle, c_int);
+        fn OSRIsGeographic(Handle) -> c_int;
+        fn OSRIsLocal(Handle) -> c_int;
+        fn OSRGetAngularUnits(Handle, *mut Text) -> f64;
+        fn OSRGetPrimeMeridian(Handle, *mut Text) -> f64;
+        fn OSRGetAxis(Handle, Text, c_int, *mut c_int) -> Text;
+        fn OSRExportToProj4(Handle, *mut *mut c_char) -> c_int;
+        fn OSRGetName(Handle) -> Text;
+        fn OSRGetAuthorityName(Handle, Text) -> Text;
+        fn OSRGetAuthorityCode(Handle, Text) -> Text;
+        fn OSRGetDataAxisToSRSAxisMapping(Handle, *mut c_int) -> *const c_int;
+        fn OSRExportToWktEx(Handle, *mut *mut c_char, List) -> c_int;
+        fn OCTNewCoordinateTransformation(Handle, Handle) -> Handle;
+        fn OCTDestroyCoordinateTransformation(Handle);
+        fn OCTTransformEx(Handle, c_int, *mut f64, *mut f64, *mut f64, *mut c_int) -> c_int;
+    }
+}

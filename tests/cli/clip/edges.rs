@@ -14,7 +14,15 @@ fn a_shape_drawn_for_the_globe_gets_a_warning_or_its_true_course() {
     assert!(ellortho().args(["draw", ORTHO]).outcome(line).stderr.contains("--edges"));
 
     let world = r#"{"type":"Polygon","coordinates":[[[-180,-90],[180,-90],[180,90],[-180,90],[-180,-90]]]}"#;
-    assert!(!ellortho().args(["clip", ORTHO, LAND, "-"]).outcome(world).stderr.contains("--edges"));
+    assert!(!ellortho().args(["clip", ORTHO]).outcome(world).stderr.contains("--edges"));
+}
+
+#[test]
+fn natural_earth_does_not_look_drawn_for_the_globe() {
+    for layer in ["land", "ocean", "admin_0_boundary_lines_land", "rivers_lake_centerlines"] {
+        let outcome = ellortho().args(["clip", ORTHO, &LAND.replace("land", layer)]).outcome("");
+        assert!(outcome.code == Some(0) && !outcome.stderr.contains("--edges"), "{layer}: {}", outcome.stderr);
+    }
 }
 
 #[test]

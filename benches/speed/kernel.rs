@@ -20,7 +20,7 @@ const SPHERE: &str = "+proj=ortho +R=6371000 +lat_0=55";
 const POLAR: &str = "+proj=ortho +ellps=WGS84 +lat_0=90";
 const SPACE: &str = "+proj=ortho +ellps=WGS84 +lat_0=55 +mode=3d";
 const STOCK_SPACE: &str = "+proj=cart +ellps=WGS84 +step +proj=topocentric +ellps=WGS84 +lat_0=55 +lon_0=0";
-const FROM_DEGREES: &str =
+pub const FROM_DEGREES: &str =
     "+proj=pipeline +step +proj=axisswap +order=2,1 +step +proj=unitconvert +xy_in=deg +xy_out=rad";
 
 /// A contender's name, and its nanoseconds per point forward and inverse.
@@ -91,9 +91,10 @@ impl Inputs {
         Box::new(move |direction| {
             work.clone_from(&sources[direction]);
             let (x, count) = (work.as_mut_ptr().cast::<f64>(), work.len());
-            // SAFETY: there are `count` records, each with an x and a y.
+            let z = if N > 2 { x.wrapping_add(2) } else { null_mut() };
+            // SAFETY: there are `count` records, each with an x, a y and perhaps a z.
             per_point(count, || unsafe {
-                STRIDED[direction](handle(projection), count, x, 8 * N, x.add(1), 8 * N, null_mut(), 0)
+                STRIDED[direction](handle(projection), count, x, 8 * N, x.add(1), 8 * N, z, 8 * N)
             })
         })
     }
@@ -190,17 +191,19 @@ pub fn run() -> Vec<Row> {
     let visible = |lat0| points::visible(lat0, 0.0, COUNT);
     let rng = &mut fastrand::Rng::with_seed(5);
     let aloft = points::anywhere(COUNT).into_iter().map(|[lon, lat, _]| [lon, lat, points::between(rng, 0.0, 2e6)]);
+    let aloft: Vec<Point> = aloft.collect();
     let cases = [
         ("from EPSG:4326", STANDARD, STANDARD, visible(55.0)),
         ("sphere", SPHERE, SPHERE, visible(55.0)),
         ("polar view", POLAR, POLAR, visible(90.0)),
         ("whole globe", STANDARD, STANDARD, points::anywhere(COUNT)),
-        ("3D", SPACE, STOCK_SPACE, aloft.collect()),
+        ("3D", SPACE, STOCK_SPACE, aloft.clone()),
     ];
     // What is made before the install stays stock.
     let standard = || Pj::between("EPSG:4326", &format!("{STANDARD} +type=crs"));
     let stock: Vec<Pj> = [standard()].into_iter().chain(cases[1..].iter().map(|case| from_4326(case.2))).collect();
     let stock_bare = Pj::new(STANDARD);
+    let stock_creation = crate::creation::Stock::note();
     ellortho::install_in_proj().unwrap();
 
     let mut tables = Vec::new();
@@ -239,5 +242,11 @@ pub fn run() -> Vec<Row> {
         &format!("batch, {}", ellortho::SimdPath::selected()),
         shapes.map(|(name, trial)| (name.into(), trial)).into(),
     );
+    let (solid, aloft) = (&Projection::new(SPACE).unwrap(), Inputs::new(SPACE, aloft));
+    table(
+        "batch, 3D",
+        vec![("planar".into(), aloft.batched(solid, COUNT)), ("xyzt".into(), aloft.strided::<4>(solid))],
+    );
+    stock_creation.compare();
     tables.swap_remove(0)
 }

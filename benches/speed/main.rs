@@ -1,6 +1,7 @@
 //! ellortho beside its peers, in one run. `scripts/bench` names the parts to run.
 
 mod chart;
+mod creation;
 mod kernel;
 mod layers;
 mod programs;

@@ -118,3 +118,14 @@ fn natural_earth_is_the_same_from_any_crs() {
         assert!((ours / expected - 1.0).abs() < 1e-3, "{crs}: {ours} {expected}");
     }
 }
+
+/// Its edges along 180° have become chords through both poles.
+#[test]
+fn an_ocean_whose_vertices_alone_were_converted_is_refused_with_that_cause() {
+    let folder = Folder::with(&[]);
+    let ocean = LAND.replace("land", "ocean");
+    for name in ["ocean.gpkg", "ocean.shp"] {
+        folder.stock("ogr2ogr", &format!("-t_srs ESRI:54032 -nlt PROMOTE_TO_MULTI {name} {ocean}"));
+        assert_refused(&folder.clip(name), "a ring winds twice or more around the poles");
+    }
+}

@@ -12,6 +12,12 @@ use ellortho_core::shapes::polygon::{from_rings, rings_of};
 /// The most vertices that may be added to one geometry.
 const MAX_ADDED: usize = 5_000_000;
 
+/// The most that clipping takes, east or west.
+const MAX_LONGITUDE: f64 = 540.0;
+
+/// A latitude that an edge through a pole is sure to pass.
+const AT_POLE: f64 = 89.999;
+
 /// How often an edge is halved for its length in degrees, and how often at all. Longitude jumps at
 /// a pole, however short the piece.
 const DEPTH_FOR_LENGTH: u32 = 8;
@@ -114,7 +120,7 @@ impl<'a> Tracer<'a> {
         }
         let (mut parts, mut part, mut shift) = (Vec::new(), Vec::<Coord>::new(), Coord::zero());
         for place in path {
-            if let Some(&last) = part.last().filter(|_| (place + shift).x.abs() > 540.0) {
+            if let Some(&last) = part.last().filter(|_| (place + shift).x.abs() > MAX_LONGITUDE) {
                 shift = shift + near(last, 0.0) - last;
                 parts.push(LineString(std::mem::replace(&mut part, vec![near(last, 0.0)])));
             }
@@ -129,37 +135,48 @@ impl<'a> Tracer<'a> {
         for source in rings_of(polygon) {
             let mut ring = self.path(source)?;
             if self.tolerance.is_some() && ring.len() > 1 {
-                let pole = 90f64.copysign(mean_latitude(&ring));
-                let closed = close(&ring, pole);
+                let (pole, inside) = (90f64.copysign(mean_latitude(&ring)), self.deep_inside(source));
+                let mut closed = close(&ring, pole);
                 // A curve has two sides on the globe, and so far the likelier one was taken.
-                ring = match self.deep_inside(source) {
-                    Some(place) if !contains(&closed, place) && turn(&ring) != 0.0 => close(&ring, -pole),
-                    Some(place) if !contains(&closed, place) => {
-                        // All but the ring. As a hole, that leaves what lies between it and the shell's own hole.
-                        match rings.first_mut() {
-                            None => rings.push(Rect::new((-180.0, -90.0), (180.0, 90.0)).to_polygon().into_inner().0),
-                            Some(shell) => {
-                                *shell = LineString(closed);
-                                continue;
-                            }
-                        }
-                        closed
-                    }
-                    _ => closed,
+                let mut is_outside = inside.is_some_and(|(place, _)| !contains(&closed, place));
+                if is_outside && turn(&ring) != 0.0 {
+                    (closed, is_outside) = (close(&ring, -pole), false);
+                }
+                // An edge through a pole may be taken round it either way, and add a turn to all the globe.
+                let is_miswound = |(place, expected)| {
+                    let found: i32 = sheets(place).map(|place| winding(&closed, place)).sum();
+                    found != if is_outside { 0 } else { expected } && ring.iter().any(|at| at.y.abs() > AT_POLE)
                 };
+                ensure!(
+                    !inside.is_some_and(is_miswound) && closed.iter().all(|place| place.x.abs() <= MAX_LONGITUDE),
+                    "a ring winds twice or more around the poles, as its edges are straight in its CRS; where only a \
+                     layer's vertices were converted, edges can cut across the map, so clip the original"
+                );
+                if is_outside {
+                    // All but the ring. As a hole, that leaves what lies between it and the shell's own hole.
+                    match rings.first_mut() {
+                        None => rings.push(Rect::new((-180.0, -90.0), (180.0, 90.0)).to_polygon().into_inner().0),
+                        Some(shell) => {
+                            *shell = LineString(closed);
+                            continue;
+                        }
+                    }
+                }
+                ring = closed;
             }
             rings.push(LineString(ring));
         }
         Ok(from_rings(rings))
     }
 
-    /// A place inside a ring, with room about it. A small ring or a sliver has none.
-    fn deep_inside(&self, ring: &LineString) -> Option<Coord> {
+    /// A place inside a ring, with room about it, and the ring's winding number there on the globe.
+    /// A small ring or a sliver has none.
+    fn deep_inside(&self, ring: &LineString) -> Option<(Coord, i32)> {
         // Off the middle, where a map has its pole or its seam.
         const SHARE: f64 = 0.4871;
         let ([left, right], [low, high]) = (range(&ring.0, |at| at.x), range(&ring.0, |at| at.y));
         let y = low + SHARE * (high - low);
-        let mut crossings: Vec<_> = crossings(&ring.0, y).collect();
+        let mut crossings: Vec<_> = crossings(&ring.0, y).map(|(x, _)| x).collect();
         crossings.sort_by(f64::total_cmp);
         let span = crossings.chunks_exact(2).max_by(|a, b| (a[1] - a[0]).total_cmp(&(b[1] - b[0])))?;
         let at = Coord { x: span[0] + SHARE * (span[1] - span[0]), y };
@@ -169,7 +186,10 @@ impl<'a> Tracer<'a> {
             let is_far = |corner| distance(near(corner, place.x), place) > 0.01;
             (self.convert)(corner).is_some_and(is_far) && is_odd(&ring.0, corner)
         });
-        has_room.then_some(place)
+        let slope = |x, y| Some(near((self.convert)(at + Coord { x, y } * 1e-4 * reach)?, place.x) - place);
+        let (right, up) = (has_room.then(|| slope(1.0, 0.0))??, slope(0.0, 1.0)?);
+        let is_mirrored = right.x * up.y < right.y * up.x;
+        Some((place, winding(&ring.0, at) * if is_mirrored { -1 } else { 1 }))
     }
 }
 
@@ -222,16 +242,27 @@ fn close(ring: &[Coord], pole: f64) -> Vec<Coord> {
     [&ends[3..], &shifted(&ring[next..], shift), &shifted(&ring[1..next], shift + turn), &ends].concat()
 }
 
-/// Where a closed ring crosses a level line.
-fn crossings(ring: &[Coord], y: f64) -> impl Iterator<Item = f64> {
-    let edges = ring.windows(2).filter(move |edge| (edge[0].y > y) != (edge[1].y > y));
-    edges.map(move |edge| edge[0].x + (edge[1].x - edge[0].x) * (y - edge[0].y) / (edge[1].y - edge[0].y))
+/// Where a closed ring crosses a level line: with 1 on its way down, and −1 on its way up.
+fn crossings(ring: &[Coord], y: f64) -> impl Iterator<Item = (f64, i32)> {
+    ring.windows(2).filter(move |edge| (edge[0].y > y) != (edge[1].y > y)).map(move |edge| {
+        let x = edge[0].x + (edge[1].x - edge[0].x) * (y - edge[0].y) / (edge[1].y - edge[0].y);
+        (x, if edge[0].y > y { 1 } else { -1 })
+    })
+}
+
+fn winding(ring: &[Coord], at: Coord) -> i32 {
+    crossings(ring, at.y).filter(|&(x, _)| x < at.x).map(|(_, sense)| sense).sum()
 }
 
 fn is_odd(ring: &[Coord], at: Coord) -> bool {
-    crossings(ring, at.y).filter(|&x| x < at.x).count() % 2 == 1
+    winding(ring, at) % 2 != 0
+}
+
+/// The same place at each of its longitudes.
+fn sheets(place: Coord) -> impl Iterator<Item = Coord> {
+    [-360.0, 0.0, 360.0].into_iter().map(move |lon| near(place, lon))
 }
 
 fn contains(ring: &[Coord], place: Coord) -> bool {
-    [-360.0, 0.0, 360.0].into_iter().any(|lon| is_odd(ring, near(place, lon)))
+    sheets(place).any(|place| is_odd(ring, place))
 }

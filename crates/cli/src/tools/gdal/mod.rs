@@ -23,7 +23,7 @@ const SETTINGS: [(&CStr, &CStr); 4] = [
     (c"GDAL_TIFF_INTERNAL_MASK", c"YES"),
     (c"OGR_GEOJSON_MAX_OBJ_SIZE", c"0"),
     // We wind a shapefile's rings ourselves. GDAL would test each against all the others.
-    (c"SHP_REWIND_ON_WRITE", c"NO"),
+    (c"SHAPE_REWIND_ON_WRITE", c"NO"),
 ];
 
 static API: OnceLock<Api> = OnceLock::new();

@@ -151,7 +151,7 @@ impl<R: Read> Reader<R> {
                     (Kind::Bad(format!("its header, at line {other}, differs from the first; split the file")), 0);
             }
             // Words in place of a point may be a header, or speak of units.
-            (Kind::Bad(_), _) if !self.starts_with_number() => self.heed_words(line),
+            (Kind::Bad(_), _) if self.may_be_words() => self.heed_words(line),
             _ => {}
         }
         self.warnings.clear();
@@ -196,12 +196,11 @@ impl<R: Read> Reader<R> {
         Ok((kind, text.len() - rest.len()))
     }
 
-    /// Whether the row has a number where its first coordinate should be.
-    fn starts_with_number(&self) -> bool {
-        match self.layout {
-            Some(_) => looks_numeric(&self.fields.get(self.points.plan.pair()[0])),
-            None => looks_numeric(first_word(&self.line.text).0),
-        }
+    /// Whether a bad row is more than a faulty number, or the like of "NA,NA".
+    fn may_be_words(&self) -> bool {
+        let cells = self.points.plan.pair().map(|column| self.fields.get(column));
+        let [x, y] = if self.layout.is_some() { [&*cells[0], &*cells[1]] } else { two_words(&self.line.text).0 };
+        !looks_numeric(x) && (x != y || x.is_empty() || self.points.plan.is_wkt())
     }
 
     /// Of a comment or a bad row that has come after the header. Points under a header that differs

@@ -34,7 +34,7 @@ const char *ellortho_last_error(void);
 typedef enum ellortho_error_code {
     ELLORTHO_OK = 0,               /* this thread has had no failure */
     ELLORTHO_ERROR_DEFINITION = 1, /* a definition that cannot be read or honoured */
-    ELLORTHO_ERROR_INPUT = 2,      /* an argument or a geometry that is malformed or past a limit */
+    ELLORTHO_ERROR_INPUT = 2,      /* an argument or a geometry that is malformed or past a limit; or no memory */
     ELLORTHO_ERROR_DOMAIN = 3,     /* a point with no image: hidden, off the disc or out of range */
     ELLORTHO_ERROR_DEGENERATE = 4, /* a line or a polygon in plain view that is a single point */
     ELLORTHO_ERROR_HOST = 5,       /* PROJ is missing, or cannot be hooked */

@@ -28,7 +28,8 @@ fn read(choices: u8, bytes: &[u8]) -> anyhow::Result<()> {
     let y = if has(6) { flag("3", "a") } else { flag("1", "b") };
     let columns = Columns { x: flag("3", "a"), y, z: flag("2", "c").filter(|_| has(2)), decimal_comma: has(3) };
     let bytes = if has(7) { spell_out(bytes) } else { bytes.into() };
-    let mut reader = Reader::open(ellortho_cli::formats::text::decode(&bytes[..])?, &columns, has(4), has(5))?;
+    let mut reader =
+        Reader::new(ellortho_cli::formats::text::decode(&bytes[..])?, &columns, Frame::plain(has(4), has(5)))?;
     let separator = reader.layout.as_ref().map(|layout| layout.separator);
     while let Some(row) = reader.next_row()? {
         match row.kind {

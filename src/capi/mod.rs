@@ -12,6 +12,7 @@ use ellortho_core::definition::{MAX_LENGTH, too_long};
 use ellortho_core::projection::Projection;
 use ellortho_core::simd::SimdPath;
 use ellortho_core::{Error, ErrorKind};
+use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
 use std::ffi::{CStr, c_char, c_void};
 use std::fmt::Display;
@@ -79,7 +80,7 @@ fn boundary<T: Copy>(failure: T, body: impl FnOnce() -> Result<T, Error>) -> T {
         .unwrap_or_else(|_| fail(Code::Internal, &"internal error in ellortho"))
 }
 
-fn bad_input(message: impl Into<String>) -> Error {
+fn bad_input(message: impl Into<Cow<'static, str>>) -> Error {
     ellortho_core::error::error(ErrorKind::Input, message)
 }
 

@@ -1,12 +1,14 @@
 //! The one error type.
 
+use std::borrow::Cow;
 use std::fmt;
 
 /// Why something was refused. Its text names the cause.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {
     kind: ErrorKind,
-    message: String,
+    /// A fixed text takes no memory, which may have run out.
+    message: Cow<'static, str>,
 }
 
 /// The sorts of [`Error`].
@@ -28,15 +30,15 @@ pub enum ErrorKind {
 }
 
 impl Error {
-    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+    pub(crate) fn new(kind: ErrorKind, message: impl Into<Cow<'static, str>>) -> Self {
         Self { kind, message: message.into() }
     }
 
-    pub(crate) fn definition(message: impl Into<String>) -> Self {
+    pub(crate) fn definition(message: impl Into<Cow<'static, str>>) -> Self {
         Self::new(ErrorKind::Definition, message)
     }
 
-    pub(crate) fn input(message: impl Into<String>) -> Self {
+    pub(crate) fn input(message: impl Into<Cow<'static, str>>) -> Self {
         Self::new(ErrorKind::Input, message)
     }
 
@@ -47,7 +49,7 @@ impl Error {
 }
 
 /// For the other crates. Users read errors, and make none.
-pub fn error(kind: ErrorKind, message: impl Into<String>) -> Error {
+pub fn error(kind: ErrorKind, message: impl Into<Cow<'static, str>>) -> Error {
     Error::new(kind, message)
 }
 

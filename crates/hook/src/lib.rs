@@ -13,7 +13,7 @@ pub use elsewhere::*;
 
 use ellortho_core::{Error, ErrorKind};
 
-fn failure(message: impl Into<String>) -> Error {
+fn failure(message: impl Into<std::borrow::Cow<'static, str>>) -> Error {
     ellortho_core::error::error(ErrorKind::Host, message)
 }
 

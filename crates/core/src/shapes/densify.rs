@@ -29,7 +29,8 @@ pub struct Resolution {
     pub stretch: f64,
     /// A length on the map that is mere rounding.
     pub speck: f64,
-    left: Cell<usize>,
+    limit: Cell<usize>,
+    added: Cell<usize>,
 }
 
 impl Resolution {
@@ -50,7 +51,8 @@ impl Resolution {
             // With s = 1/(1 − e²), the geodetic latitude's derivatives are at most s and s² − 1.
             stretch: (2.0 / projection.view.parameters.tangent_ratio().high.powi(2) - 1.0).sqrt(),
             speck: 1e-11 * radius,
-            left: Cell::new(MAX_ADDED),
+            limit: Cell::new(MAX_ADDED),
+            added: Cell::new(0),
         })
     }
 
@@ -83,19 +85,39 @@ impl Resolution {
 
     /// Raises the limit for an input that has many vertices of its own, to three times at the most.
     pub fn allow(&self, vertices: usize) {
-        self.left.set((self.left.get() + vertices).min(3 * MAX_ADDED));
+        self.limit.set((self.limit.get() + vertices).min(3 * MAX_ADDED));
     }
 
     /// Counts vertices against the limit.
     pub fn spend(&self, vertices: usize) -> Result<(), Error> {
-        let too_many =
-            || refusal("the geometry needs more than the limit of 5 million added vertices; raise the tolerance");
-        self.left.set(self.left.get().checked_sub(vertices).ok_or_else(too_many)?);
-        Ok(())
+        if vertices <= self.limit.get() - self.added.get() {
+            self.added.set(self.added.get() + vertices);
+            return Ok(());
+        }
+        let millions = (self.limit.get() / 100_000) as f64 / 10.0;
+        Err(refusal(format_args!(
+            "the geometry needs more than the limit of {millions} million added vertices; raise the tolerance"
+        )))
     }
 }
 
 /// The place `share` of the way along an edge. A coordinate that does not change stays exact.
 pub fn along(from: Place, to: Place, share: f64) -> Place {
     [0, 1].map(|axis| from[axis] + (to[axis] - from[axis]) * share)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A shape that reaches the ceiling takes too long for a test.
+    #[test]
+    fn an_allowance_raises_the_limit_up_to_a_ceiling() {
+        for (allowance, limit, named) in [(1_200_000, 6_200_000, "6.2 million"), (1 << 30, 15_000_000, "15 million")] {
+            let resolution = Resolution::new(&Projection::new("+proj=ortho").unwrap(), None).unwrap();
+            resolution.allow(allowance);
+            resolution.spend(limit).unwrap();
+            assert!(resolution.spend(1).unwrap_err().to_string().contains(named));
+        }
+    }
 }

@@ -1,7 +1,7 @@
 //! Parallels and meridians at even steps.
 
 use super::densify::{Resolution, along};
-use super::memory::{explain, gather, refusal, try_gather};
+use super::memory::{gather, refusal, try_gather};
 use crate::error::Error;
 use crate::projection::{Curve, Extent, Projection};
 use geo_types::{Coord, LineString};
@@ -22,7 +22,7 @@ impl Projection {
     /// The parallels, then the meridians, at multiples of `step` degrees; hidden ones too.
     pub fn graticule(&self, step: f64) -> Result<Vec<GridLine>, Error> {
         if !(0.01..=180.0).contains(&step) {
-            return Err(explain(refusal(format_args!("the step is {step:?}; it must be from 0.01 to 180 degrees"))));
+            return Err(refusal(format_args!("the step is {step:?}; it must be from 0.01 to 180 degrees")));
         }
         let reach = (180.0 / step).ceil() as i32;
         // Rounded, so that three steps of 0.1 make 0.3.
@@ -33,17 +33,13 @@ impl Projection {
             let curve = if is_parallel { self.parallel(degrees) } else { self.meridian(degrees) }?;
             Ok(GridLine { is_parallel, degrees, curve })
         };
-        try_gather(parallels.chain(meridians).map(line)).map_err(explain)
+        try_gather(parallels.chain(meridians).map(line))
     }
 }
 
 impl GridLine {
     /// The visible arc within `tolerance`. A parallel's ends are its vanishing points, to the bit.
     pub fn trace(&self, projection: &Projection, tolerance: Option<f64>) -> Result<Option<LineString>, Error> {
-        self.points(projection, tolerance).map_err(explain)
-    }
-
-    fn points(&self, projection: &Projection, tolerance: Option<f64>) -> Result<Option<LineString>, Error> {
         let resolution = Resolution::new(projection, tolerance)?;
         let Curve { extent, range, .. } = self.curve;
         if extent == Extent::Hidden {

@@ -8,19 +8,15 @@ use std::fmt::{Display, Write};
 /// Longer than any message of ours, with the longest numbers in it.
 const MESSAGE_SIZE: usize = 2048;
 
-/// It has no text, as that takes memory. [`explain`] adds it once the work's memory is free again.
+const EXHAUSTED: &str = "out of memory";
+
 #[cold]
 pub fn exhausted(_: TryReserveError) -> Error {
-    Error::input(String::new())
+    Error::input(EXHAUSTED)
 }
 
 pub fn is_exhausted(error: &Error) -> bool {
-    *error == Error::input(String::new())
-}
-
-/// For every error that leaves this module's parent.
-pub fn explain(error: Error) -> Error {
-    if is_exhausted(&error) { refusal("out of memory") } else { error }
+    *error == Error::input(EXHAUSTED)
 }
 
 /// An error about the input, if there is memory for its text.

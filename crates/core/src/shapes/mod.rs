@@ -32,7 +32,7 @@ use densify::Resolution;
 use geo_types::{
     Coord, Geometry, GeometryCollection, LineString, MultiLineString, MultiPoint, MultiPolygon, Point, Polygon,
 };
-use memory::{Grow, explain, gather, refusal, try_gather};
+use memory::{Grow, gather, refusal, try_gather};
 use rejoin::CutRing;
 use repair::Budget;
 
@@ -80,12 +80,10 @@ impl Projection {
     /// It also fails for [`Edges::Straight`] with an [`Inside`] other than the default, and for
     /// geodesics between antipodes or on an ellipsoid whose flattening is over 1/5.
     pub fn clip_with(&self, geometry: &Geometry, options: ClipOptions) -> Result<Option<Geometry>, Error> {
-        let resolution = Resolution::new(self, options.tolerance).map_err(explain)?;
+        let resolution = Resolution::new(self, options.tolerance)?;
         let resolution = &if options.edges == Edges::Geodesic { resolution.halved() } else { resolution };
-        let course = Course::new(self, resolution, options).map_err(explain)?;
-        Clipper { projection: self, resolution, course, crossings: Budget::new() }
-            .geometry(geometry, 0)
-            .map_err(explain)
+        let course = Course::new(self, resolution, options)?;
+        Clipper { projection: self, resolution, course, crossings: Budget::new() }.geometry(geometry, 0)
     }
 
     /// [`clip_with`](Self::clip_with) on well-known binary. It reads ISO or extended WKB in either

@@ -4,7 +4,7 @@
 //! count is believed before the bytes are there, and nesting is bounded.
 
 use super::check_depth;
-use super::memory::{Grow, explain, gather, refusal, with_room};
+use super::memory::{Grow, gather, refusal, with_room};
 use super::polygon::{from_rings, rings_of};
 use crate::error::Error;
 use geo_types::{
@@ -21,11 +21,11 @@ const COLLECTION: u32 = 7;
 /// Reads ISO WKB or PostGIS's extended form, in either byte order. Z, M and the SRID are dropped.
 pub fn read(bytes: &[u8]) -> Result<Geometry, Error> {
     let mut reader = Reader { rest: bytes, is_big_endian: false, extra_axes: 0 };
-    let whole = reader.geometry(0).and_then(|geometry| match reader.rest.len() {
+    let geometry = reader.geometry(0)?;
+    match reader.rest.len() {
         0 => Ok(geometry),
         count => Err(refusal(format_args!("the WKB has {count} bytes after its geometry"))),
-    });
-    whole.map_err(explain)
+    }
 }
 
 struct Reader<'a> {
@@ -132,7 +132,7 @@ impl Reader<'_> {
 pub fn write(geometry: &Geometry) -> Result<Vec<u8>, Error> {
     let mut size = 0;
     Writer(|bytes: &[u8]| size += bytes.len()).geometry(geometry);
-    let mut wkb = with_room(size).map_err(explain)?;
+    let mut wkb = with_room(size)?;
     Writer(|bytes: &[u8]| wkb.extend_from_slice(bytes)).geometry(geometry);
     Ok(wkb)
 }

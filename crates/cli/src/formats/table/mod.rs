@@ -102,11 +102,6 @@ pub struct Reader<R> {
 }
 
 impl<R: Read> Reader<R> {
-    /// For geodetic latitudes, and a map in metres.
-    pub fn open(text: R, columns: &Columns, is_inverse: bool, is_3d: bool) -> Result<Self> {
-        Self::new(text, columns, Frame::plain(is_inverse, is_3d))
-    }
-
     /// Reads as far as it takes to know the layout.
     pub fn new(text: R, columns: &Columns, frame: Frame) -> Result<Self> {
         let mut source = Source::new(text);

@@ -38,7 +38,7 @@ pub unsafe fn try_on(host: &'static Host, pipeline: *mut Pj) -> Option<()> {
     // SAFETY: the caller's promise. The steps are live, and belong to the pipeline.
     unsafe {
         let steps = (*pipeline).steps();
-        let at = steps.iter().position(|step| is_taken_over(&*step.pj)).filter(|_| is_wanted())?;
+        let at = steps.iter().position(|step| is_taken_over(&*step.pj))?;
         let (ortho, plan) = (steps[at].pj, Plan::read(host, steps, at)?);
         // PROJ takes the inverse away if a step has none.
         (*pipeline).inv3d?;

@@ -56,18 +56,26 @@ enum Radians {
 }
 
 impl Plan {
-    /// `None` unless every step is of a kind that we know.
+    /// `None` unless every step is of a kind that we know, and fusing is wanted.
     ///
     /// # Safety
     /// The steps are live, no other thread has them, and the one `at` has been taken over.
     pub unsafe fn read(host: &Host, steps: &[Step], at: usize) -> Option<Self> {
         // SAFETY: the caller's promise.
         unsafe {
+            // First what is cheapest to tell, so that other pipelines cost no more to make.
+            let is_known = |step: &Step| {
+                Param::find((*step.pj).params, "proj")
+                    .is_some_and(|(_, name)| name == "axisswap" || name == "unitconvert")
+            };
+            let (before, after) = (&steps[..at], &steps[at + 1..]);
+            if !after.iter().chain(before).all(is_known) || !super::is_wanted() {
+                return None;
+            }
             let ortho = &*steps[at].pj;
             if !is_plain(ortho, "ortho", ORTHO_KEYS) || ortho.lam0 != 0.0 || ortho.over != 0 {
                 return None;
             }
-            let (before, after) = (&steps[..at], &steps[at + 1..]);
             let is_inverted = ortho.inverted != 0;
             let legs = |direction, first: Radians, second: Radians| {
                 let (start, end) = if direction == FORWARD { (before, after) } else { (after, before) };

@@ -98,12 +98,8 @@ impl<K: Kernel<N>, P: Layout<N>, const N: usize> Task for Many<'_, K, P, N> {
         assert!(points.has(count), "the coordinate arrays differ in length");
         // A long batch starts its bulk at a cache line, so that no load straddles two.
         let head = if count >= ALIGN_FROM { points.before_line() % width(tail) } else { 0 };
-        let (mut done, mut failed) = (head, 0);
-        if width(tail) == WIDEST {
-            failed += overlapped(kernel, bulk, &mut points, &mut done, count);
-        } else {
-            failed += stage_by_stage(kernel, bulk, &mut points, &mut done, count);
-        }
+        let mut done = head;
+        let mut failed = in_bulk(kernel, (bulk, tail), &mut points, &mut done, count);
         while count - done >= width(tail) {
             failed += step(kernel, tail, &mut points, done);
             done += width(tail);
@@ -129,6 +125,23 @@ impl<K: Kernel<N>, P: Layout<N>, const N: usize> Task for Many<'_, K, P, N> {
 #[inline(always)]
 fn width<L: Memory>(_: L) -> usize {
     L::WIDTH
+}
+
+/// Maps whole rounds of `bulk` from `done` on, in the way that suits `Register`. Returns how many failed.
+#[inline(always)]
+fn in_bulk<L: Memory, Register: Memory, const N: usize>(
+    kernel: &impl Kernel<N>,
+    (bulk, _): (L, Register),
+    points: &mut impl Layout<N>,
+    done: &mut usize,
+    count: usize,
+) -> usize {
+    // A constant, so that an unoptimised build keeps no room on the stack for the other way.
+    if const { Register::WIDTH == WIDEST } {
+        overlapped(kernel, bulk, points, done, count)
+    } else {
+        stage_by_stage(kernel, bulk, points, done, count)
+    }
 }
 
 /// With 32 registers all stages fit in one loop. It begins the next points before it finishes these,

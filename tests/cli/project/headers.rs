@@ -219,6 +219,7 @@ fn a_comment_may_be_the_header() {
 
 #[test]
 fn what_may_have_been_meant_and_is_not_used_gets_a_warning() {
+    assert_reads("", ",North,West\nname,lat,lon\na,55,5", "0.00 0.00", "says \"west\"");
     let cases = [
         ("", "lon,lat,hemisphere\n-0.12,51.5,N", "\"hemisphere\" looks like a part"),
         ("", "lon,lat,id,lat_sec\n-0.12,51.5,1,30", "\"lat_sec\" looks like a part"),
@@ -290,6 +291,7 @@ fn what_cannot_be_honoured_is_refused_by_name() {
         ("", "start_lat,start_lon,end_lat,end_lon\n1,2,3,4", "could both be"),
         ("", "lat_error,lon_error\n1,2", "found no columns"),
         ("", "geom\n\"SRID=3857;POINT(5 55)\"", "SRID=3857"),
+        ("", "-lon,lat\n5,55", "\"-lon\""),
         ("", "lat (°N),lon (°O)\n55,5", "write E or W"),
         ("", "lat,lon\n0030N,00007W", "run together"),
         ("", "lat,lon\nN,O\n55,5", "write E or W"),

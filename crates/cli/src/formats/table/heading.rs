@@ -1,7 +1,7 @@
 //! What a header says of its column: a name, a unit and a direction. Headers, commented headers
 //! and rows of units are all read here.
 
-use super::number::shown;
+use super::number::{plain, shown};
 use super::words::{
     DEGREE, Direction, FOOT, Meaning, Name, OTHER_HEIGHTS, PLURAL, Part, SURVEY_FOOT, Unit, Word, is_latin, words,
 };
@@ -72,6 +72,10 @@ impl Heading {
             };
         }
         heading.take_notes(&words, at);
+        // "-lon" may be negated, or only dashed.
+        if at.is_some() && matches!(plain(cell).trim_start().as_bytes(), [b'-', b'A'..=b'Z' | b'a'..=b'z', ..]) {
+            heading.objection = Some("-".into());
+        }
         if at.is_none() {
             // A column that is only called "west" is a bound, not a convention.
             heading.direction = heading.direction.filter(|_| words.len() > 1);

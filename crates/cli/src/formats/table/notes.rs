@@ -72,6 +72,9 @@ pub fn unheeded(text: &[u8], plan: &Plan) -> Option<String> {
     let has_negative = words.iter().any(|word| word.text == "negative");
     // In "every 10 km" the unit is not the table's.
     let is_measure = |at: usize| at > 0 && words[at - 1].text.starts_with(|c: char| c.is_ascii_digit());
+    // As in ",North,West" over "name,lat,lon".
+    let is_row_of_directions = text.iter().any(|byte| b",;|\t".contains(byte))
+        && words.iter().all(|word| matches!(word.meaning, Meaning::Direction(_)));
     let is_unheeded = |at: usize| match words[at].meaning {
         Meaning::Unit(unit @ (Unit::Angle(_) | Unit::Length(_))) => {
             let is_angle = matches!(unit, Unit::Angle(_));
@@ -84,7 +87,7 @@ pub fn unheeded(text: &[u8], plan: &Plan) -> Option<String> {
             let is_positive = words[at.saturating_sub(3)..].iter().take(6).any(|word| word.text == "positive");
             let is_unit = at > 0 && words[at - 1].text == "degrees" && !is_measure(at - 1);
             let is_opposite = |used: &Coordinate| used.towards == Direction { axis, sign: 1.0 } && used.sign.is_none();
-            ((is_positive && !has_negative) || is_unit) && plan.used().iter().any(is_opposite)
+            ((is_positive && !has_negative) || is_unit || is_row_of_directions) && plan.used().iter().any(is_opposite)
         }
         _ => false,
     };

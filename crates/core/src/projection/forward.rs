@@ -134,8 +134,7 @@ impl<U: Unit> Forward<U> {
     #[inline(always)]
     pub fn site<L: Lanes>(&self, lon: L, lat: L) -> Site<L> {
         let angles = self.angles(lon, lat);
-        let (sin, cos) = angles.lat.sincos_latitude::<U>();
-        self.site_of(&angles, &(sin.flip_sign(lat), cos))
+        self.site_of(&angles, &Kernel::<2>::go_on(self, &[lon, lat], &angles))
     }
 
     #[inline(always)]

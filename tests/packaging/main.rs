@@ -252,12 +252,26 @@ fn those_who_depend_on_the_crate_get_no_constructor() {
 }
 
 #[test]
-fn the_crate_packs_and_its_orbit_example_marks_the_hidden_part() {
+fn the_packed_crates_compile_together() {
+    let site = Site::new();
+    // Cargo's own check would take the inner crates from its cache, which keeps the first copy of a version for ever.
+    site.run(env!("CARGO")).current_dir(site.path("source")).words("package --locked --no-verify").text();
+    let unpack = |name: &str| {
+        site.run("tar").arg("-xmf").arg(cargo_folder().join(format!("package/{name}-{VERSION}.crate"))).text();
+        site.path(&format!("{name}-{VERSION}"))
+    };
+    let mut check = site.run(env!("CARGO"));
+    check.current_dir(unpack("ellortho")).arg("check");
+    for name in ["ellortho-core", "ellortho-hook", "ellortho-cli"] {
+        check.arg("--config").arg(format!("patch.crates-io.{name}.path='{}'", unpack(name).display()));
+    }
+    check.text();
+}
+
+#[test]
+fn the_orbit_example_marks_the_hidden_part() {
     let site = Site::new();
     let cargo = |words| site.run(env!("CARGO")).current_dir(site.path("source")).words(words).text();
-    cargo("package --locked");
-    assert!(cargo_folder().join(format!("package/ellortho-{VERSION}.crate")).exists());
-
     // Unoptimised, as in a user's debug build, and on half the stack of a Rust thread.
     cargo("build --locked -p ellortho --no-default-features --example orbit --config profile.dev.opt-level=0");
     let svg = site

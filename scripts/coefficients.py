@@ -81,14 +81,46 @@ def gap(name: str, radians: Real, step: float, terms: tuple[int, int]) -> None:
     polynomial(f"COS_{name}", cosine, lambda x: mp.cos(x * radians) - 1, even, limit)
 
 
-def arctangent(unit: str) -> None:
-    """Print the polynomial that reaches 22.5°."""
+def bearing(middle: Real) -> Real:
+    """Find a short double near `middle` whose tangent is all but a double too."""
+    grid = mp.mpf(22.5) / 2**20
+    angles = [(mp.nint(middle / grid) + offset) * grid for offset in range(-200, 201)]
+    tangents = {angle: mp.tan(mp.radians(angle)) for angle in angles}
+    return min(angles, key=lambda angle: abs(float(tangents[angle]) - tangents[angle]))
+
+
+def bearings() -> None:
+    """Print a bearing for each key of `Lanes::ratio_keys`, and what fills the gaps."""
+    # A double's bits fall short of its logarithm by up to this much of an octave.
+    slack = 0.0861
+    angles, tangents, reach = [], [], mp.mpf(0)
+    for octave in [*range(8), *range(-8, 0)]:
+        ends = [octave - slack, octave + 1 + slack]  # of the tangent's square
+        low, high = (mp.degrees(mp.atan(mp.mpf(2) ** (end / 2))) for end in ends)
+        if octave == -8:
+            low, angle, tangent = 0, 0, 0
+        elif octave == 7:
+            high, angle, tangent = 90, 90, 2**120
+        else:
+            angle = bearing((low + high) / 2)
+            tangent = mp.tan(mp.radians(angle))
+        angles.append(float(angle))
+        tangents.append(float(tangent))
+        reach = max(reach, angle - low, high - angle)
+    print_array("BEARINGS", "In degrees. Each is a multiple of 22.5°/2²⁰.", angles)
+    print_array("TAN_BEARINGS", "Their tangents, with 2¹²⁰ for infinity.", tangents)
+    for unit in UNITS:
+        arctangent(unit, mp.tan(mp.radians(reach)))
+
+
+def arctangent(unit: str, limit: Real) -> None:
+    """Print the polynomial that reaches from a bearing to the ends of its key."""
     polynomial(
         f"ATAN_{unit}",
         "atan x = x P(x²)",
         lambda x: mp.atan(x) / UNITS[unit],
-        range(1, 23, 2),
-        mp.mpf(0.41422),
+        range(1, 13, 2),
+        limit,
     )
 
 
@@ -99,8 +131,7 @@ def main() -> None:
     print("\n#![allow(clippy::approx_constant)]")
     circle("LAT", 6, (4, 3))
     circle("LON", 22.5, (5, 5))
-    for unit in UNITS:
-        arctangent(unit)
+    bearings()
     polynomial(
         "BULGE",
         "1/√(1 − x) = 1 + x P(x)",

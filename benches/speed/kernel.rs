@@ -186,18 +186,21 @@ fn table(title: &str, mut contenders: Vec<(String, Trial)>) -> Vec<Row> {
     rows
 }
 
-/// Prints every table, and returns the standard case.
+/// Places over the whole globe, up to 2,000 km high.
+fn aloft() -> Vec<Point> {
+    let rng = &mut fastrand::Rng::with_seed(5);
+    points::anywhere(COUNT).into_iter().map(|[lon, lat, _]| [lon, lat, points::between(rng, 0.0, 2e6)]).collect()
+}
+
+/// Prints the tables against PROJ, and returns the standard case.
 pub fn run() -> Vec<Row> {
     let visible = |lat0| points::visible(lat0, 0.0, COUNT);
-    let rng = &mut fastrand::Rng::with_seed(5);
-    let aloft = points::anywhere(COUNT).into_iter().map(|[lon, lat, _]| [lon, lat, points::between(rng, 0.0, 2e6)]);
-    let aloft: Vec<Point> = aloft.collect();
     let cases = [
         ("from EPSG:4326", STANDARD, STANDARD, visible(55.0)),
         ("sphere", SPHERE, SPHERE, visible(55.0)),
         ("polar view", POLAR, POLAR, visible(90.0)),
         ("whole globe", STANDARD, STANDARD, points::anywhere(COUNT)),
-        ("3D", SPACE, STOCK_SPACE, aloft.clone()),
+        ("3D", SPACE, STOCK_SPACE, aloft()),
     ];
     // What is made before the install stays stock.
     let standard = || Pj::between("EPSG:4326", &format!("{STANDARD} +type=crs"));
@@ -223,30 +226,35 @@ pub fn run() -> Vec<Row> {
         tables.push(table(title, contenders));
     }
 
-    let projection = &Projection::new(STANDARD).unwrap();
     let inputs = Inputs::new(STANDARD, visible(55.0));
     let bare = [("stock PROJ", stock_bare), ("the plugin", Pj::new(STANDARD))];
     table("a bare operation, from radians", bare.map(|(name, pj)| (name.into(), inputs.through(pj))).into());
-    let huge = Inputs(inputs.0.each_ref().map(|points| points.repeat(100)));
-    let shapes = [
-        ("100,000 at once", inputs.batched(projection, COUNT)),
-        ("half of them hidden", Inputs::new(STANDARD, points::anywhere(COUNT)).batched(projection, COUNT)),
-        ("interleaved xy", inputs.strided::<2>(projection)),
-        ("interleaved xyzt", inputs.strided::<4>(projection)),
-        ("1 at a time", inputs.batched(projection, 1)),
-        ("16 at a time", inputs.batched(projection, 16)),
-        ("1,000 at a time", inputs.batched(projection, 1000)),
-        ("10 million at once", huge.batched(projection, usize::MAX)),
-    ];
-    table(
-        &format!("batch, {}", ellortho::SimdPath::selected()),
-        shapes.map(|(name, trial)| (name.into(), trial)).into(),
-    );
-    let (solid, aloft) = (&Projection::new(SPACE).unwrap(), Inputs::new(SPACE, aloft));
-    table(
-        "batch, 3D",
-        vec![("planar".into(), aloft.batched(solid, COUNT)), ("xyzt".into(), aloft.strided::<4>(solid))],
-    );
     stock_creation.compare();
     tables.swap_remove(0)
+}
+
+/// Prints what the batch call's time depends on, and how near its limit it runs.
+pub fn batches() {
+    let (inputs, aloft) = (Inputs::new(STANDARD, points::visible(55.0, 0.0, COUNT)), Inputs::new(SPACE, aloft()));
+    let huge = Inputs(inputs.0.each_ref().map(|points| points.repeat(100)));
+    for ((path, projection), (_, solid)) in on_every_path(STANDARD).iter().zip(&on_every_path(SPACE)) {
+        let shapes = [
+            ("100,000 at once", inputs.batched(projection, COUNT)),
+            ("half of them hidden", Inputs::new(STANDARD, points::anywhere(COUNT)).batched(projection, COUNT)),
+            ("interleaved xy", inputs.strided::<2>(projection)),
+            ("interleaved xyzt", inputs.strided::<4>(projection)),
+            ("1 at a time", inputs.batched(projection, 1)),
+            ("16 at a time", inputs.batched(projection, 16)),
+            ("1,000 at a time", inputs.batched(projection, 1000)),
+            ("10 million at once", huge.batched(projection, usize::MAX)),
+        ];
+        table(&format!("batch, {path}"), shapes.map(|(name, trial)| (name.into(), trial)).into());
+        let layouts = [("planar", aloft.batched(solid, COUNT)), ("xyzt", aloft.strided::<4>(solid))];
+        table(&format!("batch in 3D, {path}"), layouts.map(|(name, trial)| (name.into(), trial)).into());
+        #[cfg(target_arch = "x86_64")]
+        if *path == ellortho::SimdPath::Avx2 {
+            let limit: Trial = Box::new(|direction| per_point(crate::limit::POINTS, || crate::limit::run(direction)));
+            table("AVX2", vec![("the limit".into(), limit), ("batch".into(), inputs.batched(projection, COUNT))]);
+        }
+    }
 }

@@ -4,6 +4,8 @@ mod chart;
 mod creation;
 mod kernel;
 mod layers;
+#[cfg(target_arch = "x86_64")]
+mod limit;
 mod programs;
 mod rasters;
 mod shapes;
@@ -16,6 +18,9 @@ fn main() {
     let model = cpu.lines().find_map(|line| Some(line.strip_prefix("model name")?.split_once(": ")?.1));
     println!("PROJ {}, {}", support::proj::version(), model.unwrap_or(std::env::consts::ARCH));
 
+    if is_wanted("batch") {
+        kernel::batches();
+    }
     if is_wanted("kernel") {
         let headline = kernel::run();
         if let Some(file) = arguments.iter().skip_while(|argument| *argument != "--chart").nth(1) {

@@ -74,6 +74,27 @@ fn an_answer_does_not_depend_on_its_place_or_its_neighbours() {
     }
 }
 
+/// Rounds of ordinary points take a shorter way, which wild ones seldom reach.
+#[test]
+fn nor_on_one_odd_point_among_ordinary_ones() {
+    for (path, projection) in on_every_path("+proj=ortho +ellps=WGS84 +lat_0=55 +lon_0=5 +x_0=500") {
+        let places = points::visible(55.0, 5.0, 300);
+        let odd_places = [[5.0, 55.0], [0.0, 90.0], [0.0, 91.0], [2e10, 60.0], [f64::NAN, 60.0], [-175.0, -55.0]];
+        let odd_places = odd_places.map(|[lon, lat]| [lon, lat, 0.0]);
+        let odd_images = [projection.there(&odd_places), vec![[7e6, 0.0, 0.0], [f64::NAN, 0.0, 0.0]]].concat();
+        let images = projection.there(&places);
+        for (inverse, ordinary, odd) in [(false, places, &odd_places[..]), (true, images, &odd_images[..])] {
+            let alone = |point: &Point| projection.map(inverse, &[*point])[0];
+            let answers: Vec<Point> = ordinary.iter().map(alone).collect();
+            for (index, point) in (0..300).flat_map(|index| odd.iter().map(move |point| (index, point))) {
+                let (mut inputs, mut expected) = (ordinary.clone(), answers.clone());
+                (inputs[index], expected[index]) = (*point, alone(point));
+                assert!(bits(&projection.map(inverse, &inputs)) == bits(&expected), "{point:?} at {index} on {path}");
+            }
+        }
+    }
+}
+
 #[test]
 fn nor_on_where_the_arrays_lie_in_memory() {
     for (path, projection) in on_every_path(FLAT) {
@@ -233,6 +254,19 @@ fn the_origin_and_the_poles_are_exact() {
             // Within a hair of the horizon, the pole is not told from it.
             if lat0 == 0.0 || lat0.abs() > 1e-3 {
                 assert_eq!(projection.back(&projection.there(&[[12.0, pole, 0.0]])), [[lon0, pole, 0.0]], "{at}");
+            }
+        }
+    }
+}
+
+#[test]
+fn so_are_the_axes_of_a_polar_map() {
+    let axes = [([0.0, -1e6], 0.0), ([1e6, 0.0], 90.0), ([0.0, 1e6], 180.0), ([-1e6, 0.0], -90.0)];
+    for lon0 in [0.0, 90.0, -90.0, 45.0, -100.0] {
+        for (path, projection) in on_every_path(&format!("+proj=ortho +ellps=WGS84 +lat_0=90 +lon_0={lon0}")) {
+            for ([x, y], turn) in axes {
+                let lon = projection.back(&[[x, y, 0.0]])[0][0];
+                assert!([-360.0, 0.0, 360.0].contains(&(lon - (lon0 + turn))), "{lon} on {path}");
             }
         }
     }

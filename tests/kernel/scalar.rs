@@ -4,7 +4,7 @@ use crate::batch::{DEFINITIONS, bits, wild_points};
 use ellortho::Projection;
 use ellortho_core::projection::{Forward, Inverse, Inverse3d, plain, view_of};
 use ellortho_core::simd::trig::Degrees;
-use ellortho_core::simd::{Cpu, FAILED, Kernel, Lanes, Mask, Operand, Tables};
+use ellortho_core::simd::{Cpu, FAILED, Kernel, Key, Lanes, Mask, Operand, Tables};
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 use support::reference::{BODIES, aspects};
 use support::*;
@@ -57,7 +57,8 @@ fn every_path_gives_the_bits_of_scalar_arithmetic() {
 fn by_scalars<const N: usize>(kernel: &impl Kernel<N>, cpu: Cpu, points: &[Point]) -> Vec<Point> {
     let one = |point: &Point| {
         let lanes = std::array::from_fn(|axis| Scalar { value: point[axis], is_fused: cpu.is_fused() });
-        let (image, Truth(good)) = kernel.map(lanes);
+        let (image, good) = kernel.map(lanes);
+        let good = good.is_none_or(Truth::all);
         std::array::from_fn(|axis| image.get(axis).map_or(point[axis], |lane| if good { lane.value } else { FAILED }))
     };
     points.iter().map(one).collect()
@@ -107,6 +108,9 @@ impl Mask for Truth {
     fn any(self) -> bool {
         self.0
     }
+    fn all(self) -> bool {
+        self.0
+    }
     fn count(self) -> usize {
         self.0.into()
     }
@@ -149,8 +153,18 @@ impl Lanes for Scalar {
     fn flip_sign(self, sign: Self) -> Self {
         if sign.value.is_sign_negative() { -self } else { self }
     }
-    fn look_up(&self, tables: &Tables) -> [Self; 2] {
-        tables.pair(self.value.to_bits()).map(|value| self.splat(value))
+    fn step_key(self) -> Self {
+        self
+    }
+    fn ratio_keys(numerators: [Self; 2], denominators: [Self; 2]) -> Self {
+        let key = |which: usize, key: Key| {
+            let difference = numerators[which].value.to_bits().wrapping_sub(denominators[which].value.to_bits());
+            ((difference as i64 >> 52).clamp(-8, 7).rem_euclid(16) as u64) << key.shift()
+        };
+        numerators[0].splat(f64::from_bits(key(0, Key::FirstRatio) | key(1, Key::SecondRatio)))
+    }
+    fn look_up(&self, key: Key, tables: &Tables) -> [Self; 2] {
+        tables.pair(self.value.to_bits() >> key.shift()).map(|value| self.splat(value))
     }
     fn replace(self, mask: Truth, other: impl Operand<Self>) -> Self {
         if mask.0 { other.lanes(self) } else { self }

@@ -8,6 +8,7 @@ use support::reference::{BODIES, Frame, Globe, sweep_size};
 use support::*;
 
 /// Gives the discriminant of a map point, as the inverse rounds it.
+#[derive(Clone, Copy)]
 struct Discriminant(Inverse<Degrees>);
 
 impl Short<2> for Discriminant {

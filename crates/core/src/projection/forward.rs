@@ -7,7 +7,7 @@ use super::parameters::View;
 use super::wide::Wide;
 use crate::simd::polynomial::{inverse_root_series, polynomial};
 use crate::simd::trig::{Meridian, Split, Unit};
-use crate::simd::{Input, Kernel, Lanes, Mask};
+use crate::simd::{Images, Input, Kernel, Lanes, Mask};
 use std::marker::PhantomData;
 
 /// The least cosine from the origin that counts as visible. PROJ's allowance, which lets
@@ -55,8 +55,6 @@ pub struct Site<L: Lanes> {
     cos_lon: L,
     /// ν − 1, which on a planet is small and so almost free of rounding.
     bulge: L,
-    /// Whether the longitude and the latitude were in range.
-    pub valid: L::Mask,
 }
 
 impl<L: Lanes> Site<L> {
@@ -69,46 +67,63 @@ impl<L: Lanes> Site<L> {
 
 /// A longitude and a latitude on their way to a [`Site`].
 #[derive(Clone, Copy)]
-pub struct Angles<L: Lanes> {
+pub struct Angles<L> {
     lon: Split<L>,
     lat: Split<L>,
-    valid: L::Mask,
-    /// Whether any lane has the origin's latitude.
-    is_level: bool,
+    /// For its sign.
+    given_lat: L,
+    /// Whether every lane is in range, and none has the origin's latitude.
+    is_plain: bool,
 }
 
 impl<U: Unit, const N: usize> Kernel<N> for Forward<U> {
-    type Begun<L: Lanes> = Angles<L>;
+    type First<L: Lanes> = Angles<L>;
     /// The sine and cosine of the latitude.
-    type Halfway<L: Lanes> = (L, L);
+    type Second<L: Lanes> = (L, L);
+    /// Those of the longitude, and [`Angles::is_plain`].
+    type Third<L: Lanes> = ((L, L), bool);
 
     #[inline(always)]
-    fn begin<L: Lanes>(&self, point: [L; N]) -> Angles<L> {
-        self.angles(point[0], point[1])
+    fn first<L: Lanes>(&self, point: [L; N]) -> Angles<L> {
+        let (lon, lat) = (point[0], point[1]);
+        let is_plain = (Self::in_range(lon, lat) & !lat.eq(self.lat0)).all();
+        Angles { lat: Split::latitude::<U>(lat), lon: Split::longitude::<U>(lon, self.lon0), given_lat: lat, is_plain }
     }
 
     #[inline(always)]
-    fn go_on<L: Lanes>(&self, point: &impl Input<L, N>, angles: &Angles<L>) -> (L, L) {
+    fn second<L: Lanes>(&self, angles: &Angles<L>) -> (L, L) {
         let (sin, cos) = angles.lat.sincos_latitude::<U>();
-        (sin.flip_sign(point.read()[1]), cos)
+        (sin.flip_sign(angles.given_lat), cos)
+    }
+
+    #[inline(always)]
+    fn third<L: Lanes>(&self, angles: &Angles<L>, _: &(L, L)) -> ((L, L), bool) {
+        (angles.lon.sincos_longitude::<U>(), angles.is_plain)
     }
 
     /// A third coordinate is a height.
     #[inline(always)]
-    fn finish<L: Lanes>(&self, point: &impl Input<L, N>, angles: &Angles<L>, lat: &(L, L)) -> ([L; N], L::Mask) {
-        let site = self.site_of(angles, lat);
+    fn finish<L: Lanes>(
+        &self,
+        point: &impl Input<L, N>,
+        lat: &(L, L),
+        (lon, is_plain): &((L, L), bool),
+    ) -> Images<L, N> {
+        let site = self.site_of(lon, lat);
         let mut image = [site.bulge; N];
-        let good;
+        let mut good;
         if N == 2 {
-            good = site.valid & self.faces_viewer(site);
+            good = self.faces_viewer(site);
             [image[0], image[1]] = self.on_map(site, site.meridian_plane([site.bulge; 2]));
         } else {
             ([image[0], image[1], image[N - 1]], good) = self.in_space(site, point.read()[N - 1]);
         }
-        if angles.is_level {
-            self.pin_origin(point.read(), &mut image);
+        if !is_plain {
+            let point = point.read();
+            self.pin_origin(point, &mut image);
+            good = good & Self::in_range(point[0], point[1]);
         }
-        (image, good)
+        (image, Some(good))
     }
 }
 
@@ -120,7 +135,7 @@ impl<U: Unit> Forward<U> {
         let point = site.meridian_plane(stretch);
         let [x, y] = self.on_map(site, point);
         let image = [x, y, self.coordinate(2, point, site.cos_lon * self.rows[2][0])];
-        (image, site.valid & stretch[0].abs().le(MAX_DISTANCE))
+        (image, stretch[0].abs().le(MAX_DISTANCE))
     }
 
     /// What a height must be multiplied by for [`in_space`](Self::in_space), if the site's latitude
@@ -133,27 +148,20 @@ impl<U: Unit> Forward<U> {
 
     #[inline(always)]
     pub fn site<L: Lanes>(&self, lon: L, lat: L) -> Site<L> {
-        let angles = self.angles(lon, lat);
-        self.site_of(&angles, &Kernel::<2>::go_on(self, &[lon, lat], &angles))
+        let angles = self.first([lon, lat]);
+        self.site_of(&angles.lon.sincos_longitude::<U>(), &Kernel::<2>::second(self, &angles))
+    }
+
+    /// Whether a longitude and a latitude are ones that we take.
+    #[inline(always)]
+    pub fn in_range<L: Lanes>(lon: L, lat: L) -> L::Mask {
+        lat.abs().le(U::RIGHT + LATITUDE_SLACK / U::RADIANS) & lon.abs().le(U::MAX_LONGITUDE)
     }
 
     #[inline(always)]
-    fn angles<L: Lanes>(&self, lon: L, lat: L) -> Angles<L> {
-        let valid = lat.abs().le(U::RIGHT + LATITUDE_SLACK / U::RADIANS) & lon.abs().le(U::MAX_LONGITUDE);
-        Angles {
-            lat: Split::latitude::<U>(lat),
-            lon: Split::longitude::<U>(lon, self.lon0),
-            valid,
-            is_level: lat.eq(self.lat0).any(),
-        }
-    }
-
-    #[inline(always)]
-    fn site_of<L: Lanes>(&self, angles: &Angles<L>, lat: &(L, L)) -> Site<L> {
-        let (sin_lon, cos_lon) = angles.lon.sincos_longitude::<U>();
-        let (sin_lat, cos_lat) = *lat;
+    fn site_of<L: Lanes>(&self, lon: &(L, L), &(sin_lat, cos_lat): &(L, L)) -> Site<L> {
         let bulge = self.bulge(sin_lat, cos_lat);
-        Site { sin_lat, cos_lat, sin_lon, cos_lon, bulge, valid: angles.valid }
+        Site { sin_lat, cos_lat, sin_lon: lon.0, cos_lon: lon.1, bulge }
     }
 
     /// (1), as ν − 1, where ν = 1/√w and w = 1 − e² sin²φ.

@@ -3,8 +3,9 @@
 
 use super::parameters::{EAST_NORTH, Parameters, View};
 use super::wide::Wide;
-use crate::simd::trig::{Direction, Meridian, Unit};
-use crate::simd::{Cpu, Input, Kernel, Lanes, Mask};
+use crate::simd::direction::{Direction, Vector};
+use crate::simd::trig::{Meridian, Unit};
+use crate::simd::{Cpu, Images, Input, Kernel, Lanes, Mask};
 use std::marker::PhantomData;
 
 /// The constants of the 2D inverse, for angles in `U`.
@@ -41,67 +42,72 @@ pub struct Inverse<U> {
 /// A point this near a pole's image, in radii, is the pole. That is 2 nm on the Earth.
 pub const AT_POLE: f64 = 3.1e-16;
 
-/// The normal at a point of the map.
+/// A point of the map on its way to a normal.
 #[derive(Clone, Copy)]
-pub struct Normal<L: Lanes> {
-    /// As (out, east, up).
-    normal: [L; 3],
-    from_axis: L,
-    /// Whether the point is on the disc.
-    good: L::Mask,
-    /// Whether any lane may be a pole or the origin.
-    is_near_meridian: bool,
+pub struct Lifted<L: Lanes> {
+    east: L,
+    north: L,
+    /// √d.
+    root: L,
+    /// Whether every lane is inside the horizon, and none can be a pole or the origin.
+    is_plain: bool,
 }
 
 impl<U: Unit> Kernel<2> for Inverse<U> {
-    const AVX512_REGISTERS: usize = 1;
-    const BEGINS_WITH_ROOTS: bool = true;
-    type Begun<L: Lanes> = Normal<L>;
-    type Halfway<L: Lanes> = Direction<L>;
+    const REGISTERS: [usize; 3] = [2, 2, 2];
+    type First<L: Lanes> = Lifted<L>;
+    /// The normal.
+    type Second<L: Lanes> = Vector<L>;
+    type Third<L: Lanes> = (Direction<L>, bool);
+
+    #[inline(always)]
+    fn first<L: Lanes>(&self, [x, y]: [L; 2]) -> Lifted<L> {
+        let [east, north] = self.east_north(x, y);
+        let discriminant = self.discriminant([east, north]);
+        let inside = discriminant.ge(self.on_horizon);
+        let is_plain = (inside & east.abs().ge(self.near_meridian)).all();
+        Lifted { east, north, root: discriminant.abs().sqrt().only(inside), is_plain }
+    }
 
     /// (8).
     #[inline(always)]
-    fn begin<L: Lanes>(&self, [x, y]: [L; 2]) -> Normal<L> {
-        let [east, north] = self.east_north(x, y);
-        let discriminant = self.discriminant([east, north]);
-        let root = discriminant.abs().sqrt().only(discriminant.ge(self.on_horizon));
+    fn second<L: Lanes>(&self, &Lifted { east, north, root, .. }: &Lifted<L>) -> Vector<L> {
         let out = root.mul_add(self.out_from[0], north * self.out_from[1]);
         let up = root.mul_add(self.up_from[0], north * self.up_from[1]);
-        Normal {
-            normal: [out, east, up],
-            from_axis: out.mul_add(out, east * east).sqrt(),
-            good: discriminant.ge(self.outside),
-            is_near_meridian: east.abs().lt(self.near_meridian).any(),
-        }
+        Vector::new([out, east, up])
     }
 
     /// (9).
     #[inline(always)]
-    fn go_on<L: Lanes>(&self, _: &impl Input<L, 2>, begun: &Normal<L>) -> Direction<L> {
-        Direction::of::<U>(begun.normal, begun.from_axis, self.lon0)
+    fn third<L: Lanes>(&self, lifted: &Lifted<L>, normal: &Vector<L>) -> Self::Third<L> {
+        (normal.direction::<U>(self.lon0), lifted.is_plain)
     }
 
     #[inline(always)]
     fn finish<L: Lanes>(
         &self,
         point: &impl Input<L, 2>,
-        begun: &Normal<L>,
-        direction: &Direction<L>,
-    ) -> ([L; 2], L::Mask) {
+        normal: &Vector<L>,
+        (direction, is_plain): &Self::Third<L>,
+    ) -> Images<L, 2> {
         let [mut lon, mut lat] = direction.angles::<U>(self.lon0);
+        if *is_plain {
+            return ([lon, lat], None);
+        }
+        let [x, y] = point.read();
+        let [east, north] = self.east_north(x, y);
 
         // Two places have an answer by definition, which rounding should not blur: a pole is on
         // the origin's meridian, and the false origin is the origin.
-        if begun.is_near_meridian {
-            let (Normal { normal, from_axis, .. }, [x, y]) = (*begun, point.read());
-            let [east, north] = self.east_north(x, y);
+        if east.abs().lt(self.near_meridian).any() {
+            let Vector { up, from_axis, .. } = *normal;
             let from_pole = east.abs().max((north - self.pole_north).abs());
             let at_pole = from_axis.lt(self.near_pole) & from_pole.min(from_axis).le(self.at_pole);
             let at_origin = x.eq(self.origin[0]) & y.eq(self.origin[1]);
             lon = lon.replace(at_pole | at_origin, self.lon0.longitude);
-            lat = lat.replace(at_pole, x.splat(U::RIGHT).flip_sign(normal[2])).replace(at_origin, self.lat0);
+            lat = lat.replace(at_pole, x.splat(U::RIGHT).flip_sign(up)).replace(at_origin, self.lat0);
         }
-        ([lon, lat], begun.good)
+        ([lon, lat], Some(self.discriminant([east, north]).ge(self.outside)))
     }
 }
 

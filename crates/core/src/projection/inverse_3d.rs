@@ -10,8 +10,9 @@ use super::forward::MAX_DISTANCE;
 use super::inverse::AT_POLE;
 use super::parameters::View;
 use super::wide::Wide;
-use crate::simd::trig::{Direction, Meridian, Unit};
-use crate::simd::{Input, Kernel, Lanes, Mask};
+use crate::simd::direction::{Direction, Vector};
+use crate::simd::trig::{Meridian, Unit};
+use crate::simd::{Images, Input, Kernel, Lanes, Mask};
 use std::marker::PhantomData;
 
 /// Points nearer the equator's plane are lifted to this distance, which makes the root positive.
@@ -39,15 +40,14 @@ pub struct Inverse3d<U> {
 }
 
 impl<U: Unit> Kernel<3> for Inverse3d<U> {
-    const AVX512_REGISTERS: usize = 4;
-    const BEGINS_WITH_ROOTS: bool = true;
-    type Begun<L: Lanes> = ([L; 3], L, L, L::Mask);
-    type Halfway<L: Lanes> = Direction<L>;
+    const REGISTERS: [usize; 3] = [4, 3, 4];
+    /// The normal through the point as (out, east, up), the height, and whether the point is in range.
+    type First<L: Lanes> = ([L; 3], L, L::Mask);
+    type Second<L: Lanes> = Vector<L>;
+    type Third<L: Lanes> = (Direction<L>, L, L::Mask);
 
-    /// The normal through the point as (out, east, up), its distance from the axis, the height,
-    /// and whether the point is in range.
     #[inline(always)]
-    fn begin<L: Lanes>(&self, point: [L; 3]) -> Self::Begun<L> {
+    fn first<L: Lanes>(&self, point: [L; 3]) -> Self::First<L> {
         let [out, east, up] = self.geocentric(point);
         let p = out.mul_add(out, east * east);
         let good = up.mul_add(up, p).le(4.0 * MAX_DISTANCE * MAX_DISTANCE);
@@ -59,30 +59,33 @@ impl<U: Unit> Kernel<3> for Inverse3d<U> {
         let nu = (nu_sin_lat * self.e2).mul_add(nu_sin_lat, 1.0).sqrt();
         let height = (k - self.one_minus_e2) * nu * self.semi_major_metres;
         let normal = [out, east, nu_sin_lat.mul_add(self.e2, lifted).flip_sign(up)];
-        (normal, p.sqrt(), height, good)
+        (normal, height, good)
     }
 
     #[inline(always)]
-    fn go_on<L: Lanes>(&self, _: &impl Input<L, 3>, &(normal, from_axis, ..): &Self::Begun<L>) -> Direction<L> {
-        Direction::of::<U>(normal, from_axis, self.lon0)
+    fn second<L: Lanes>(&self, &(normal, ..): &Self::First<L>) -> Vector<L> {
+        Vector::new(normal)
+    }
+
+    #[inline(always)]
+    fn third<L: Lanes>(&self, &(_, height, good): &Self::First<L>, normal: &Vector<L>) -> Self::Third<L> {
+        (normal.direction::<U>(self.lon0), height, good)
     }
 
     #[inline(always)]
     fn finish<L: Lanes>(
         &self,
         _: &impl Input<L, 3>,
-        begun: &Self::Begun<L>,
-        direction: &Direction<L>,
-    ) -> ([L; 3], L::Mask) {
-        let (normal, from_axis, height, good) = *begun;
+        &Vector { up, from_axis, .. }: &Vector<L>,
+        &(direction, height, good): &Self::Third<L>,
+    ) -> Images<L, 3> {
         let [lon, lat] = direction.angles::<U>(self.lon0);
         let on_axis = from_axis.le(AT_POLE);
         let lon = lon.replace(on_axis, self.lon0.longitude);
-        let lat =
-            lat.replace(on_axis & from_axis.le(normal[2].abs() * AT_POLE), lat.splat(U::RIGHT).flip_sign(normal[2]));
+        let lat = lat.replace(on_axis & from_axis.le(up.abs() * AT_POLE), lat.splat(U::RIGHT).flip_sign(up));
         // In the equator's plane the lifting leaves a trace, which is not a latitude.
         let lat = lat.replace(lat.abs().lt(1e-20), 0.0);
-        ([lon, lat, height], good)
+        ([lon, lat, height], Some(good))
     }
 }
 

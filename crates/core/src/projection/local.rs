@@ -18,6 +18,7 @@ pub struct Local {
     pub cos_lat: f64,
 }
 
+#[derive(Clone, Copy)]
 struct Trigonometry(Meridian);
 
 impl Short<4> for Trigonometry {

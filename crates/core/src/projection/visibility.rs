@@ -1,12 +1,14 @@
 //! What the viewer can see.
 
-use super::{BLOCK, Projection};
+use super::{BLOCK, Forward, Projection};
+use crate::simd::trig::Degrees;
 use crate::simd::{Lanes, Short, Whole};
 
 /// A point this little below the surface, in semi-major axes, is on it: 0.06 µm on the Earth.
 const ON_SURFACE: f64 = 1e-14;
 
 /// Turns the first coordinate into 1 for a point in view, and 0 for a hidden one.
+#[derive(Clone, Copy)]
 struct Sight<'a>(&'a Projection);
 
 impl Short<3> for Sight<'_> {
@@ -34,7 +36,7 @@ impl Short<3> for Sight<'_> {
         let emerges = outside & (in_front | off_disc);
 
         let visible = (above & (faces | beside)) | (!above & emerges);
-        ([lon.splat(0.0).replace(visible, 1.0); 3], good)
+        ([lon.splat(0.0).replace(visible, 1.0); 3], good & Forward::<Degrees>::in_range(lon, lat))
     }
 }
 

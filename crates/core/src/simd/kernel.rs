@@ -2,39 +2,39 @@
 
 use super::lanes::Lanes;
 
-/// A map of points with `N` coordinates, in three stages.
+/// Images, and which of them are good, unless all are known to be. Good images are finite.
+pub type Images<L, const N: usize> = ([L; N], Option<<L as Lanes>::Mask>);
+
+/// A map of points with `N` coordinates, in four stages.
 ///
 /// The whole is too long a chain for a CPU to overlap one round with the next, so a batch takes it
-/// apart. Square roots belong in the first stage.
-pub trait Kernel<const N: usize> {
-    /// How many AVX-512 registers to work on in turn: 1, 3 or 4, whichever measures best.
-    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
-    const AVX512_REGISTERS: usize = 3;
-    /// Whether the first stage waits for the divider, and so gains by a head start.
-    const BEGINS_WITH_ROOTS: bool = false;
-    /// What the first stage hands on.
-    type Begun<L: Lanes>: Copy;
-    /// What the second adds.
-    type Halfway<L: Lanes>: Copy;
-    fn begin<L: Lanes>(&self, point: [L; N]) -> Self::Begun<L>;
-    fn go_on<L: Lanes>(&self, point: &impl Input<L, N>, begun: &Self::Begun<L>) -> Self::Halfway<L>;
-    /// The images, and which of them are good. Good images are finite.
+/// apart. A stage gets what the two before it made. A square root is best left as a stage's last step.
+pub trait Kernel<const N: usize>: Copy {
+    /// How many registers to work on in turn, on AVX-512, on AVX2 and on the portable path: whatever measures best.
+    const REGISTERS: [usize; 3] = [2, 2, 4];
+    type First<L: Lanes>: Copy;
+    type Second<L: Lanes>: Copy;
+    type Third<L: Lanes>: Copy;
+    fn first<L: Lanes>(&self, point: [L; N]) -> Self::First<L>;
+    fn second<L: Lanes>(&self, first: &Self::First<L>) -> Self::Second<L>;
+    fn third<L: Lanes>(&self, first: &Self::First<L>, second: &Self::Second<L>) -> Self::Third<L>;
     fn finish<L: Lanes>(
         &self,
         point: &impl Input<L, N>,
-        begun: &Self::Begun<L>,
-        halfway: &Self::Halfway<L>,
-    ) -> ([L; N], L::Mask);
+        second: &Self::Second<L>,
+        third: &Self::Third<L>,
+    ) -> Images<L, N>;
 
-    /// All three stages.
+    /// All four stages.
     #[inline(always)]
-    fn map<L: Lanes>(&self, point: [L; N]) -> ([L; N], L::Mask) {
-        let begun = self.begin(point);
-        self.finish(&point, &begun, &self.go_on(&point, &begun))
+    fn map<L: Lanes>(&self, point: [L; N]) -> Images<L, N> {
+        let first = self.first(point);
+        let second = self.second(&first);
+        self.finish(&point, &second, &self.third(&first, &second))
     }
 }
 
-/// Points that a later stage reads only when it needs them, so that they hold no registers till then.
+/// Points that the last stage reads only when it needs them, so that they hold no registers till then.
 pub trait Input<L, const N: usize> {
     fn read(&self) -> [L; N];
 }
@@ -47,26 +47,32 @@ impl<L: Copy, const N: usize> Input<L, N> for [L; N] {
 }
 
 /// A kernel of one stage.
-pub trait Short<const N: usize> {
-    /// As [`Kernel::finish`].
+pub trait Short<const N: usize>: Copy {
+    /// The images, and which of them are good.
     fn image<L: Lanes>(&self, point: [L; N]) -> ([L; N], L::Mask);
 }
 
 /// What makes a [`Short`] a [`Kernel`].
+#[derive(Clone, Copy)]
 pub struct Whole<K>(pub K);
 
 impl<K: Short<N>, const N: usize> Kernel<N> for Whole<K> {
-    type Begun<L: Lanes> = ();
-    type Halfway<L: Lanes> = ();
+    type First<L: Lanes> = ();
+    type Second<L: Lanes> = ();
+    type Third<L: Lanes> = ();
 
     #[inline(always)]
-    fn begin<L: Lanes>(&self, _: [L; N]) {}
+    fn first<L: Lanes>(&self, _: [L; N]) {}
 
     #[inline(always)]
-    fn go_on<L: Lanes>(&self, _: &impl Input<L, N>, (): &()) {}
+    fn second<L: Lanes>(&self, (): &()) {}
 
     #[inline(always)]
-    fn finish<L: Lanes>(&self, point: &impl Input<L, N>, (): &(), (): &()) -> ([L; N], L::Mask) {
-        self.0.image(point.read())
+    fn third<L: Lanes>(&self, (): &(), (): &()) {}
+
+    #[inline(always)]
+    fn finish<L: Lanes>(&self, point: &impl Input<L, N>, (): &(), (): &()) -> Images<L, N> {
+        let (image, good) = self.0.image(point.read());
+        (image, Some(good))
     }
 }

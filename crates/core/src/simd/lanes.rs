@@ -3,7 +3,8 @@
 //! Everything here must inline into the function that carries the CPU's features. That is why
 //! the loops are spelt out, and no closure or iterator adaptor touches a vector.
 
-use super::register::{Register, Tables};
+use super::register::Register;
+use super::tables::{Key, Tables};
 use fearless_simd::prelude::*;
 use std::marker::PhantomData;
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
@@ -12,6 +13,8 @@ use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 pub trait Mask: Copy + BitAnd<Output = Self> + BitOr<Output = Self> + Not<Output = Self> {
     /// Whether any lane is true.
     fn any(self) -> bool;
+    /// Whether every lane is true.
+    fn all(self) -> bool;
     /// How many lanes are true.
     fn count(self) -> usize;
 }
@@ -68,8 +71,13 @@ pub trait Lanes:
     fn max(self, other: impl Operand<Self>) -> Self;
     /// Negates the lanes in which `sign` has its sign bit set.
     fn flip_sign(self, sign: Self) -> Self;
-    /// The entries of two tables that the lowest four bits of each lane's pattern point to.
-    fn look_up(&self, tables: &Tables) -> [Self; 2];
+    /// A [`Key::Step`]: the lowest four bits of each lane's pattern.
+    fn step_key(self) -> Self;
+    /// A [`Key::FirstRatio`] and a [`Key::SecondRatio`] in one, of numbers that are not negative. Each is the
+    /// difference of their patterns in whole octaves, held between −8 and 7, and then taken modulo 16.
+    fn ratio_keys(numerators: [Self; 2], denominators: [Self; 2]) -> Self;
+    /// The entries of two tables that these keys point to.
+    fn look_up(&self, key: Key, tables: &Tables) -> [Self; 2];
 
     fn lt(self, other: impl Operand<Self>) -> Self::Mask;
     fn le(self, other: impl Operand<Self>) -> Self::Mask;
@@ -205,10 +213,20 @@ impl<S: Simd, V: Register<S>, const N: usize> Lanes for Registers<S, V, N> {
     }
 
     #[inline(always)]
-    fn look_up(&self, tables: &Tables) -> [Self; 2] {
+    fn step_key(self) -> Self {
+        each!(Registers, i => self.0[i].step_key())
+    }
+
+    #[inline(always)]
+    fn ratio_keys([a, b]: [Self; 2], [c, d]: [Self; 2]) -> Self {
+        each!(Registers, i => V::ratio_keys([a.0[i], b.0[i]], [c.0[i], d.0[i]]))
+    }
+
+    #[inline(always)]
+    fn look_up(&self, key: Key, tables: &Tables) -> [Self; 2] {
         let mut found = [self.splat(0.0); 2];
         for i in 0..N {
-            [found[0].0[i], found[1].0[i]] = self.0[i].look_up(tables);
+            [found[0].0[i], found[1].0[i]] = self.0[i].look_up(key, tables);
         }
         found
     }
@@ -315,6 +333,15 @@ impl<S: Simd, M: SimdMask<S>, const N: usize> Mask for Masks<S, M, N> {
             either |= self.0[i];
         }
         either.any_true()
+    }
+
+    #[inline(always)]
+    fn all(self) -> bool {
+        let mut both = self.0[0];
+        for i in 1..N {
+            both &= self.0[i];
+        }
+        both.all_true()
     }
 
     #[inline(always)]

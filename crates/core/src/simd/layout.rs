@@ -1,5 +1,7 @@
 //! How points lie in memory, and the plainest case: an array for each coordinate.
 
+#![allow(unsafe_code)]
+
 use super::lanes::Memory;
 
 /// The bytes in a cache line.
@@ -7,6 +9,7 @@ pub const LINE: usize = 64;
 
 /// Points with `N` coordinates.
 pub trait Layout<const N: usize> {
+    /// Whether there are just so many points.
     fn has(&self, count: usize) -> bool;
     /// How many points lie before the first cache line.
     fn before_line(&self) -> usize;
@@ -14,8 +17,12 @@ pub trait Layout<const N: usize> {
     fn prefetch(&self, index: usize, count: usize);
     fn get(&self, index: usize) -> [f64; N];
     fn set(&mut self, index: usize, point: [f64; N]);
-    fn load<L: Memory>(&self, like: L, index: usize) -> [L; N];
-    fn store<L: Memory>(&mut self, index: usize, points: [L; N]);
+    /// # Safety
+    /// There are `L::WIDTH` points from `index` on. Checking that in every round costs up to a tenth of the time.
+    unsafe fn load<L: Memory>(&self, like: L, index: usize) -> [L; N];
+    /// # Safety
+    /// As for [`load`](Self::load).
+    unsafe fn store<L: Memory>(&mut self, index: usize, points: [L; N]);
 }
 
 impl<const N: usize, Values: AsRef<[f64]> + AsMut<[f64]>> Layout<N> for [Values; N] {
@@ -51,18 +58,20 @@ impl<const N: usize, Values: AsRef<[f64]> + AsMut<[f64]>> Layout<N> for [Values;
     }
 
     #[inline(always)]
-    fn load<L: Memory>(&self, like: L, index: usize) -> [L; N] {
+    unsafe fn load<L: Memory>(&self, like: L, index: usize) -> [L; N] {
         let mut points = [like; N];
         for axis in 0..N {
-            points[axis] = like.load(&self[axis].as_ref()[index..index + L::WIDTH]);
+            // SAFETY: the caller's promise.
+            points[axis] = like.load(unsafe { self[axis].as_ref().get_unchecked(index..index + L::WIDTH) });
         }
         points
     }
 
     #[inline(always)]
-    fn store<L: Memory>(&mut self, index: usize, points: [L; N]) {
+    unsafe fn store<L: Memory>(&mut self, index: usize, points: [L; N]) {
         for axis in 0..N {
-            points[axis].store(&mut self[axis].as_mut()[index..index + L::WIDTH]);
+            // SAFETY: the caller's promise.
+            points[axis].store(unsafe { self[axis].as_mut().get_unchecked_mut(index..index + L::WIDTH) });
         }
     }
 }
@@ -71,7 +80,6 @@ impl<const N: usize, Values: AsRef<[f64]> + AsMut<[f64]>> Layout<N> for [Values;
 #[inline(always)]
 pub fn prefetch(address: *const f64) {
     #[cfg(target_arch = "x86_64")]
-    #[allow(unsafe_code)]
     // SAFETY: every x86-64 has the instruction, and it faults at no address.
     unsafe {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};

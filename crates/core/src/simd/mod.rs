@@ -2,6 +2,7 @@
 
 mod batch;
 mod coefficients;
+pub mod direction;
 mod kernel;
 mod lanes;
 mod layout;
@@ -9,11 +10,13 @@ mod path;
 pub mod polynomial;
 mod records;
 mod register;
+mod stages;
+mod tables;
 pub mod trig;
 
-pub use batch::FAILED;
-pub use kernel::{Input, Kernel, Short, Whole};
+pub use kernel::{Images, Input, Kernel, Short, Whole};
 pub use lanes::{Lanes, Mask, Operand};
 pub use path::{Cpu, SimdPath};
 pub use records::Records;
-pub use register::Tables;
+pub use stages::FAILED;
+pub use tables::{Key, Tables};

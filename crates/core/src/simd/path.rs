@@ -64,9 +64,8 @@ pub enum Cpu {
 
 /// Work that is compiled once for each path.
 pub trait Task {
-    /// How many registers make the bulk on AVX-512: 1, 3 or 4.
-    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
-    const AVX512_REGISTERS: usize = 1;
+    /// How many registers make the bulk on each path, fastest first: from 1 to 4.
+    const REGISTERS: [usize; 3] = [1; 3];
     /// Gets lanes of three widths: for the bulk of a batch, for its tail, and for one point.
     /// Returns how many points failed.
     fn run(self, bulk: impl Memory, tail: impl Memory, single: impl Memory) -> usize;
@@ -147,17 +146,23 @@ impl Cpu {
 
     #[inline(always)]
     fn enter<T: Task, const JUMP: bool>(self, task: T) -> usize {
-        // The number of registers in the bulk is the one that measured best on each path.
+        // Constants, so that only one copy is compiled.
+        macro_rules! on {
+            ($simd:ident, $path:literal) => {
+                match const { T::REGISTERS[$path] } {
+                    1 => run_on::<_, _, 1, JUMP>($simd, task),
+                    2 => run_on::<_, _, 2, JUMP>($simd, task),
+                    3 => run_on::<_, _, 3, JUMP>($simd, task),
+                    _ => run_on::<_, _, 4, JUMP>($simd, task),
+                }
+            };
+        }
         match self {
             #[cfg(target_arch = "x86_64")]
-            Self::Avx512(simd) => match T::AVX512_REGISTERS {
-                1 => run_on::<_, _, 1, JUMP>(simd, task),
-                3 => run_on::<_, _, 3, JUMP>(simd, task),
-                _ => run_on::<_, _, 4, JUMP>(simd, task),
-            },
+            Self::Avx512(simd) => on!(simd, 0),
             #[cfg(target_arch = "x86_64")]
-            Self::Avx2(simd) => run_on::<_, _, 3, JUMP>(simd, task),
-            Self::Portable(simd) => run_on::<_, _, 4, JUMP>(simd, task),
+            Self::Avx2(simd) => on!(simd, 1),
+            Self::Portable(simd) => on!(simd, 2),
         }
     }
 }

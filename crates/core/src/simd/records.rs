@@ -10,6 +10,7 @@ use std::marker::PhantomData;
 use std::slice;
 
 const PAIR: usize = size_of::<[f64; 2]>();
+const PJ_COORD: usize = size_of::<[f64; 4]>();
 
 /// Where a field of the first record is, and the bytes from each to the next.
 #[derive(Clone, Copy, Debug)]
@@ -22,6 +23,11 @@ impl Column {
     #[inline(always)]
     fn at(self, index: usize) -> *mut f64 {
         self.start.wrapping_byte_add(index.wrapping_mul(self.stride))
+    }
+
+    #[inline(always)]
+    fn in_pj_coords(self) -> Self {
+        Self { stride: PJ_COORD, ..self }
     }
 }
 
@@ -56,10 +62,9 @@ impl<const N: usize> Records<'_, N> {
         self.count
     }
 
-    /// The columns from `index` on, once it is sure that they have `width` values.
+    /// The columns from `index` on.
     #[inline(always)]
-    fn window(&self, index: usize, width: usize) -> [Column; 2] {
-        assert!(width <= self.count && index <= self.count - width);
+    fn columns(&self, index: usize) -> [Column; 2] {
         [Column { start: self.xy.at(index), ..self.xy }, Column { start: self.z.at(index), ..self.z }]
     }
 
@@ -67,6 +72,12 @@ impl<const N: usize> Records<'_, N> {
     #[inline(always)]
     fn is_dense(&self) -> bool {
         N == 2 && self.xy.stride == PAIR
+    }
+
+    /// Whether the strides are those of PROJ's records. As constants they spare a register for each lane.
+    #[inline(always)]
+    fn is_pj_coord(&self) -> bool {
+        self.xy.stride == PJ_COORD && (N == 2 || self.z.stride == PJ_COORD)
     }
 }
 
@@ -91,14 +102,16 @@ impl<const N: usize> Layout<N> for Records<'_, N> {
 
     #[inline(always)]
     fn get(&self, index: usize) -> [f64; N] {
-        let [xy, z] = self.window(index, 1);
-        // SAFETY: the promise of `new`, within the window.
+        assert!(index < self.count);
+        let [xy, z] = self.columns(index);
+        // SAFETY: the promise of `new`, for one of its points.
         std::array::from_fn(|axis| unsafe { if axis < 2 { *xy.start.add(axis) } else { *z.start } })
     }
 
     #[inline(always)]
     fn set(&mut self, index: usize, point: [f64; N]) {
-        let [xy, z] = self.window(index, 1);
+        assert!(index < self.count);
+        let [xy, z] = self.columns(index);
         for (axis, value) in point.into_iter().enumerate() {
             // SAFETY: as in `get`.
             unsafe { *(if axis < 2 { xy.start.add(axis) } else { z.start }) = value };
@@ -106,40 +119,65 @@ impl<const N: usize> Layout<N> for Records<'_, N> {
     }
 
     #[inline(always)]
-    fn load<L: Memory>(&self, like: L, index: usize) -> [L; N] {
-        let [xy, z] = self.window(index, L::WIDTH);
-        let mut points = [like; N];
-        // SAFETY: as in `get`.
+    unsafe fn load<L: Memory>(&self, like: L, index: usize) -> [L; N] {
+        let [xy, z] = self.columns(index);
+        // SAFETY: the promise of `new`, and the caller's.
         unsafe {
-            [points[0], points[1]] = if self.is_dense() {
-                let values = slice::from_raw_parts(xy.start, 2 * L::WIDTH);
-                L::transpose([like.load(values), like.load(&values[L::WIDTH..])])
+            if self.is_dense() {
+                let (values, mut points) = (slice::from_raw_parts(xy.start, 2 * L::WIDTH), [like; N]);
+                [points[0], points[1]] = L::transpose([like.load(values), like.load(&values[L::WIDTH..])]);
+                points
+            } else if self.is_pj_coord() {
+                gather(like, xy.in_pj_coords(), z.in_pj_coords())
             } else {
-                like.gather_pairs(|lane| *xy.at(lane).cast())
-            };
-            if N == 3 {
-                points[N - 1] = like.gather(|lane| *z.at(lane));
+                gather(like, xy, z)
             }
         }
-        points
     }
 
     #[inline(always)]
-    fn store<L: Memory>(&mut self, index: usize, points: [L; N]) {
-        let [xy, z] = self.window(index, L::WIDTH);
-        // SAFETY: as in `get`.
+    unsafe fn store<L: Memory>(&mut self, index: usize, points: [L; N]) {
+        let [xy, z] = self.columns(index);
+        // SAFETY: the promise of `new`, and the caller's.
         unsafe {
             if self.is_dense() {
                 let values = slice::from_raw_parts_mut(xy.start, 2 * L::WIDTH);
                 let [low, high] = L::transpose([points[0], points[1]]);
                 low.store(values);
                 high.store(&mut values[L::WIDTH..]);
+            } else if self.is_pj_coord() {
+                scatter(points, xy.in_pj_coords(), z.in_pj_coords());
             } else {
-                L::scatter_pairs([points[0], points[1]], |lane, pair| *xy.at(lane).cast() = pair);
+                scatter(points, xy, z);
             }
-            if N == 3 {
-                points[N - 1].scatter(|lane, value| *z.at(lane) = value);
-            }
+        }
+    }
+}
+
+/// # Safety
+/// The columns have `L::WIDTH` values that are ours.
+#[inline(always)]
+unsafe fn gather<L: Memory, const N: usize>(like: L, xy: Column, z: Column) -> [L; N] {
+    let mut points = [like; N];
+    // SAFETY: the caller's promise.
+    unsafe {
+        [points[0], points[1]] = like.gather_pairs(|lane| *xy.at(lane).cast());
+        if N == 3 {
+            points[N - 1] = like.gather(|lane| *z.at(lane));
+        }
+    }
+    points
+}
+
+/// # Safety
+/// As for [`gather`].
+#[inline(always)]
+unsafe fn scatter<L: Memory, const N: usize>(points: [L; N], xy: Column, z: Column) {
+    // SAFETY: the caller's promise.
+    unsafe {
+        L::scatter_pairs([points[0], points[1]], |lane, pair| *xy.at(lane).cast() = pair);
+        if N == 3 {
+            points[N - 1].scatter(|lane, value| *z.at(lane) = value);
         }
     }
 }

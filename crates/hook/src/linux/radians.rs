@@ -14,5 +14,5 @@ impl Unit for Radians {
     const ONE_BY_ONE: bool = true;
     const LATITUDE: Steps<4, 3> = LATITUDE_RADIANS;
     const LONGITUDE: Steps<5, 5> = LONGITUDE_RADIANS;
-    const ATAN: [f64; 11] = ATAN_RADIANS;
+    const ATAN: [f64; 6] = ATAN_RADIANS;
 }

@@ -1,0 +1,114 @@
+//! The longitude and the latitude of a vector: two arctangents without branches.
+//!
+//! The ratio of two components, read roughly from their bits, picks one of 16 bearings. The vector is
+//! turned back by it, and a short polynomial gives the angle that is left.
+
+use super::coefficients::{BEARINGS, TAN_BEARINGS};
+use super::lanes::Lanes;
+use super::polynomial::polynomial;
+use super::tables::{Key, Tables};
+use super::trig::{Meridian, Steps, Unit};
+
+/// A vector, and the keys of the bearings that lie near its longitude and its latitude.
+#[derive(Clone, Copy)]
+pub struct Vector<L> {
+    /// Towards the origin's meridian.
+    pub out: L,
+    pub east: L,
+    pub up: L,
+    /// The length of (out, east).
+    pub from_axis: L,
+    keys: L,
+}
+
+impl<L: Lanes> Vector<L> {
+    /// The keys come from squares, which have no signs and do not wait for the root.
+    #[inline(always)]
+    pub fn new([out, east, up]: [L; 3]) -> Self {
+        let east_squared = east * east;
+        let across_squared = out.mul_add(out, east_squared);
+        let keys = L::ratio_keys([east_squared, up * up], [out * out, across_squared]);
+        Self { out, east, up, from_axis: across_squared.sqrt(), keys }
+    }
+
+    /// Turns the vector back by each bearing, which leaves it less than 6° to go.
+    #[inline(always)]
+    pub fn direction<U: Unit>(&self, origin: Meridian) -> Direction<L> {
+        // Never 0/0, not even on the axis: the host may trap invalid operations.
+        const LEAST_RUN: f64 = 1e-200;
+        let Self { out, east, up, from_axis, .. } = *self;
+        let right = out.splat(4.0 * U::LONGITUDE.step);
+        let [slope, short_of_right] = self.keys.look_up(Key::FirstRatio, const { &bearings::<U>(true) });
+        let quadrant = east.flip_sign(out);
+        let lon = right.flip_sign(east) - short_of_right.flip_sign(quadrant) + origin.coarse;
+        let [lon_run, lon_rise] = turn_back([out, east], slope.flip_sign(quadrant));
+        let [slope, lat] = self.keys.look_up(Key::SecondRatio, const { &bearings::<U>(false) });
+        let lat = lat.flip_sign(up);
+        let [lat_run, lat_rise] = turn_back([from_axis, up], slope.flip_sign(up));
+        let tangent = if U::ONE_BY_ONE {
+            [lon_rise / (lon_run + out.splat(LEAST_RUN).flip_sign(out)), lat_rise / lat_run]
+        } else {
+            // The divider is what limits a batch, so one division serves both.
+            let inverse = out.splat(1.0) / lon_run.mul_add(lat_run, LEAST_RUN);
+            [lon_rise * lat_run * inverse, lat_rise * lon_run * inverse]
+        };
+        Direction { coarse: [lon, lat], tangent }
+    }
+}
+
+/// The tangents of the bearings, and the bearings in `U`, or what they lack of a right angle.
+/// They count in the longitude table's short steps, so that sums with those are exact.
+const fn bearings<U: Unit>(from_right: bool) -> Tables {
+    let (mut angles, mut index) = (BEARINGS, 0);
+    while index < 16 {
+        angles[index] = (if from_right { 90.0 - angles[index] } else { angles[index] }) / 22.5 * U::LONGITUDE.step;
+        index += 1;
+    }
+    Tables::new(TAN_BEARINGS, angles)
+}
+
+/// Turns (x, y) clockwise by the angle whose tangent is `slope`. It grows longer.
+#[inline(always)]
+fn turn_back<L: Lanes>([x, y]: [L; 2], slope: L) -> [L; 2] {
+    [y.mul_add(slope, x), (-x).mul_add(slope, y)]
+}
+
+/// A longitude and a latitude, each as `coarse + atan(tangent)`.
+#[derive(Clone, Copy)]
+pub struct Direction<L> {
+    coarse: [L; 2],
+    tangent: [L; 2],
+}
+
+impl<L: Lanes> Direction<L> {
+    /// The longitude, between ±180°, and the latitude.
+    #[inline(always)]
+    pub fn angles<U: Unit>(&self, origin: Meridian) -> [L; 2] {
+        let Steps { step, rest, .. } = U::LONGITUDE;
+        let (lon_series, lat_series) =
+            (arctangent_series::<U, L>(self.tangent[0]), arctangent_series::<U, L>(self.tangent[1]));
+        let Self { coarse: [lon, lat], tangent } = *self;
+        let fine = tangent[0].mul_add(lon_series, origin.fine);
+        // Wrap the exact part and add again, so that the answer is rounded once at its full size.
+        let past = with_coarse::<U, L>(lon, fine).abs().gt(2.0 * U::RIGHT + U::OVERSHOOT);
+        let lon = with_coarse::<U, L>(lon - lon.splat(origin.turn).only(past), fine);
+        if rest == 0.0 {
+            [lon, tangent[1].mul_add(lat_series, lat)]
+        } else {
+            [lon, lat + tangent[1].mul_add(lat_series, lat * (rest / step))]
+        }
+    }
+}
+
+/// `fine` plus the angle that `coarse`, counted in the longitude table's short steps, stands for.
+#[inline(always)]
+fn with_coarse<U: Unit, L: Lanes>(coarse: L, fine: L) -> L {
+    let Steps { step, rest, .. } = U::LONGITUDE;
+    if rest == 0.0 { coarse + fine } else { coarse + coarse.mul_add(rest / step, fine) }
+}
+
+/// `atan(tangent) / tangent`, within 6°.
+#[inline(always)]
+fn arctangent_series<U: Unit, L: Lanes>(tangent: L) -> L {
+    polynomial(tangent * tangent, U::ATAN, U::ONE_BY_ONE)
+}

@@ -1,0 +1,131 @@
+//! Runs a kernel's stages over the bulk of a batch.
+//!
+//! One loop over all of them would wait on its own chain of operations, and spill its registers. So each
+//! stage goes over a block of points, and leaves its results in slots on the stack. Two blocks are under
+//! way at once, so that a stage with a square root shares its loop with one that has other work.
+
+#![allow(unsafe_code)]
+
+use super::kernel::{Images, Input, Kernel};
+use super::lanes::{Mask, Memory};
+use super::layout::Layout;
+use std::mem::MaybeUninit;
+
+/// What each coordinate of a failed point becomes: C's `HUGE_VAL`.
+pub const FAILED: f64 = f64::INFINITY;
+
+/// How many points ahead to ask for memory. The CPU's own guess stops at the end of each page.
+const AHEAD: usize = 256;
+
+/// The rounds in a block. Their slots fit the nearest cache.
+const ROUNDS: usize = 8;
+
+/// Maps whole rounds of `L::WIDTH` points from `done` on, and moves `done` past them. Returns how many failed.
+#[inline(always)]
+pub fn in_stages<L: Memory, const N: usize>(
+    kernel: &impl Kernel<N>,
+    like: L,
+    points: &mut impl Layout<N>,
+    done: &mut usize,
+    count: usize,
+) -> usize {
+    assert!(points.has(count) && *done <= count);
+    // A copy, which no store to the points can change, so that its constants are loaded once.
+    let (kernel, mut failed) = (*kernel, 0);
+    // Clearing them would double the time of a short batch.
+    let mut slots = [(MaybeUninit::uninit(), MaybeUninit::uninit(), MaybeUninit::uninit()); ROUNDS];
+    while count - *done >= L::WIDTH {
+        let (rounds, mut next) = (ROUNDS.min((count - *done) / L::WIDTH), *done);
+        macro_rules! stage {
+            (1, $slot:ident) => {
+                points.prefetch(next + AHEAD, L::WIDTH);
+                // SAFETY: a block starts only if there are points for all its rounds.
+                $slot.0.write(kernel.first(unsafe { points.load(like, next) }));
+                next += L::WIDTH;
+            };
+            (2, $slot:ident) => {
+                // SAFETY: stage 1 has filled these slots.
+                $slot.1.write(kernel.second(unsafe { $slot.0.assume_init_ref() }));
+            };
+            (3, $slot:ident) => {
+                // SAFETY: so have stages 1 and 2.
+                let (first, second) = unsafe { ($slot.0.assume_init_ref(), $slot.1.assume_init_ref()) };
+                $slot.2.write(kernel.third(first, second));
+            };
+            (4, $slot:ident) => {
+                // SAFETY: so have stages 2 and 3.
+                let (second, third) = unsafe { ($slot.1.assume_init_ref(), $slot.2.assume_init_ref()) };
+                let images = kernel.finish(&Unread(points, like, *done), second, third);
+                // SAFETY: stage 1 has read these points.
+                failed += unsafe { put(points, *done, images) };
+                *done += L::WIDTH;
+            };
+        }
+        macro_rules! run {
+            ($($stage:tt)*) => {
+                for slot in &mut slots[..rounds] {
+                    $(stage!($stage, slot);)*
+                }
+            };
+        }
+        run!(1);
+        run!(2);
+        // The older block's stage comes first, as it is the last to read what the newer one's overwrites.
+        while count - next >= rounds * L::WIDTH {
+            run!(3 1);
+            run!(4 2);
+        }
+        run!(3);
+        run!(4);
+    }
+    failed
+}
+
+/// The points from an index on, which stage 1 has read.
+struct Unread<'a, P, L>(&'a P, L, usize);
+
+impl<P: Layout<N>, L: Memory, const N: usize> Input<L, N> for Unread<'_, P, L> {
+    #[inline(always)]
+    fn read(&self) -> [L; N] {
+        // SAFETY: they were there then.
+        unsafe { self.0.load(self.1, self.2) }
+    }
+}
+
+/// Maps as many points as there are lanes, from `index` on, through all stages at once. Returns how many failed.
+#[inline(always)]
+pub fn at_once<L: Memory, const N: usize>(
+    kernel: &impl Kernel<N>,
+    like: L,
+    points: &mut impl Layout<N>,
+    index: usize,
+    count: usize,
+) -> usize {
+    assert!(points.has(count) && index <= count && count - index >= L::WIDTH);
+    // SAFETY: just checked.
+    unsafe { put(points, index, kernel.map(points.load(like, index))) }
+}
+
+/// Stores images from `index` on. Returns how many failed.
+///
+/// # Safety
+/// As for [`Layout::store`].
+#[inline(always)]
+unsafe fn put<L: Memory, const N: usize>(
+    points: &mut impl Layout<N>,
+    index: usize,
+    (mut image, good): Images<L, N>,
+) -> usize {
+    let mut failed = 0;
+    if let Some(good) = good
+        && !good.all()
+    {
+        for coordinate in &mut image {
+            *coordinate = coordinate.splat(FAILED).replace(good, *coordinate);
+        }
+        failed = L::WIDTH - good.count();
+    }
+    // SAFETY: the caller's promise.
+    unsafe { points.store(index, image) };
+    failed
+}

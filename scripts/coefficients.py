@@ -109,19 +109,28 @@ def bearings() -> None:
         reach = max(reach, angle - low, high - angle)
     print_array("BEARINGS", "In degrees. Each is a multiple of 22.5°/2²⁰.", angles)
     print_array("TAN_BEARINGS", "Their tangents, with 2¹²⁰ for infinity.", tangents)
-    for unit in UNITS:
-        arctangent(unit, mp.tan(mp.radians(reach)))
+    limit = mp.tan(mp.radians(reach))
+    polynomial("ATAN_RADIANS", "atan x = x P(x²)", mp.atan, range(1, 13, 2), limit)
+    folded_arctangent(limit)
 
 
-def arctangent(unit: str, limit: Real) -> None:
-    """Print the polynomial that reaches from a bearing to the ends of its key."""
-    polynomial(
-        f"ATAN_{unit}",
-        "atan x = x P(x²)",
-        lambda x: mp.atan(x) / UNITS[unit],
-        range(1, 13, 2),
-        limit,
-    )
+def folded_arctangent(limit: Real) -> None:
+    """Print the same in degrees, scaled and shifted so that its top terms are 1 and 0."""
+    terms, _ = fit(lambda x: mp.degrees(mp.atan(x)), range(1, 13, 2), limit)
+    scale = float(-mp.root(-terms[5], 11))
+    monic = [term / mp.mpf(scale) ** (2 * i + 1) for i, term in enumerate(terms)]
+    shift = float(monic[4] / 5)
+    low = [float(b) for b in mp.taylor(lambda q: mp.polyval(monic[::-1], q), -shift, 3)]
+
+    def error(x: Real) -> Real:
+        u = (scale * x) ** 2 + shift
+        found = scale * x * mp.polyval([1, 0, *low[::-1]], u)
+        return abs(found - mp.degrees(mp.atan(x)))
+
+    largest = max(error(limit * i / 2000) for i in range(2001))
+    meaning = "[s, a, P…]: atan x = s x (P(u) + u⁵), where u = (s x)² + a"
+    bounds = f"x up to {mp.nstr(limit, 5)}; error {mp.nstr(largest, 2)}"
+    print_array("ATAN_DEGREES", f"{meaning}, for {bounds}.", [scale, shift, *low])
 
 
 def main() -> None:

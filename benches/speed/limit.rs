@@ -49,8 +49,8 @@ pub fn run(direction: usize) {
     unsafe {
         if direction == 0 {
             mix!(
-                33 "vfmadd231pd ymm\\to, ymm14, ymm15",
-                15 "vmulpd ymm\\to, ymm14, ymm15",
+                35 "vfmadd231pd ymm\\to, ymm14, ymm15",
+                13 "vmulpd ymm\\to, ymm14, ymm15",
                 4 "vaddpd ymm\\to, ymm14, ymm15",
                 5 "vcmplepd ymm\\to, ymm14, ymm15",
                 7 "vandpd ymm\\to, ymm14, ymm15",
@@ -62,12 +62,13 @@ pub fn run(direction: usize) {
         } else {
             mix!(
                 23 "vfmadd231pd ymm\\to, ymm14, ymm15",
-                12 "vmulpd ymm\\to, ymm14, ymm15",
+                10 "vmulpd ymm\\to, ymm14, ymm15",
                 8 "vaddpd ymm\\to, ymm14, ymm15",
                 3 "vcmplepd ymm\\to, ymm14, ymm15",
                 18 "vandpd ymm\\to, ymm14, ymm15",
                 4 "vinsertf128 ymm\\to, ymm14, [rsi], 1",
                 5 "vunpcklpd ymm\\to, ymm14, ymm15",
+                1 "vtestpd ymm14, ymm15",
                 2 "vsqrtpd ymm\\to, ymm14",
                 1 "vdivpd ymm\\to, ymm14, ymm15",
             );

@@ -54,7 +54,7 @@ pub struct Lifted<L: Lanes> {
 }
 
 impl<U: Unit> Kernel<2> for Inverse<U> {
-    const REGISTERS: [usize; 3] = [2, 2, 2];
+    const REGISTERS: [usize; 3] = [1, 1, 3];
     type First<L: Lanes> = Lifted<L>;
     /// The normal.
     type Second<L: Lanes> = Vector<L>;

@@ -40,7 +40,7 @@ pub struct Inverse3d<U> {
 }
 
 impl<U: Unit> Kernel<3> for Inverse3d<U> {
-    const REGISTERS: [usize; 3] = [4, 3, 4];
+    const REGISTERS: [usize; 3] = [3, 4, 4];
     /// The normal through the point as (out, east, up), the height, and whether the point is in range.
     type First<L: Lanes> = ([L; 3], L, L::Mask);
     type Second<L: Lanes> = Vector<L>;

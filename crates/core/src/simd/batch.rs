@@ -89,8 +89,10 @@ impl<K: Kernel<N>, P: Layout<N>, const N: usize> Task for Many<'_, K, P, N> {
         let Self(kernel, mut points, count) = self;
         // A long batch starts its bulk at a cache line, so that no load straddles two.
         let head = if count >= ALIGN_FROM { points.before_line() % width(tail) } else { 0 };
-        let mut done = head;
-        let mut failed = in_stages(kernel, bulk, &mut points, &mut done, count);
+        let (mut done, mut failed) = (head, 0);
+        if count >= 2 * width(bulk) {
+            failed = in_stages(kernel, bulk, &mut points, &mut done, count);
+        }
         while count - done >= width(tail) {
             failed += at_once(kernel, tail, &mut points, done, count);
             done += width(tail);

@@ -48,8 +48,8 @@ impl<L: Lanes> Vector<L> {
         let tangent = if U::ONE_BY_ONE {
             [lon_rise / (lon_run + out.splat(LEAST_RUN).flip_sign(out)), lat_rise / lat_run]
         } else {
-            // The divider is what limits a batch, so one division serves both.
-            let inverse = out.splat(1.0) / lon_run.mul_add(lat_run, LEAST_RUN);
+            // The divider is what limits a batch, so one division serves both, and scales them for the series.
+            let inverse = out.splat(U::ATAN[0]) / lon_run.mul_add(lat_run, LEAST_RUN);
             [lon_rise * lat_run * inverse, lat_rise * lon_run * inverse]
         };
         Direction { coarse: [lon, lat], tangent }
@@ -73,7 +73,7 @@ fn turn_back<L: Lanes>([x, y]: [L; 2], slope: L) -> [L; 2] {
     [y.mul_add(slope, x), (-x).mul_add(slope, y)]
 }
 
-/// A longitude and a latitude, each as `coarse + atan(tangent)`.
+/// A longitude and a latitude, each as `coarse` and the tangent of the rest. In a batch that is scaled.
 #[derive(Clone, Copy)]
 pub struct Direction<L> {
     coarse: [L; 2],
@@ -107,8 +107,13 @@ fn with_coarse<U: Unit, L: Lanes>(coarse: L, fine: L) -> L {
     if rest == 0.0 { coarse + fine } else { coarse + coarse.mul_add(rest / step, fine) }
 }
 
-/// `atan(tangent) / tangent`, within 6°.
+/// The angle over `tangent`, within 6°. In a batch, scaling and shifting the argument saves a step.
 #[inline(always)]
 fn arctangent_series<U: Unit, L: Lanes>(tangent: L) -> L {
-    polynomial(tangent * tangent, U::ATAN, U::ONE_BY_ONE)
+    if U::ONE_BY_ONE {
+        return polynomial(tangent * tangent, U::ATAN, true);
+    }
+    let [_, shift, terms @ ..] = U::ATAN;
+    let u = tangent.mul_add(tangent, shift);
+    u.mul_add(u, terms[3]).mul_add(u, terms[2]).mul_add(u, terms[1]).mul_add(u, terms[0])
 }

@@ -17,12 +17,25 @@ pub const FAILED: f64 = f64::INFINITY;
 /// How many points ahead to ask for memory. The CPU's own guess stops at the end of each page.
 const AHEAD: usize = 256;
 
-/// The rounds in a block. Their slots fit the nearest cache.
-const ROUNDS: usize = 8;
-
 /// Maps whole rounds of `L::WIDTH` points from `done` on, and moves `done` past them. Returns how many failed.
 #[inline(always)]
 pub fn in_stages<L: Memory, const N: usize>(
+    kernel: &impl Kernel<N>,
+    like: L,
+    points: &mut impl Layout<N>,
+    done: &mut usize,
+    count: usize,
+) -> usize {
+    // A block's slots must fit the nearest cache.
+    if const { L::WIDTH <= 4 } {
+        in_blocks::<L, N, 16>(kernel, like, points, done, count)
+    } else {
+        in_blocks::<L, N, 8>(kernel, like, points, done, count)
+    }
+}
+
+#[inline(always)]
+fn in_blocks<L: Memory, const N: usize, const ROUNDS: usize>(
     kernel: &impl Kernel<N>,
     like: L,
     points: &mut impl Layout<N>,

@@ -233,7 +233,7 @@ pub fn run() -> Vec<Row> {
     tables.swap_remove(0)
 }
 
-/// Prints what the batch call's time depends on, and how near its limit it runs.
+/// Prints what the batch call's time depends on.
 pub fn batches() {
     let (inputs, aloft) = (Inputs::new(STANDARD, points::visible(55.0, 0.0, COUNT)), Inputs::new(SPACE, aloft()));
     let huge = Inputs(inputs.0.each_ref().map(|points| points.repeat(100)));
@@ -251,10 +251,23 @@ pub fn batches() {
         table(&format!("batch, {path}"), shapes.map(|(name, trial)| (name.into(), trial)).into());
         let layouts = [("planar", aloft.batched(solid, COUNT)), ("xyzt", aloft.strided::<4>(solid))];
         table(&format!("batch in 3D, {path}"), layouts.map(|(name, trial)| (name.into(), trial)).into());
-        #[cfg(target_arch = "x86_64")]
-        if *path == ellortho::SimdPath::Avx2 {
-            let limit: Trial = Box::new(|direction| per_point(crate::limit::POINTS, || crate::limit::run(direction)));
-            table("AVX2", vec![("the limit".into(), limit), ("batch".into(), inputs.batched(projection, COUNT))]);
-        }
+    }
+}
+
+/// Prints how near the batch call on AVX2 runs to its limit.
+///
+/// A neighbour on the same core slows the two unequally, so this takes many short turns and keeps the quiet ones.
+#[cfg(target_arch = "x86_64")]
+pub fn limit() {
+    let Some(projection) = Projection::new(STANDARD).unwrap().with_simd(ellortho::SimdPath::Avx2) else { return };
+    let mut batch = Inputs::new(STANDARD, points::visible(55.0, 0.0, COUNT)).batched(&projection, COUNT);
+    println!("\n| AVX2 | limit, ns | batch, ns | reached |\n|---|--:|--:|--:|");
+    for (direction, name) in ["forward", "inverse"].into_iter().enumerate() {
+        let mut turns: Vec<[f64; 2]> = (0..20_000)
+            .map(|_| [per_point(crate::limit::POINTS, || crate::limit::run(direction)), batch(direction)])
+            .collect();
+        turns.sort_by(|a, b| (a[0] + a[1]).total_cmp(&(b[0] + b[1])));
+        let [limit, ours] = [0, 1].map(|which| turns[..200].iter().map(|turn| turn[which]).sum::<f64>() / 200.0);
+        println!("| {name} | {limit:.2} | {ours:.2} | {:.1}% |", 100.0 * limit / ours);
     }
 }

@@ -18,6 +18,10 @@ fn main() {
     let model = cpu.lines().find_map(|line| Some(line.strip_prefix("model name")?.split_once(": ")?.1));
     println!("PROJ {}, {}", support::proj::version(), model.unwrap_or(std::env::consts::ARCH));
 
+    #[cfg(target_arch = "x86_64")]
+    if is_wanted("limit") {
+        kernel::limit();
+    }
     if is_wanted("batch") {
         kernel::batches();
     }

@@ -65,7 +65,7 @@ impl<U: Unit> Kernel<2> for Inverse<U> {
         let [east, north] = self.east_north(x, y);
         let discriminant = self.discriminant([east, north]);
         let inside = discriminant.ge(self.on_horizon);
-        let is_plain = (inside & east.abs().ge(self.near_meridian)).all();
+        let is_plain = !east.abs().only(inside).lt(self.near_meridian).any();
         Lifted { east, north, root: discriminant.abs().sqrt().only(inside), is_plain }
     }
 

@@ -260,7 +260,15 @@ pub fn batches() {
 #[cfg(target_arch = "x86_64")]
 pub fn limit() {
     let Some(projection) = Projection::new(STANDARD).unwrap().with_simd(ellortho::SimdPath::Avx2) else { return };
-    let mut batch = Inputs::new(STANDARD, points::visible(55.0, 0.0, COUNT)).batched(&projection, COUNT);
+    let inputs =
+        Inputs::new(STANDARD, points::visible(55.0, 0.0, COUNT)).0.map(|points| columns(&points)[..2].concat());
+    // The limit leaves out memory, so x and y lie alike within a cache line, and no load straddles two.
+    let mut work = inputs[0].clone();
+    let mut batch = |direction: usize| {
+        work.copy_from_slice(&inputs[direction]);
+        let (x, y) = work.split_at_mut(COUNT);
+        per_point(COUNT, || [Projection::forward, Projection::inverse][direction](&projection, x, y, None))
+    };
     println!("\n| AVX2 | limit, ns | batch, ns | reached |\n|---|--:|--:|--:|");
     for (direction, name) in ["forward", "inverse"].into_iter().enumerate() {
         let mut turns: Vec<[f64; 2]> = (0..20_000)

@@ -15,7 +15,7 @@ use std::mem::MaybeUninit;
 pub const FAILED: f64 = f64::INFINITY;
 
 /// How many points ahead to ask for memory. The CPU's own guess stops at the end of each page.
-const AHEAD: usize = 256;
+const AHEAD: usize = 128;
 
 /// Maps whole rounds of `L::WIDTH` points from `done` on, and moves `done` past them. Returns how many failed.
 #[inline(always)]
@@ -26,11 +26,13 @@ pub fn in_stages<L: Memory, const N: usize>(
     done: &mut usize,
     count: usize,
 ) -> usize {
-    // A block's slots must fit the nearest cache.
+    // About 64 points to a block: its slots fit the nearest cache, and loads and stores take short turns.
     if const { L::WIDTH <= 4 } {
         in_blocks::<L, N, 16>(kernel, like, points, done, count)
-    } else {
+    } else if const { L::WIDTH <= 8 } {
         in_blocks::<L, N, 8>(kernel, like, points, done, count)
+    } else {
+        in_blocks::<L, N, 3>(kernel, like, points, done, count)
     }
 }
 

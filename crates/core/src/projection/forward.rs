@@ -80,7 +80,7 @@ impl<U: Unit, const N: usize> Kernel<N> for Forward<U> {
     type First<L: Lanes> = Angles<L>;
     /// The sine and cosine of the latitude.
     type Second<L: Lanes> = (L, L);
-    /// Those of the longitude, and [`Angles::is_plain`].
+    /// Those of the longitude, and `Angles::is_plain`.
     type Third<L: Lanes> = ((L, L), bool);
 
     #[inline(always)]

@@ -40,7 +40,7 @@ pub trait Unit: Copy {
     const ONE_BY_ONE: bool;
     const LATITUDE: Steps<4, 3>;
     const LONGITUDE: Steps<5, 5>;
-    /// Plain terms for points that come one by one, and else as [`ATAN_DEGREES`].
+    /// Plain terms for points that come one by one, and else as `ATAN_DEGREES`.
     const ATAN: [f64; 6];
 }
 

@@ -4,9 +4,12 @@
 #![allow(unsafe_code)]
 
 mod geometry;
+mod layers;
 mod plugin;
 mod points;
+mod rasters;
 mod shapes;
+mod view;
 
 use ellortho_core::definition::{MAX_LENGTH, too_long};
 use ellortho_core::projection::Projection;

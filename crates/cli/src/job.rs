@@ -47,7 +47,7 @@ impl Arguments {
             // Points are on the CRS's own base, as for cs2cs.
             let own = Projection::new(&without(&job.projection.to_string(), &["pm"]))?;
             if own.origin() != job.projection.origin() {
-                crate::say("longitudes count from this CRS's own prime meridian, not from Greenwich");
+                crate::messages::say("longitudes count from this CRS's own prime meridian, not from Greenwich");
             }
             job.projection = own;
         }
@@ -58,7 +58,7 @@ impl Arguments {
     pub fn map_job(&self) -> Result<Job> {
         let mut job = self.read("")?;
         if self.crs.is_some() && !has_usual_axes(&job.projection) {
-            crate::say("the map is written with x east and y north, and its CRS says so");
+            crate::messages::say("the map is written with x east and y north, and its CRS says so");
             job.projection = Projection::new(&without(&job.projection.to_string(), &["axis"]))?;
             job.wkt = None;
         }

@@ -11,6 +11,7 @@ pub mod formats;
 mod graticule;
 mod job;
 mod library;
+mod messages;
 mod output;
 mod progress;
 mod project;
@@ -19,11 +20,8 @@ mod tools;
 mod warp;
 
 use clap::Parser;
-use std::io::{ErrorKind, Write};
+use std::io::ErrorKind;
 use std::process::ExitCode;
-
-/// The status of a run that finished, and found something wrong on the way.
-const FINDINGS: u8 = 3;
 
 /// The ellipsoidal orthographic projection, exact and fast
 #[derive(Parser)]
@@ -65,7 +63,7 @@ pub fn main() -> ExitCode {
         if is_closed_pipe(&error) {
             return ExitCode::SUCCESS;
         }
-        say(format!("{error:#}"));
+        messages::say(format!("{error:#}"));
         ExitCode::FAILURE
     })
 }
@@ -73,14 +71,4 @@ pub fn main() -> ExitCode {
 /// Whether the reader of our output has merely had enough.
 fn is_closed_pipe(error: &anyhow::Error) -> bool {
     error.downcast_ref::<std::io::Error>().is_some_and(|cause| cause.kind() == ErrorKind::BrokenPipe)
-}
-
-/// A line on standard error. If that is closed there is nobody to tell.
-fn say(message: impl std::fmt::Display) {
-    let _ = progress::aside(|| std::io::stderr().write_all(format!("ellortho: {message}\n").as_bytes()));
-}
-
-/// Such as "1 row" or "2 rows".
-fn count(number: u64, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }

@@ -54,7 +54,7 @@ mod linux {
             _ => &mut command,
         };
         let error = command.exec();
-        crate::say(format!("cannot run {}: {error}", program.display()));
+        crate::messages::say(format!("cannot run {}: {error}", program.display()));
         // As a shell does.
         Ok(ExitCode::from(if error.kind() == ErrorKind::NotFound { 127 } else { 126 }))
     }

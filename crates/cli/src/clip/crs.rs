@@ -2,7 +2,7 @@
 
 use crate::formats::degrees::wkt;
 use crate::job::Job;
-use crate::say;
+use crate::messages::say;
 use ellortho_core::projection::view_of;
 use std::ops::Range;
 

@@ -8,7 +8,8 @@ mod sweep;
 use crate::check::peer::Proj;
 use crate::formats::table::{Columns, Frame, Kind, Reader};
 use crate::job::{Arguments, Job};
-use crate::{FINDINGS, check, library};
+use crate::messages::FINDINGS;
+use crate::{check, library};
 use anyhow::{Result, ensure};
 use ellortho_core::projection::view_of;
 use judge::{Point, Side};
@@ -72,13 +73,13 @@ fn read_places(job: &Job, options: &Options) -> Result<(Vec<Point>, usize)> {
         let mut reader = Reader::new(text, &options.columns, Frame::new(&view_of(&job.projection).parameters, false))?;
         while let Some(row) = reader.next_row()? {
             for warning in row.warnings {
-                crate::say(format!("{name}: line {}: {warning}", row.line));
+                crate::messages::say(format!("{name}: line {}: {warning}", row.line));
             }
             match &row.kind {
                 Kind::Point([lon, lat], height) => places.push([*lon, *lat, height.unwrap_or(0.0)]),
                 Kind::Bad(problem) => {
                     bad_rows += 1;
-                    crate::say(format!("{name}: line {}: {problem}", row.line));
+                    crate::messages::say(format!("{name}: line {}: {problem}", row.line));
                 }
                 Kind::Empty | Kind::Remark | Kind::Title => {}
             }

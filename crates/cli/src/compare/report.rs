@@ -73,7 +73,7 @@ impl Report<'_> {
         }
         lines.push(match self.faults() {
             0 => "\nPASS: ellortho is within the tolerance at every point".into(),
-            faults => format!("\nFAIL: ellortho is at fault at {}", crate::count(faults as u64, "point")),
+            faults => format!("\nFAIL: ellortho is at fault at {}", crate::messages::count(faults as u64, "point")),
         });
         lines.join("\n")
     }

@@ -5,8 +5,8 @@ mod horizon;
 
 use crate::formats::table::{Columns, Frame, Kind, Reader};
 use crate::job::Arguments;
+use crate::messages::{FINDINGS, count, say};
 use crate::output::Destination;
-use crate::{FINDINGS, count, say};
 use anyhow::{Result, ensure};
 use batch::Batch;
 use ellortho_core::projection::view_of;

@@ -185,7 +185,7 @@ impl Bands {
         ensure!(
             bands.len() >= self.count && bands.iter().all(|band| band.kind().union(self.kind) == band.kind()),
             "it cannot hold {} of {}",
-            crate::count(self.count as u64, "band"),
+            crate::messages::count(self.count as u64, "band"),
             self.kind.name()
         );
         let is_clear = |band: &Band| band.palette.iter().flatten().any(|color| color[3] == 0);

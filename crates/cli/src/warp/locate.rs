@@ -2,7 +2,7 @@
 
 use super::dataset::Dataset;
 use super::grid::{Grid, Points, lattice, spread};
-use crate::say;
+use crate::messages::say;
 use crate::tools::gdal::{Crs, Transformation};
 use anyhow::{Context, Result, bail, ensure};
 

@@ -13,8 +13,8 @@ mod pieces;
 mod target;
 
 use crate::job::Arguments;
+use crate::messages::say;
 use crate::output::Draft;
-use crate::say;
 use crate::tools::gdal::{self, Crs};
 use anyhow::{Context, Result, bail, ensure};
 use bands::Bands;

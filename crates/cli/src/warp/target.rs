@@ -19,7 +19,7 @@ const GEOTIFF: &CStr = c"GTiff";
 /// The format that the extension names. An unknown one is GeoTIFF.
 pub fn format_for(path: &Path) -> Result<CString> {
     let Some(format) = path.extension().and_then(|extension| format_of(extension.to_str()?)) else {
-        crate::say(format!("{}: the extension names no raster format, so it is a GeoTIFF", path.display()));
+        crate::messages::say(format!("{}: the extension names no raster format, so it is a GeoTIFF", path.display()));
         return Ok(GEOTIFF.into());
     };
     ensure!(*format != *c"VRT", "a VRT holds no pixels; use .tif");

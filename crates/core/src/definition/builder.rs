@@ -1,7 +1,7 @@
 //! A projection from typed numbers, and those numbers back from it.
 
 use crate::error::Error;
-use crate::projection::{Projection, Wide};
+use crate::projection::{DoubleDouble, Projection};
 use std::collections::BTreeMap;
 
 /// The figure of the globe.
@@ -114,7 +114,7 @@ impl Projection {
     /// The figure of the globe.
     pub fn ellipsoid(&self) -> Ellipsoid {
         let parameters = &self.view.parameters;
-        let flattening = parameters.e2 / (Wide::ONE + (Wide::ONE - parameters.e2).sqrt());
+        let flattening = parameters.e2 / (DoubleDouble::ONE + (DoubleDouble::ONE - parameters.e2).sqrt());
         Ellipsoid { semi_major: parameters.semi_major, flattening: flattening.high }
     }
 

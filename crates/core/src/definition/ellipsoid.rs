@@ -4,7 +4,7 @@ use super::angle::parse_number;
 use super::tables::{DATUMS, ELLIPSOIDS, Shape};
 use super::words::{Words, look_up, refusal};
 use crate::error::Error;
-use crate::projection::Wide;
+use crate::projection::DoubleDouble;
 
 /// The parameters that give a shape, strongest first.
 const SHAPES: [&str; 5] = ["rf", "f", "es", "e", "b"];
@@ -13,7 +13,7 @@ const SHAPES: [&str; 5] = ["rf", "f", "es", "e", "b"];
 ///
 /// `+R` overrides everything. Otherwise `+a` and a shape modify `+ellps`, which overrides the
 /// ellipsoid of `+datum`. `+a` alone is a sphere, and nothing at all is GRS80.
-pub fn read(words: &Words) -> Result<(f64, Wide), Error> {
+pub fn read(words: &Words) -> Result<(f64, DoubleDouble), Error> {
     let datum = words.named("datum", "datum", DATUMS)?;
     check_no_shift(words, datum.is_some_and(|(_, shifts)| shifts))?;
     let size = words.positive("a")?;
@@ -28,11 +28,11 @@ pub fn read(words: &Words) -> Result<(f64, Wide), Error> {
         return Err(Error::definition("the ellipsoid has a shape but no size: add +a or +ellps"));
     };
 
-    let mut e2 = named.map_or(Wide::ZERO, |(semi_major, shape)| squared_eccentricity(semi_major, shape));
+    let mut e2 = named.map_or(DoubleDouble::ZERO, |(semi_major, shape)| squared_eccentricity(semi_major, shape));
     for key in SHAPES.into_iter().rev() {
         e2 = read_shape(words, key, semi_major)?.unwrap_or(e2);
     }
-    Ok(radius.map_or((semi_major, e2), |radius| (radius, Wide::ZERO)))
+    Ok(radius.map_or((semi_major, e2), |radius| (radius, DoubleDouble::ZERO)))
 }
 
 /// Whether the definition says nothing of the globe.
@@ -73,7 +73,7 @@ fn check_one_meaning(words: &Words, datums_ellipsoid: Option<&str>) -> Result<()
     Ok(())
 }
 
-fn read_shape(words: &Words, key: &str, semi_major: f64) -> Result<Option<Wide>, Error> {
+fn read_shape(words: &Words, key: &str, semi_major: f64) -> Result<Option<DoubleDouble>, Error> {
     let expected = match key {
         "rf" => "it must be a number above 1",
         "b" => "it must be a number above 0, and no more than the semi-major axis",
@@ -89,21 +89,21 @@ fn read_shape(words: &Words, key: &str, semi_major: f64) -> Result<Option<Wide>,
             }
             "f" if is_fraction => Some(from_flattening(value.into())),
             "es" if is_fraction => Some(value.into()),
-            "e" if is_fraction => Some(Wide::from(value) * value),
+            "e" if is_fraction => Some(DoubleDouble::from(value) * value),
             _ => None,
         }
     })
 }
 
-fn squared_eccentricity(semi_major: f64, shape: Shape) -> Wide {
+fn squared_eccentricity(semi_major: f64, shape: Shape) -> DoubleDouble {
     from_flattening(match shape {
-        Shape::InverseFlattening(inverse) => Wide::ONE / inverse,
-        Shape::SemiMinor(semi_minor) => (Wide::from(semi_major) - semi_minor) / semi_major,
+        Shape::InverseFlattening(inverse) => DoubleDouble::ONE / inverse,
+        Shape::SemiMinor(semi_minor) => (DoubleDouble::from(semi_major) - semi_minor) / semi_major,
     })
 }
 
-fn from_flattening(flattening: Wide) -> Wide {
-    flattening * (Wide::from(2.0) - flattening)
+fn from_flattening(flattening: DoubleDouble) -> DoubleDouble {
+    flattening * (DoubleDouble::from(2.0) - flattening)
 }
 
 /// In a CRS, a datum only says where the coordinates already are. In a bare operation PROJ

@@ -13,7 +13,7 @@ pub use builder::{Builder, Ellipsoid};
 pub use words::{MAX_LENGTH, Words, too_long};
 
 use crate::error::Error;
-use crate::projection::{Angle, EAST_NORTH, Parameters, Projection, Wide, wrap_degrees};
+use crate::projection::{Angle, DoubleDouble, EAST_NORTH, Parameters, Projection, wrap_degrees};
 use crate::simd::trig::{Degrees, Meridian};
 use angle::parse_number;
 use tables::{PRIME_MERIDIANS, UNITS};
@@ -66,13 +66,13 @@ fn read(words: &Words) -> Result<Parameters, Error> {
     let lat0 = words.read("lat_0", "it must be an angle between -90 and 90", |text| {
         parse_angle(text).filter(|lat| lat.abs() <= 90.0)
     })?;
-    let unit = read_unit(words, "units", "to_meter")?.unwrap_or(Wide::ONE);
+    let unit = read_unit(words, "units", "to_meter")?.unwrap_or(DoubleDouble::ONE);
     let vertical_unit = read_unit(words, "vunits", "vto_meter")?;
     let false_height = words.number("z_0")?.unwrap_or(0.0);
     let expected = "it must be one of e and w and one of n and s, in either order, then u or d";
     let (axes, z_sign) = words.read("axis", expected, parse_axes)?.unwrap_or((EAST_NORTH, 1.0));
 
-    let other_unit = vertical_unit.is_some_and(|unit| unit != Wide::ONE);
+    let other_unit = vertical_unit.is_some_and(|unit| unit != DoubleDouble::ONE);
     let changes_z =
         [("vunits", other_unit), ("vto_meter", other_unit), ("z_0", false_height != 0.0), ("axis", z_sign < 0.0)];
     for (key, changes) in changes_z {
@@ -114,16 +114,18 @@ fn read_meridian(words: &Words) -> Result<Meridian, Error> {
     let prime = words.read("pm", "it must be an angle, or a name such as paris", |text| {
         parse_angle(look_up(PRIME_MERIDIANS, text).unwrap_or(text))
     })?;
-    let mut lon = Wide::from(wrap_degrees(words.angle("lon_0")?.unwrap_or(0.0))) + wrap_degrees(prime.unwrap_or(0.0));
+    let mut lon =
+        DoubleDouble::from(wrap_degrees(words.angle("lon_0")?.unwrap_or(0.0))) + wrap_degrees(prime.unwrap_or(0.0));
     lon = lon - (lon.high - wrap_degrees(lon.high));
     Ok(Meridian::new::<Degrees>(lon.high, lon.low))
 }
 
 /// Metres per unit, by name or as a number or a ratio. The name wins.
-fn read_unit(words: &Words, name_key: &str, factor_key: &str) -> Result<Option<Wide>, Error> {
+fn read_unit(words: &Words, name_key: &str, factor_key: &str) -> Result<Option<DoubleDouble>, Error> {
     let parse_factor = |text: &str| {
         let (numerator, denominator) = text.split_once('/').unwrap_or((text, "1"));
-        Some(Wide::from(parse_number(numerator)?) / parse_number(denominator)?).filter(|factor| factor.high > 0.0)
+        Some(DoubleDouble::from(parse_number(numerator)?) / parse_number(denominator)?)
+            .filter(|factor| factor.high > 0.0)
     };
     let factor = words.read(factor_key, "it must be a number above 0, or a ratio such as 1200/3937", parse_factor)?;
     Ok(words.named(name_key, "unit", UNITS)?.and_then(parse_factor).or(factor))

@@ -3,8 +3,8 @@
 //! Both are (2) and then one linear map: (3), (4) and (5) are multiplied together at set-up.
 //! With geocentric latitudes (11) takes the place of (1) and (2), and only the constants differ.
 
+use super::double_double::DoubleDouble;
 use super::parameters::View;
-use super::wide::Wide;
 use crate::simd::polynomial::{inverse_root_series, polynomial};
 use crate::simd::trig::{Meridian, Split, Unit};
 use crate::simd::{Images, Input, Kernel, Lanes, Mask};
@@ -224,24 +224,24 @@ impl<U: Unit> Forward<U> {
     pub fn new(view: &View) -> Self {
         let parameters = &view.parameters;
         let (sin_lat0, cos_lat0) = (parameters.lat0.sin, parameters.lat0.cos);
-        let one_minus_e2 = Wide::ONE - parameters.e2;
+        let one_minus_e2 = DoubleDouble::ONE - parameters.e2;
         let ratio = parameters.tangent_ratio();
         // A geocentric latitude gives Z itself, where a geodetic one gives Z/(1 − e²).
         let (e2, w_from, z_per_along) = if parameters.geocentric_latitude {
             let second_e2 = (parameters.e2 / one_minus_e2).high;
-            (-second_e2, [1.0, 0.0, second_e2], Wide::ONE)
+            (-second_e2, [1.0, 0.0, second_e2], DoubleDouble::ONE)
         } else {
             (parameters.e2.high, [one_minus_e2.high, parameters.e2.high, 0.0], one_minus_e2)
         };
         // (3) and (5).
-        let row = |scale: Wide, [east, north]: [Wide; 2], depth: Wide| {
+        let row = |scale: DoubleDouble, [east, north]: [DoubleDouble; 2], depth: DoubleDouble| {
             let from_x = depth * cos_lat0 - north * sin_lat0;
             let from_z = (north * cos_lat0 + depth * sin_lat0) * z_per_along;
             [from_x, east, from_z].map(|weight| (scale * weight).high)
         };
         // In a polar view any small number will do.
         let divisor = cos_lat0.high.max(1e-30);
-        let per_metre = Wide::ONE / parameters.semi_major;
+        let per_metre = DoubleDouble::ONE / parameters.semi_major;
         Self {
             lon0: parameters.lon0,
             lat0: parameters.given_lat0::<U>(),
@@ -252,11 +252,11 @@ impl<U: Unit> Forward<U> {
             bulge_series: inverse_root_series(e2),
             per_height: [per_metre.high, (per_metre / one_minus_e2).high],
             rows: [
-                row(view.radius, view.turn[0], Wide::ZERO),
-                row(view.radius, view.turn[1], Wide::ZERO),
-                row(view.depth_radius, [Wide::ZERO; 2], Wide::ONE),
+                row(view.radius, view.turn[0], DoubleDouble::ZERO),
+                row(view.radius, view.turn[1], DoubleDouble::ZERO),
+                row(view.depth_radius, [DoubleDouble::ZERO; 2], DoubleDouble::ONE),
             ],
-            is_upright: view.turn[0][1] == Wide::ZERO,
+            is_upright: view.turn[0][1] == DoubleDouble::ZERO,
             center: view.center,
             origin: view.origin,
             z_per_height: (view.depth_radius * per_metre).high,

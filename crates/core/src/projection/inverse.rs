@@ -1,8 +1,8 @@
 //! From the map to the visible surface, in closed form: the line of sight meets the ellipsoid
 //! in a quadratic, whose near root is the answer. That is (7), (8) and (9).
 
+use super::double_double::DoubleDouble;
 use super::parameters::{EAST_NORTH, Parameters, View};
-use super::wide::Wide;
 use crate::simd::direction::{Direction, Vector};
 use crate::simd::trig::{Meridian, Unit};
 use crate::simd::{Cpu, Images, Input, Kernel, Lanes, Mask};
@@ -16,7 +16,7 @@ pub struct Inverse<U> {
     center: [f64; 2],
     /// East and north from x and y, unless they are the same.
     unturn: Option<[[f64; 2]; 2]>,
-    radius_squared: Wide,
+    radius_squared: DoubleDouble,
     /// 1/m − 1.
     squash: f64,
     /// The least discriminant that is accepted.
@@ -144,11 +144,11 @@ impl<U: Unit> Inverse<U> {
 
     /// `radius` is the disc's, in the units that points arrive in. `outer_noise` is what the
     /// caller's own rounding adds to `own_noise`.
-    pub fn new(view: &View, cpu: Cpu, radius: Wide, outer_noise: f64) -> Self {
+    pub fn new(view: &View, cpu: Cpu, radius: DoubleDouble, outer_noise: f64) -> Self {
         let noise = own_noise(view, cpu) + outer_noise;
         let parameters = &view.parameters;
         let (sin_lat0, cos_lat0) = (parameters.lat0.sin, parameters.lat0.cos);
-        let one_minus_e2 = Wide::ONE - parameters.e2;
+        let one_minus_e2 = DoubleDouble::ONE - parameters.e2;
         let radius_squared = radius * radius;
         let depth_per_root = (one_minus_e2 / view.m).sqrt();
 
@@ -164,7 +164,7 @@ impl<U: Unit> Inverse<U> {
             center: [view.center[0], view.center[1]],
             unturn: Some([0, 1].map(|axis| view.turn.map(|row| row[axis].high))).filter(|&unturn| unturn != EAST_NORTH),
             radius_squared,
-            squash: (Wide::ONE / view.m - 1.0).high,
+            squash: (DoubleDouble::ONE / view.m - 1.0).high,
             outside: -allowance.max(4.0 * noise) * radius_squared.high,
             on_horizon: noise * radius_squared.high,
             out_from: [(depth_per_root * cos_lat0).high, (-sin_lat0 / view.m).high],
@@ -201,8 +201,8 @@ fn own_noise(view: &View, cpu: Cpu) -> f64 {
     let [x, y] = [0, 1].map(|axis| spacing(view.center[axis].abs() + radius) - spacing(radius));
     let from_offset = if false_origin[..2] == [0.0; 2] { 0.0 } else { 3.3e-16 + 1.7 * x.hypot(y) / radius };
     // The forward projection has its weights as doubles, which may fall short.
-    let shortfall = |weight: Wide| if weight.low > 0.0 { 2.0 * weight.low / weight.high } else { 0.0 };
-    let z_weight = view.radius * (Wide::ONE - e2) / view.parameters.tangent_ratio() * lat0.cos;
+    let shortfall = |weight: DoubleDouble| if weight.low > 0.0 { 2.0 * weight.low / weight.high } else { 0.0 };
+    let z_weight = view.radius * (DoubleDouble::ONE - e2) / view.parameters.tangent_ratio() * lat0.cos;
     let from_weights = shortfall(view.radius).max(shortfall(z_weight));
     let base = if cpu.is_fused() { 5e-16 } else { 5.9e-16 };
     base + from_latitude.hypot(from_azimuth) + from_weights + from_offset / m.sqrt()

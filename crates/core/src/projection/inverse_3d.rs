@@ -6,10 +6,10 @@
 //! globe, or on a very flat one, does it take more steps. The left side is convex and falls,
 //! so they always converge.
 
+use super::double_double::DoubleDouble;
 use super::forward::MAX_DISTANCE;
 use super::inverse::AT_POLE;
 use super::parameters::View;
-use super::wide::Wide;
 use crate::simd::direction::{Direction, Vector};
 use crate::simd::trig::{Meridian, Unit};
 use crate::simd::{Images, Input, Kernel, Lanes, Mask};
@@ -143,20 +143,20 @@ impl<U: Unit> Inverse3d<U> {
     }
 
     /// `radius` is the semi-major axis in the units that x and y arrive in.
-    pub fn new(view: &View, radius: Wide) -> Self {
+    pub fn new(view: &View, radius: DoubleDouble) -> Self {
         let parameters = &view.parameters;
         let (sin_lat0, cos_lat0) = (parameters.lat0.sin, parameters.lat0.cos);
-        let row = |east: Wide, north: Wide, depth: Wide| {
+        let row = |east: DoubleDouble, north: DoubleDouble, depth: DoubleDouble| {
             let [x, y] = view.turn.map(|axis| (axis[0] * east + axis[1] * north) / radius);
             [x.high, y.high, (depth / view.depth_radius).high]
         };
-        let one_minus_e2 = Wide::ONE - parameters.e2;
+        let one_minus_e2 = DoubleDouble::ONE - parameters.e2;
         Self {
             center: view.center,
             rows: [
-                row(Wide::ZERO, -sin_lat0, cos_lat0),
-                row(Wide::ONE, Wide::ZERO, Wide::ZERO),
-                row(Wide::ZERO, cos_lat0, sin_lat0),
+                row(DoubleDouble::ZERO, -sin_lat0, cos_lat0),
+                row(DoubleDouble::ONE, DoubleDouble::ZERO, DoubleDouble::ZERO),
+                row(DoubleDouble::ZERO, cos_lat0, sin_lat0),
             ],
             e2: parameters.e2.high,
             one_minus_e2: one_minus_e2.high,

@@ -5,6 +5,7 @@ pub mod plain;
 
 mod curves;
 mod distortion;
+mod double_double;
 mod ellipse;
 mod forward;
 mod inverse;
@@ -13,17 +14,16 @@ mod iterative;
 mod local;
 mod parameters;
 mod visibility;
-mod wide;
 
 pub use curves::{Curve, Extent, Vanishing, VanishingPoint};
 pub use distortion::Distortion;
+pub use double_double::{Angle, DoubleDouble};
 pub use ellipse::Ellipse;
 pub use forward::Forward;
 pub use inverse::Inverse;
 pub use inverse_3d::Inverse3d;
 pub use local::MAX_LATITUDE;
 pub use parameters::{EAST_NORTH, Parameters, View};
-pub use wide::{Angle, Wide};
 
 use crate::error::Error;
 use crate::simd::trig::Degrees;

@@ -1,6 +1,6 @@
 //! What defines a projection, and the view of the globe that follows from it.
 
-use super::wide::{Angle, Wide};
+use super::double_double::{Angle, DoubleDouble};
 use crate::error::Error;
 use crate::simd::trig::{Degrees, Meridian, Unit};
 
@@ -10,7 +10,7 @@ pub struct Parameters {
     /// The semi-major axis a, in metres.
     pub semi_major: f64,
     /// The squared eccentricity e².
-    pub e2: Wide,
+    pub e2: DoubleDouble,
     pub lat0: Angle,
     /// In degrees, but for the plugin, where it is in radians.
     pub lon0: Meridian,
@@ -21,9 +21,9 @@ pub struct Parameters {
     /// False easting, northing and height, in metres.
     pub false_origin: [f64; 3],
     /// Metres per map unit.
-    pub unit: Wide,
+    pub unit: DoubleDouble,
     /// Metres per unit of z; negative when z points away from the viewer.
-    pub vertical_unit: Wide,
+    pub vertical_unit: DoubleDouble,
     /// The directions of x and y, each as (east, north).
     pub axes: [[f64; 2]; 2],
     /// Whether (0, 0, 0) is the globe's centre, rather than the origin on its surface.
@@ -35,13 +35,13 @@ pub struct Parameters {
 
 impl Parameters {
     /// The tangent of a point's latitude as given, over that of its geodetic latitude: 1, or by (10) 1 − e².
-    pub fn tangent_ratio(&self) -> Wide {
-        if self.geocentric_latitude { Wide::ONE - self.e2 } else { Wide::ONE }
+    pub fn tangent_ratio(&self) -> DoubleDouble {
+        if self.geocentric_latitude { DoubleDouble::ONE - self.e2 } else { DoubleDouble::ONE }
     }
 
     /// The geodetic latitude of a point whose latitude is given as `lat`, both in degrees.
     pub fn geodetic_latitude(&self, lat: f64) -> f64 {
-        scale_tangent(lat, (Wide::ONE / self.tangent_ratio()).high)
+        scale_tangent(lat, (DoubleDouble::ONE / self.tangent_ratio()).high)
     }
 
     /// The reverse of [`geodetic_latitude`](Self::geodetic_latitude).
@@ -83,39 +83,39 @@ pub const EAST_NORTH: [[f64; 2]; 2] = [[1.0, 0.0], [0.0, 1.0]];
 pub struct View {
     pub parameters: Parameters,
     /// The semi-major axis in map units.
-    pub radius: Wide,
+    pub radius: DoubleDouble,
     /// The semi-major axis in units of z.
-    pub depth_radius: Wide,
+    pub depth_radius: DoubleDouble,
     /// The azimuth and the order of the axes: a rotation or a reflection.
-    pub turn: [[Wide; 2]; 2],
+    pub turn: [[DoubleDouble; 2]; 2],
     /// The image of the globe's centre.
     pub center: [f64; 3],
     /// The image of the origin.
     pub origin: [f64; 3],
     /// m = 1 − e² cos²φ0: the horizon's semi-axes are 1 and √m.
-    pub m: Wide,
+    pub m: DoubleDouble,
 }
 
 impl View {
     pub fn new(parameters: Parameters) -> Result<Self, Error> {
         let Parameters { e2, lat0, alpha, false_origin, unit, vertical_unit, axes, .. } = parameters;
-        let semi_major = Wide::from(parameters.semi_major);
+        let semi_major = DoubleDouble::from(parameters.semi_major);
         let radius = semi_major * parameters.k0 / unit;
         let depth_radius = semi_major / vertical_unit;
         let turn =
             axes.map(|[east, north]| [alpha.cos * east + alpha.sin * north, alpha.cos * north - alpha.sin * east]);
 
         // (4): the view runs along the origin's normal, which passes beside the globe's centre.
-        let origin_depth = (Wide::ONE - e2 * lat0.sin * lat0.sin).sqrt();
+        let origin_depth = (DoubleDouble::ONE - e2 * lat0.sin * lat0.sin).sqrt();
         let origin_north = -e2 * lat0.sin * lat0.cos / origin_depth;
         let (mut center, mut origin) = ([0.0; 3], [0.0; 3]);
         for axis in 0..3 {
             let (anchor, center_to_origin) = match axes.get(axis) {
                 Some([east, north]) => (
-                    Wide::from(east * false_origin[0] + north * false_origin[1]) / unit,
+                    DoubleDouble::from(east * false_origin[0] + north * false_origin[1]) / unit,
                     radius * turn[axis][1] * origin_north,
                 ),
-                None => (Wide::from(false_origin[2]) / vertical_unit, depth_radius * origin_depth),
+                None => (DoubleDouble::from(false_origin[2]) / vertical_unit, depth_radius * origin_depth),
             };
             (center[axis], origin[axis]) = if parameters.geocentric {
                 (anchor.high, (anchor + center_to_origin).high)
@@ -124,7 +124,7 @@ impl View {
             };
         }
 
-        let m = Wide::ONE - e2 * lat0.cos * lat0.cos;
+        let m = DoubleDouble::ONE - e2 * lat0.cos * lat0.cos;
         let view = Self { parameters, radius, depth_radius, turn, center, origin, m };
         view.check_range()?;
         Ok(view)

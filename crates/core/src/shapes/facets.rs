@@ -8,8 +8,8 @@
 //! Places are counted in cells: columns eastward, and rows towards the visible pole.
 
 use super::Place;
-use super::course::Ring;
 use super::densify::{Resolution, along};
+use super::edges::Ring;
 use super::memory::{Grow, gather};
 use super::repair::{Budget, Edge, Placed, Point, arrange};
 use crate::error::Error;

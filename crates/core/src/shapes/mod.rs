@@ -1,12 +1,12 @@
 //! Lines and polygons on the map, cut at the true horizon. `docs/shapes.md` gives the method.
 //!
 //! A geometry goes through these steps, each in its own file: `tidy` its coordinates, set the
-//! `course` of its edges, `densify` them, `cut` them at the horizon, `rejoin` rings along the
+//! `edges` of its edges, `densify` them, `cut` them at the horizon, `rejoin` rings along the
 //! horizon, and `fill` them, which takes the `repair` of crossings and, rarely, `facets`.
 
-mod course;
 mod cut;
 mod densify;
+mod edges;
 mod facets;
 mod fill;
 mod geodesic;
@@ -26,9 +26,9 @@ pub use options::{ClipOptions, Edges, Inside};
 
 use crate::error::{Error, ErrorKind};
 use crate::projection::Projection;
-use course::Course;
 use cut::{Cutter, Horizon, Node, Role};
 use densify::Resolution;
+use edges::EdgeInterpolator;
 use geo_types::{
     Coord, Geometry, GeometryCollection, LineString, MultiLineString, MultiPoint, MultiPolygon, Point, Polygon,
 };
@@ -82,8 +82,8 @@ impl Projection {
     pub fn clip_with(&self, geometry: &Geometry, options: ClipOptions) -> Result<Option<Geometry>, Error> {
         let resolution = Resolution::new(self, options.tolerance)?;
         let resolution = &if options.edges == Edges::Geodesic { resolution.halved() } else { resolution };
-        let course = Course::new(self, resolution, options)?;
-        Clipper { projection: self, resolution, course, crossings: Budget::new() }.geometry(geometry, 0)
+        let interpolator = EdgeInterpolator::new(self, resolution, options)?;
+        Clipper { projection: self, resolution, interpolator, crossings: Budget::new() }.geometry(geometry, 0)
     }
 
     /// [`clip_with`](Self::clip_with) on well-known binary. It reads ISO or extended WKB in either
@@ -97,7 +97,7 @@ impl Projection {
 struct Clipper<'a> {
     projection: &'a Projection,
     resolution: &'a Resolution,
-    course: Course<'a>,
+    interpolator: EdgeInterpolator<'a>,
     crossings: Budget,
 }
 
@@ -141,7 +141,7 @@ impl Clipper<'_> {
         let mut cutter = Cutter::new(Horizon::for_lines(self.projection), self.resolution);
         let mut pieces = Vec::new();
         for line in lines {
-            let nodes = cutter.cut(&self.course.line(line)?)?;
+            let nodes = cutter.cut(&self.interpolator.line(line)?)?;
             for piece in nodes.split_inclusive(|node| node.role == Role::Exit) {
                 let mut images = self.images(piece)?;
                 images.dedup();
@@ -160,7 +160,7 @@ impl Clipper<'_> {
         let hides_north = horizon.hides_north();
         let mut cutter = Cutter::new(horizon, self.resolution);
         let mut rings = Vec::new();
-        for ring in self.course.rings(polygons)? {
+        for ring in self.interpolator.rings(polygons)? {
             let mut nodes = cutter.cut(&ring.path)?;
             // The ring's first vertex came twice.
             nodes.pop_if(|node| node.role == Role::Plain);

@@ -6,9 +6,9 @@
 //! winds around exactly the visible points that it did. No test of what is inside is needed, and
 //! a ring that surrounds the whole view is no special case.
 
-use super::course::Ring;
 use super::cut::{Node, Role};
 use super::densify::Resolution;
+use super::edges::Ring;
 use super::memory::{Grow, gather};
 use crate::error::Error;
 use crate::projection::Projection;

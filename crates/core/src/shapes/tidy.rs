@@ -1,8 +1,8 @@
 //! Makes real data fit to cut: in range, and alike on both sides of a seam.
 
 use super::Place;
-use super::course::Ring;
 use super::densify::Resolution;
+use super::edges::Ring;
 use super::memory::{Grow, gather, refusal, try_gather, with_room};
 use crate::error::Error;
 use geo_types::{Coord, LineString};

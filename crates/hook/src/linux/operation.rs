@@ -9,7 +9,7 @@ use super::pj::{Callback, Pair, Param, Pj, Triple};
 use super::radians::Radians;
 use ellortho_core::Error;
 use ellortho_core::definition::Extensions;
-use ellortho_core::projection::{Angle, EAST_NORTH, Forward, Inverse, Inverse3d, Parameters, View, Wide};
+use ellortho_core::projection::{Angle, DoubleDouble, EAST_NORTH, Forward, Inverse, Inverse3d, Parameters, View};
 use ellortho_core::simd::trig::Meridian;
 use ellortho_core::simd::{Cpu, FAILED, Kernel};
 use std::f64::consts::PI;
@@ -107,7 +107,7 @@ impl State {
             k0: pj.k0,
             false_origin: [0.0; 3],
             unit: pj.a.into(),
-            vertical_unit: Wide::ONE,
+            vertical_unit: DoubleDouble::ONE,
             axes: EAST_NORTH,
             geocentric: extensions.geocentric,
             geocentric_latitude: false,

@@ -10,7 +10,7 @@ mod write;
 pub use read::{Layer, Row, open};
 pub use write::{Format, Kind, Writer};
 
-use crate::say;
+use crate::messages::say;
 use crate::tools::gdal::{self, Crs, Handle, Owned, api, bytes, c_path, check, exported, quietly, text, with_list};
 use anyhow::{Result, anyhow};
 use std::ffi::{CStr, CString, c_int, c_uint};

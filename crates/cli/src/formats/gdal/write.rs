@@ -3,7 +3,7 @@
 use super::fields::{DATE_TIME, Field, STRING};
 use super::placement::is_kept;
 use super::*;
-use crate::count;
+use crate::messages::count;
 use crate::output::Draft;
 use anyhow::{Context, ensure};
 use ellortho_core::error::excerpt;

@@ -76,7 +76,7 @@ extern "system" fn report(class: c_int, _: c_int, message: Text) {
         && !said.contains(&message)
     {
         let more = if said.len() + 1 == MAX_WARNINGS { " (no more of its warnings are shown)" } else { "" };
-        crate::say(format!("GDAL: {message}{more}"));
+        crate::messages::say(format!("GDAL: {message}{more}"));
         said.push(message);
     }
 }

@@ -41,14 +41,14 @@ impl Ring {
     }
 }
 
-pub struct Course<'a> {
+pub struct EdgeInterpolator<'a> {
     projection: &'a Projection,
     resolution: &'a Resolution,
     options: ClipOptions,
     geodesics: Option<Geodesics>,
 }
 
-impl<'a> Course<'a> {
+impl<'a> EdgeInterpolator<'a> {
     pub fn new(projection: &'a Projection, resolution: &'a Resolution, options: ClipOptions) -> Result<Self, Error> {
         let geodesics = match options.edges {
             Edges::Straight if options.inside != Inside::Smaller => {

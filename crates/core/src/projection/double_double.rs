@@ -6,12 +6,12 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 /// The sum `high + low`, where `high` is the nearest double.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Wide {
+pub struct DoubleDouble {
     pub high: f64,
     pub low: f64,
 }
 
-impl Wide {
+impl DoubleDouble {
     pub const ZERO: Self = Self { high: 0.0, low: 0.0 };
     pub const ONE: Self = Self { high: 1.0, low: 0.0 };
     const RIGHT_ANGLE: Self = Self { high: std::f64::consts::FRAC_PI_2, low: RIGHT_REST };
@@ -28,20 +28,20 @@ impl Wide {
     }
 }
 
-impl From<f64> for Wide {
+impl From<f64> for DoubleDouble {
     fn from(high: f64) -> Self {
         Self { high, low: 0.0 }
     }
 }
 
-impl Neg for Wide {
+impl Neg for DoubleDouble {
     type Output = Self;
     fn neg(self) -> Self {
         Self { high: -self.high, low: -self.low }
     }
 }
 
-impl<T: Into<Wide>> Add<T> for Wide {
+impl<T: Into<DoubleDouble>> Add<T> for DoubleDouble {
     type Output = Self;
     fn add(self, other: T) -> Self {
         let other = other.into();
@@ -50,14 +50,14 @@ impl<T: Into<Wide>> Add<T> for Wide {
     }
 }
 
-impl<T: Into<Wide>> Sub<T> for Wide {
+impl<T: Into<DoubleDouble>> Sub<T> for DoubleDouble {
     type Output = Self;
     fn sub(self, other: T) -> Self {
         self.add(-other.into())
     }
 }
 
-impl<T: Into<Wide>> Mul<T> for Wide {
+impl<T: Into<DoubleDouble>> Mul<T> for DoubleDouble {
     type Output = Self;
     fn mul(self, other: T) -> Self {
         let other = other.into();
@@ -67,7 +67,7 @@ impl<T: Into<Wide>> Mul<T> for Wide {
     }
 }
 
-impl<T: Into<Wide>> Div<T> for Wide {
+impl<T: Into<DoubleDouble>> Div<T> for DoubleDouble {
     type Output = Self;
     fn div(self, other: T) -> Self {
         let other = other.into();
@@ -81,28 +81,28 @@ impl<T: Into<Wide>> Div<T> for Wide {
 pub struct Angle {
     pub degrees: f64,
     pub radians: f64,
-    pub sin: Wide,
-    pub cos: Wide,
+    pub sin: DoubleDouble,
+    pub cos: DoubleDouble,
 }
 
 impl Angle {
     /// Multiples of 90° are exact.
     pub fn from_degrees(degrees: f64) -> Self {
-        Self::from_right_angles(Wide::from(degrees % 360.0) / 90.0, degrees, degrees.to_radians())
+        Self::from_right_angles(DoubleDouble::from(degrees % 360.0) / 90.0, degrees, degrees.to_radians())
     }
 
     pub fn from_radians(radians: f64) -> Self {
-        Self::from_right_angles(Wide::from(radians) / Wide::RIGHT_ANGLE, radians.to_degrees(), radians)
+        Self::from_right_angles(DoubleDouble::from(radians) / DoubleDouble::RIGHT_ANGLE, radians.to_degrees(), radians)
     }
 
-    fn from_right_angles(count: Wide, degrees: f64, radians: f64) -> Self {
+    fn from_right_angles(count: DoubleDouble, degrees: f64, radians: f64) -> Self {
         let quadrant = count.high.round();
-        let x = (count - quadrant) * Wide::RIGHT_ANGLE;
+        let x = (count - quadrant) * DoubleDouble::RIGHT_ANGLE;
         // Taylor's series: within 45°, the first term left out is below 1e-25.
-        let (mut sin, mut cos) = (Wide::ONE, Wide::ONE);
+        let (mut sin, mut cos) = (DoubleDouble::ONE, DoubleDouble::ONE);
         for n in (1..=11).rev().map(|half| f64::from(2 * half)) {
-            sin = Wide::ONE - sin * x * x / (n * (n + 1.0));
-            cos = Wide::ONE - cos * x * x / (n * (n - 1.0));
+            sin = DoubleDouble::ONE - sin * x * x / (n * (n + 1.0));
+            cos = DoubleDouble::ONE - cos * x * x / (n * (n - 1.0));
         }
         sin = sin * x;
         for _ in 0..quadrant.rem_euclid(4.0) as u8 {

@@ -1,0 +1,1 @@
+//! Rasters: the map's grid of pixels, and where a source lies on it.

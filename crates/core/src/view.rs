@@ -1,0 +1,1 @@
+//! What a view covers, in degrees.

@@ -1,0 +1,1 @@
+//! GDAL as a tool.

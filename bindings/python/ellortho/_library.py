@@ -11,29 +11,34 @@ INSIDE = {"smaller": 0, "left": 1, "right": 2}
 ERROR_DEGENERATE = 4
 ERROR_INTERNAL = 6
 
-_SIGNATURES: dict[str, tuple[type | None, list[type]]] = {
-    "create": (c_void_p, [c_char_p]),
-    "destroy": (None, [c_void_p]),
-    "last_error": (c_char_p, []),
-    "last_error_code": (c_int, []),
-    "crs": (c_void_p, [c_void_p]),
-    "version": (c_char_p, []),
-    "forward_into": (c_size_t, [c_void_p, c_size_t, *[c_void_p] * 6]),
-    "inverse_into": (c_size_t, [c_void_p, c_size_t, *[c_void_p] * 6]),
-    "visible": (c_size_t, [c_void_p, c_size_t, *[c_void_p] * 4]),
-    "distortion_at": (c_int, [c_void_p, c_double, c_double, c_void_p]),
-    "horizon": (c_int, [c_void_p, c_void_p]),
-    "clip_wkb_with": (
+
+def declare(**signatures: tuple[type | None, list[type]]) -> None:
+    """Give functions, named without `ellortho_`, their result and argument types."""
+    for name, signature in signatures.items():
+        function = getattr(library, f"ellortho_{name}")
+        function.restype, function.argtypes = signature
+
+
+declare(
+    create=(c_void_p, [c_char_p]),
+    destroy=(None, [c_void_p]),
+    last_error=(c_char_p, []),
+    last_error_code=(c_int, []),
+    crs=(c_void_p, [c_void_p]),
+    version=(c_char_p, []),
+    forward_into=(c_size_t, [c_void_p, c_size_t, *[c_void_p] * 6]),
+    inverse_into=(c_size_t, [c_void_p, c_size_t, *[c_void_p] * 6]),
+    visible=(c_size_t, [c_void_p, c_size_t, *[c_void_p] * 4]),
+    distortion_at=(c_int, [c_void_p, c_double, c_double, c_void_p]),
+    horizon=(c_int, [c_void_p, c_void_p]),
+    clip_wkb_with=(
         c_int,
         [c_void_p, c_char_p, c_size_t, c_double, c_int, c_int, c_void_p, c_void_p],
     ),
-    "graticule": (c_int, [c_void_p, c_double, c_double, c_void_p, c_void_p]),
-    "free": (None, [c_void_p]),
-    "proj_install": (c_int, [c_void_p]),
-}
-for _name, _signature in _SIGNATURES.items():
-    _function = getattr(library, f"ellortho_{_name}")
-    _function.restype, _function.argtypes = _signature
+    graticule=(c_int, [c_void_p, c_double, c_double, c_void_p, c_void_p]),
+    free=(None, [c_void_p]),
+    proj_install=(c_int, [c_void_p]),
+)
 
 
 class CGridLine(ctypes.Structure):

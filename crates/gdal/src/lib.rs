@@ -1,1 +1,80 @@
-//! GDAL as a tool.
+//! GDAL as a tool: safe handles over a library that is loaded at run time.
+#![allow(dead_code)]
+
+mod dataset;
+mod driver;
+mod ffi;
+mod report;
+mod spatial_ref;
+pub mod vector;
+
+pub use dataset::Dataset;
+pub use driver::{Content, DataType, Driver};
+pub use spatial_ref::SpatialRef;
+
+use anyhow::Result;
+use ellortho_crs::Library;
+use ffi::Api;
+use std::ffi::CStr;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+/// GDAL's configuration options, unless the user has set them.
+const SETTINGS: [(&CStr, &CStr); 4] = [
+    // A truncated JPEG would be read as grey.
+    (c"GDAL_ERROR_ON_LIBJPEG_WARNING", c"YES"),
+    (c"GDAL_TIFF_INTERNAL_MASK", c"YES"),
+    (c"OGR_GEOJSON_MAX_OBJ_SIZE", c"0"),
+    // We wind a shapefile's rings ourselves. GDAL would test each against all the others.
+    (c"SHAPE_REWIND_ON_WRITE", c"NO"),
+];
+
+/// GDAL 3.2 or later. Clones share it.
+#[derive(Clone)]
+pub struct Gdal(Arc<Shared>);
+
+struct Shared {
+    api: Api,
+    vector: vector::Api,
+    on_warning: Box<dyn Fn(&str) + Send + Sync>,
+    /// How many calls of [`Gdal::quietly`] are running.
+    quiet: AtomicUsize,
+}
+
+impl Gdal {
+    /// GDAL prints nothing from then on. Its warnings go to `on_warning`, and its failures into errors.
+    pub fn load(library: &Library, on_warning: impl Fn(&str) + Send + Sync + 'static) -> Result<Self> {
+        let (api, vector) = (Api::load(library)?, vector::Api::load(library)?);
+        // SAFETY: the keys and values are C strings, which GDAL copies.
+        unsafe {
+            (api.CPLSetErrorHandler)(report::record);
+            for (key, value) in SETTINGS {
+                (api.CPLSetConfigOption)(key.as_ptr(), (api.CPLGetConfigOption)(key.as_ptr(), value.as_ptr()));
+            }
+            (api.GDALAllRegister)();
+        }
+        Ok(Self(Arc::new(Shared { api, vector, on_warning: Box::new(on_warning), quiet: AtomicUsize::new(0) })))
+    }
+
+    /// Such as "3.6.2".
+    pub fn version(&self) -> String {
+        // SAFETY: the request is a C string, and so is the answer, which lasts until this thread's next.
+        unsafe { ffi::text((self.api().GDALVersionInfo)(c"RELEASE_NAME".as_ptr())) }
+    }
+
+    /// Drops all warnings while `step` runs.
+    pub fn quietly<T>(&self, step: impl FnOnce() -> T) -> T {
+        self.0.quiet.fetch_add(1, Relaxed);
+        let outcome = step();
+        self.0.quiet.fetch_sub(1, Relaxed);
+        outcome
+    }
+
+    fn api(&self) -> &Api {
+        &self.0.api
+    }
+
+    fn vector(&self) -> &vector::Api {
+        &self.0.vector
+    }
+}

@@ -1,0 +1,103 @@
+//! GDAL's formats.
+
+use crate::ffi::{Handle, c_path, text, with_list};
+use crate::{Dataset, Gdal};
+use anyhow::{Context, Result};
+use std::ffi::{CString, c_int};
+use std::path::Path;
+use std::ptr::null;
+
+/// What a dataset is opened or written for. The numbers are GDAL's flags.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Content {
+    Raster = 2,
+    Vector = 4,
+}
+
+/// The type of a band's values.
+#[derive(Clone, Copy, PartialEq)]
+pub struct DataType(pub(crate) c_int);
+
+#[derive(Clone)]
+pub struct Driver {
+    pub(crate) gdal: Gdal,
+    /// GDAL keeps it for ever.
+    handle: Handle,
+}
+
+impl Gdal {
+    pub fn drivers(&self) -> impl Iterator<Item = Driver> {
+        let api = self.api();
+        // SAFETY: each index is below the count, and no driver is ever removed.
+        unsafe {
+            (0..(api.GDALGetDriverCount)()).map(|at| Driver { gdal: self.clone(), handle: (api.GDALGetDriver)(at) })
+        }
+    }
+
+    /// By its short name, in any case.
+    pub fn driver(&self, name: &str) -> Result<Driver> {
+        let found = self.drivers().find(|driver| driver.name().eq_ignore_ascii_case(name));
+        found.with_context(|| format!("this GDAL has no driver for {name}"))
+    }
+}
+
+impl Dataset {
+    pub fn driver(&self) -> Driver {
+        // SAFETY: the dataset is open, and GDAL gives each one that it opens or creates a driver.
+        Driver { gdal: self.gdal.clone(), handle: unsafe { (self.gdal.api().GDALGetDatasetDriver)(self.as_ptr()) } }
+    }
+}
+
+impl Driver {
+    pub(crate) fn as_ptr(&self) -> Handle {
+        self.handle
+    }
+
+    pub fn name(&self) -> String {
+        // SAFETY: the driver owns its name.
+        unsafe { text((self.gdal.api().GDALGetDescription)(self.handle)) }
+    }
+
+    /// Empty if it has none.
+    pub fn metadata_item(&self, key: &str) -> String {
+        let key = CString::new(key).unwrap_or_default();
+        // SAFETY: `key` outlives the call, and the driver owns the value.
+        unsafe { text((self.gdal.api().GDALGetMetadataItem)(self.handle, key.as_ptr(), null())) }
+    }
+
+    pub fn writes(&self, content: Content) -> bool {
+        let can = |key| self.metadata_item(key) == "YES";
+        match content {
+            Content::Raster => can("DCAP_RASTER") && (can("DCAP_CREATE") || can("DCAP_CREATECOPY")),
+            Content::Vector => can("DCAP_VECTOR") && can("DCAP_CREATE"),
+        }
+    }
+
+    /// Whether the name ends in one of its extensions, such as `.shp.zip`, in any case.
+    pub fn has_extension_of(&self, path: &Path) -> bool {
+        let name = path.to_string_lossy().to_lowercase();
+        self.metadata_item("DMD_EXTENSIONS").split_whitespace().any(|end| name.ends_with(&format!(".{end}")))
+    }
+
+    pub fn create(
+        &self,
+        path: &Path,
+        size: [usize; 2],
+        bands: usize,
+        kind: DataType,
+        options: &[String],
+    ) -> Result<Dataset> {
+        let (gdal, name) = (&self.gdal, c_path(path)?);
+        let (width, height, bands) = (size[0].try_into()?, size[1].try_into()?, bands.try_into()?);
+        // SAFETY: `name` and `list` outlive the call, and the dataset is ours.
+        let create = |list| unsafe {
+            Dataset::own(gdal, (gdal.api().GDALCreate)(self.handle, name.as_ptr(), width, height, bands, kind.0, list))
+        };
+        gdal.checked(|| with_list(options, create))
+    }
+
+    /// A dataset for layers.
+    pub fn create_vector(&self, path: &Path, options: &[String]) -> Result<Dataset> {
+        self.create(path, [0; 2], 0, DataType(0), options)
+    }
+}

@@ -34,6 +34,25 @@ thread_local! {
     static IS_QUIET: Cell<bool> = const { Cell::new(false) };
 }
 
+/// Loads GDAL on first use. Its first few warnings are said, once each.
+#[allow(dead_code)]
+pub fn shared() -> Result<&'static ellortho_gdal::Gdal> {
+    static GDAL: OnceLock<ellortho_gdal::Gdal> = OnceLock::new();
+    if let Some(gdal) = GDAL.get() {
+        return Ok(gdal);
+    }
+    let said = Mutex::new(Vec::<String>::new());
+    let gdal = ellortho_gdal::Gdal::load(super::gdal_library()?, move |warning| {
+        let mut said = said.lock().expect("nothing panics under it");
+        if said.len() < MAX_WARNINGS && !said.iter().any(|old| old == warning) {
+            said.push(warning.into());
+            let more = if said.len() == MAX_WARNINGS { " (no more of its warnings are shown)" } else { "" };
+            crate::messages::say(format!("GDAL: {warning}{more}"));
+        }
+    })?;
+    Ok(GDAL.get_or_init(|| gdal))
+}
+
 /// GDAL 3.2 or later.
 pub fn library() -> Result<&'static Library> {
     static GDAL: LazyLock<Option<Library>> = LazyLock::new(|| super::open("gdal", 28..=45));

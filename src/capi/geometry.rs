@@ -1,6 +1,6 @@
 //! Distortion and the curves in closed form.
 //!
-//! The structures here are frozen by the C ABI; their Rust twins may grow.
+//! The structures here are frozen by the C ABI; their Rust counterparts may grow.
 
 use super::{boundary, null, projection};
 use ellortho_core::Error;
@@ -35,11 +35,11 @@ struct CVanishing {
     points: [VanishingPoint; 2],
 }
 
-/// Writes the answer of `query` to `out`, and returns 0; or leaves `out` alone, and returns −1.
+/// Writes the result of `query` to `out`, and returns 0; or leaves `out` alone, and returns −1.
 ///
 /// # Safety
 /// The handle is live or null, and `out` is null or has room for a `T`.
-unsafe fn answer<T>(
+unsafe fn write_result<T>(
     handle: *const Projection,
     out: *mut T,
     query: impl FnOnce(&Projection) -> Result<T, Error>,
@@ -48,7 +48,7 @@ unsafe fn answer<T>(
         if out.is_null() {
             return Err(null("out"));
         }
-        // SAFETY: the caller's promise.
+        // SAFETY: `handle` is null or live, and `out` is non-null with room for a `T`.
         unsafe { out.write(query(projection(handle)?)?) };
         Ok(0)
     })
@@ -74,26 +74,26 @@ unsafe extern "C" fn ellortho_distortion_at(
         ];
         Ok(CDistortion { jacobian: at.jacobian, scalars })
     };
-    // SAFETY: the header's contract.
-    unsafe { answer(handle, out, query) }
+    // SAFETY: `handle` is null or live, and `out` is null or writable.
+    unsafe { write_result(handle, out, query) }
 }
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn ellortho_horizon(handle: *const Projection, out: *mut Ellipse) -> c_int {
-    // SAFETY: the header's contract.
-    unsafe { answer(handle, out, |projection| Ok(projection.horizon())) }
+    // SAFETY: `handle` is null or live, and `out` is null or writable.
+    unsafe { write_result(handle, out, |projection| Ok(projection.horizon())) }
 }
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn ellortho_parallel(handle: *const Projection, lat: f64, out: *mut CCurve) -> c_int {
-    // SAFETY: the header's contract.
-    unsafe { answer(handle, out, |projection| projection.parallel(lat).map(CCurve::from)) }
+    // SAFETY: `handle` is null or live, and `out` is null or writable.
+    unsafe { write_result(handle, out, |projection| projection.parallel(lat).map(CCurve::from)) }
 }
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn ellortho_meridian(handle: *const Projection, lon: f64, out: *mut CCurve) -> c_int {
-    // SAFETY: the header's contract.
-    unsafe { answer(handle, out, |projection| projection.meridian(lon).map(CCurve::from)) }
+    // SAFETY: `handle` is null or live, and `out` is null or writable.
+    unsafe { write_result(handle, out, |projection| projection.meridian(lon).map(CCurve::from)) }
 }
 
 #[unsafe(no_mangle)]
@@ -104,6 +104,6 @@ unsafe extern "C" fn ellortho_vanishing_points(handle: *const Projection, lat: f
         points[..found.points.len()].copy_from_slice(&found.points);
         Ok(CVanishing { extent: found.extent, count: found.points.len() as c_int, points })
     };
-    // SAFETY: the header's contract.
-    unsafe { answer(handle, out, query) }
+    // SAFETY: `handle` is null or live, and `out` is null or writable.
+    unsafe { write_result(handle, out, query) }
 }

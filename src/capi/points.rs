@@ -11,7 +11,7 @@ use std::slice;
 const DOUBLE: usize = size_of::<f64>();
 
 /// How many points are copied to separate output at a time, to be mapped while still in the cache.
-const COPIED: usize = 6 * BLOCK;
+const COPY_BLOCK: usize = 6 * BLOCK;
 
 #[derive(Clone, Copy)]
 enum Direction {
@@ -72,7 +72,7 @@ impl Column {
     /// The column has `first + staged.len()` values.
     unsafe fn read(self, first: usize, staged: &mut [f64]) {
         for (index, value) in staged.iter_mut().enumerate() {
-            // SAFETY: the caller's promise. Packed records need not be aligned.
+            // SAFETY: `start` has `first + staged.len()` values. Packed records need not be aligned.
             *value = unsafe { self.start.byte_add((first + index) * self.stride).read_unaligned() };
         }
     }
@@ -107,13 +107,13 @@ impl Direction {
         for first in (0..count).step_by(BLOCK) {
             let mut staged = block.each_mut().map(|values| &mut values[..BLOCK.min(count - first)]);
             for (column, values) in columns.iter().flatten().zip(&mut staged) {
-                // SAFETY: the caller's promise.
+                // SAFETY: each column has `count` values, and this block ends within them.
                 unsafe { column.read(first, values) };
             }
             let [x, y, z] = &mut staged;
             failed += self.planar(projection, x, y, columns[2].map(|_| &mut **z));
             for (column, values) in columns.iter().flatten().zip(&staged) {
-                // SAFETY: the caller's promise.
+                // SAFETY: each column has `count` values, and this block ends within them.
                 unsafe { column.write(first, values) };
             }
         }
@@ -127,7 +127,7 @@ impl Direction {
     #[inline(always)]
     unsafe fn in_place(self, projection: &Projection, count: usize, [x, y]: [Column; 2], z: Option<Column>) -> usize {
         let is_pairs = x.stride == y.stride && y.start == x.start.wrapping_add(1);
-        // SAFETY: the caller's promise; and the slices and the records are aligned.
+        // SAFETY: the columns are disjoint, have `count` values, and each branch checks their alignment.
         unsafe {
             if x.is_array() && y.is_array() && z.is_none_or(Column::is_array) {
                 let array = |column: Column| slice::from_raw_parts_mut(column.start, count);
@@ -162,18 +162,25 @@ impl Direction {
     /// The handle is live or null, and each column is null or has `count` values.
     #[inline(always)]
     unsafe fn transform(self, handle: *const Projection, count: usize, [x, y, z]: [Column; 3]) -> usize {
-        let is_sound = |value: *mut f64| !value.is_null() && value.is_aligned();
+        let is_usable = |value: *mut f64| !value.is_null() && value.is_aligned();
         let [a, b, c] = [x.start, y.start, z.start];
         // A single point would spend most of its time in the general checks. Its kernels cannot panic.
-        if count == 1 && !handle.is_null() && is_sound(a) && is_sound(b) && c.is_aligned() && a != b && c != a && c != b
+        if count == 1
+            && !handle.is_null()
+            && is_usable(a)
+            && is_usable(b)
+            && c.is_aligned()
+            && a != b
+            && c != a
+            && c != b
         {
-            // SAFETY: the caller's promise; and aligned doubles at different addresses do not overlap.
+            // SAFETY: `handle` is live, and `a`, `b` and `c` are aligned doubles at different addresses.
             return self.report(unsafe {
                 let one = |value| slice::from_raw_parts_mut(value, 1);
                 self.planar(&*handle, one(a), one(b), ((*handle).is_3d() && !c.is_null()).then(|| one(c)))
             });
         }
-        // SAFETY: the caller's promise.
+        // SAFETY: it has this function's contract.
         unsafe { self.transform_any(handle, count, [x, y, z]) }
     }
 
@@ -185,7 +192,7 @@ impl Direction {
             return 0;
         }
         boundary(count, || {
-            // SAFETY: the caller's promise.
+            // SAFETY: `handle` is null or live for the call.
             let projection = unsafe { projection(handle) }?;
             let z = Some(z).filter(|z| projection.is_3d() && !z.start.is_null());
             x.check("x", count)?;
@@ -194,7 +201,7 @@ impl Direction {
             if x.overlaps(y, count) || z.is_some_and(|z| z.overlaps(x, count) || z.overlaps(y, count)) {
                 return Err(bad_input("the coordinate arrays overlap"));
             }
-            // SAFETY: the caller's promise, and the checks above.
+            // SAFETY: each column has `count` values, and was just found non-null and disjoint.
             Ok(self.report(unsafe { self.in_place(projection, count, [x, y], z) }))
         })
     }
@@ -218,7 +225,7 @@ impl Direction {
             Self::Inverse => (map, globe),
         };
         boundary(count, || {
-            // SAFETY: the caller's promise.
+            // SAFETY: `handle` is null or live for the call.
             let projection = unsafe { projection(handle) }?;
             let has_z = projection.is_3d() && !(inputs[2].start.is_null() && outputs[2].start.is_null());
             let axes = if has_z { 3 } else { 2 };
@@ -237,10 +244,10 @@ impl Direction {
                 }
             }
             let mut failed = 0;
-            for first in (0..count).step_by(COPIED) {
-                let length = COPIED.min(count - first);
+            for first in (0..count).step_by(COPY_BLOCK) {
+                let length = COPY_BLOCK.min(count - first);
                 let [from, to] = [inputs, outputs].map(|columns| columns.map(|column| column.skip(first)));
-                // SAFETY: the caller's promise, and the checks above. Bytes need no alignment.
+                // SAFETY: each array has `count` values; an output is its own input or disjoint from all. Bytes need no alignment.
                 unsafe {
                     for (from, to) in from.iter().zip(&to).take(axes).filter(|(from, to)| from.start != to.start) {
                         to.start.cast::<u8>().copy_from_nonoverlapping(from.start.cast(), length * DOUBLE);
@@ -266,7 +273,7 @@ unsafe extern "C" fn ellortho_forward(
     y: *mut f64,
     z: *mut f64,
 ) -> usize {
-    // SAFETY: the header's contract.
+    // SAFETY: `handle` is null or live, and each array is null or has `n` doubles.
     unsafe { Direction::Forward.transform(handle, n, [x, y, z].map(|start| Column::packed(start))) }
 }
 
@@ -278,7 +285,7 @@ unsafe extern "C" fn ellortho_inverse(
     y: *mut f64,
     z: *mut f64,
 ) -> usize {
-    // SAFETY: the header's contract.
+    // SAFETY: `handle` is null or live, and each array is null or has `n` doubles.
     unsafe { Direction::Inverse.transform(handle, n, [x, y, z].map(|start| Column::packed(start))) }
 }
 
@@ -297,7 +304,7 @@ macro_rules! strided {
         ) -> usize {
             let columns = [(x, x_stride), (y, y_stride), (z, z_stride)].map(|(start, stride)| Column { start, stride });
             let direction = $direction;
-            // SAFETY: the header's contract.
+            // SAFETY: `handle` is null or live, and each column is null or has `n` doubles.
             unsafe { direction.transform(handle, n, columns) }
         }
     };
@@ -316,7 +323,7 @@ unsafe extern "C" fn ellortho_forward_into(
     y: *mut f64,
     z: *mut f64,
 ) -> usize {
-    // SAFETY: the header's contract.
+    // SAFETY: `handle` is null or live, and each array is null or has `n` doubles.
     unsafe { Direction::Forward.transform_into(handle, n, [lon, lat, height], [x, y, z]) }
 }
 
@@ -331,7 +338,7 @@ unsafe extern "C" fn ellortho_inverse_into(
     lat: *mut f64,
     height: *mut f64,
 ) -> usize {
-    // SAFETY: the header's contract.
+    // SAFETY: `handle` is null or live, and each array is null or has `n` doubles.
     unsafe { Direction::Inverse.transform_into(handle, n, [x, y, z], [lon, lat, height]) }
 }
 
@@ -348,7 +355,7 @@ unsafe extern "C" fn ellortho_visible(
         return 0;
     }
     boundary(n, || {
-        // SAFETY: the header's contract.
+        // SAFETY: `handle` is null or live for the call.
         let projection = unsafe { projection(handle) }?;
         Column::packed(lon).check("lon", n)?;
         Column::packed(lat).check("lat", n)?;
@@ -367,12 +374,12 @@ unsafe extern "C" fn ellortho_visible(
         for first in (0..n).step_by(BLOCK) {
             let length = BLOCK.min(n - first);
             for (&input, staged) in inputs.iter().zip(&mut block) {
-                // SAFETY: the header's contract.
+                // SAFETY: each input has `n` doubles, and this block ends within them.
                 unsafe { Column::packed(input).read(first, &mut staged[..length]) };
             }
             let [lon, lat, height] = block.each_ref().map(|staged| &staged[..length]);
             failed += projection.visible(lon, lat, Some(height), &mut answers[..length]);
-            // SAFETY: the header's contract. A boolean is a byte, 0 or 1.
+            // SAFETY: `visible` has `n` bytes. A boolean is a byte, 0 or 1.
             unsafe { visible.add(first).copy_from_nonoverlapping(answers.as_ptr().cast(), length) };
         }
         if failed > 0 {

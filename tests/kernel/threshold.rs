@@ -3,7 +3,7 @@
 use ellortho::Projection;
 use ellortho_core::projection::{Inverse, view_of};
 use ellortho_core::simd::trig::Degrees;
-use ellortho_core::simd::{Cpu, Lanes, Short, Whole};
+use ellortho_core::simd::{AsKernel, Cpu, Lanes, SingleStage};
 use support::reference::{BODIES, Frame, Globe, sweep_size};
 use support::*;
 
@@ -11,7 +11,7 @@ use support::*;
 #[derive(Clone, Copy)]
 struct Discriminant(Inverse<Degrees>);
 
-impl Short<2> for Discriminant {
+impl SingleStage<2> for Discriminant {
     #[inline(always)]
     fn image<L: Lanes>(&self, [x, y]: [L; 2]) -> ([L; 2], L::Mask) {
         ([self.0.discriminant(self.0.east_north(x, y)); 2], x.eq(x))
@@ -24,7 +24,7 @@ fn measure(globe: &Globe, frame: &Frame, cpu: Cpu) -> [f64; 2] {
     let view = view_of(&projection);
     let inverse = Inverse::new(view, cpu, view.radius, 0.0);
     let [mut x, mut y, _] = columns(&projection.there(&points::on_horizon(globe.lat0, globe.lon0, 3000)));
-    assert_eq!(cpu.map_planar(&Whole(Discriminant(inverse)), [&mut x, &mut y]), 0);
+    assert_eq!(cpu.map_planar(&AsKernel(Discriminant(inverse)), [&mut x, &mut y]), 0);
     [x.into_iter().fold(0.0, f64::max), inverse.threshold()].map(|value| value / view.radius.high.powi(2))
 }
 

@@ -7,7 +7,7 @@ use crate::error::Error;
 
 /// A parallel that misses touching the horizon by less than this, in degrees, touches it. It
 /// covers the rounding of two decimal latitudes that add up to 90.
-const TOUCHING: f64 = 2e-14;
+const TANGENT_TOLERANCE: f64 = 2e-14;
 
 /// How much of a parallel or a meridian is in view.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -86,7 +86,7 @@ impl Projection {
     /// origin within the radius, it is good to 2e-14 of the radius.
     pub fn parallel(&self, lat: f64) -> Result<Curve, Error> {
         let at = self.checked_local(0.0, lat)?;
-        let (extent, reach) = self.reach_of_parallel(self.view.parameters.geodetic_latitude(lat));
+        let (extent, reach) = self.visible_half_width(self.view.parameters.geodetic_latitude(lat));
         let (sin_lat0, cos_lat0) = self.sincos_lat0();
         let (_, nu) = self.curvature_radii(at);
         let (radius, height) = (nu * at.cos_lat, nu * (1.0 - self.view.parameters.e2.high) * at.sin_lat);
@@ -152,12 +152,12 @@ impl Projection {
         let lat0 = self.view.parameters.lat0.degrees.abs();
         let lat = lat.abs().min(90.0);
         let clearance = (90.0 - lat0.max(lat)) - lat0.min(lat);
-        if clearance.abs() <= TOUCHING { 0.0 } else { clearance }
+        if clearance.abs() <= TANGENT_TOLERANCE { 0.0 } else { clearance }
     }
 
     /// How much of the parallel at a geodetic latitude is in view, and
     /// how far to either side of the origin's meridian.
-    fn reach_of_parallel(&self, lat: f64) -> (Extent, f64) {
+    fn visible_half_width(&self, lat: f64) -> (Extent, f64) {
         let lat0 = self.view.parameters.lat0.degrees;
         let clearance = self.clearance(lat);
         if clearance > 0.0 {
@@ -166,7 +166,7 @@ impl Projection {
             let sine = (clearance.to_radians().sin() * widest.to_radians().sin()).sqrt();
             let cosine = -self.sincos_lat0().0 * lat.to_radians().sin();
             (Extent::Partial, sine.atan2(cosine).to_degrees())
-        } else if clearance == 0.0 && lat0.abs().min(lat.abs()) <= TOUCHING {
+        } else if clearance == 0.0 && lat0.abs().min(lat.abs()) <= TANGENT_TOLERANCE {
             // The equator seen from a pole is the horizon. A pole seen from the equator is on it.
             (if lat0.abs() > 45.0 { Extent::OnHorizon } else { Extent::Visible }, 180.0)
         } else if (lat > 0.0) == (lat0 > 0.0) {

@@ -55,7 +55,7 @@ impl Projection {
         let (sin_alpha, cos_alpha) = (alpha.sin.high, alpha.cos.high);
         let tilt_cosine = up[2].clamp(0.0, 1.0);
         let grid_north = [north[0] * cos_alpha - north[1] * sin_alpha, north[0] * sin_alpha + north[1] * cos_alpha];
-        let unshrunk = self.view.step(-up[1], up[0]);
+        let major_axis = self.view.step(-up[1], up[0]);
         Ok(Distortion {
             jacobian: self.jacobian(at),
             meridian_scale: k0 * north[0].hypot(north[1]),
@@ -64,7 +64,7 @@ impl Projection {
             convergence: 0.0 - grid_north[0].atan2(grid_north[1]).to_degrees(),
             tissot_semi_major: k0,
             tissot_semi_minor: k0 * tilt_cosine,
-            tissot_rotation: axis_direction(unshrunk[1].atan2(unshrunk[0]).to_degrees()),
+            tissot_rotation: axis_direction(major_axis[1].atan2(major_axis[0]).to_degrees()),
         })
     }
 

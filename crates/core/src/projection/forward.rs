@@ -6,7 +6,7 @@
 use super::double_double::DoubleDouble;
 use super::parameters::View;
 use crate::simd::polynomial::{inverse_root_series, polynomial};
-use crate::simd::trig::{Meridian, Split, Unit};
+use crate::simd::trig::{Meridian, ReducedAngle, Unit};
 use crate::simd::{Images, Input, Kernel, Lanes, Mask};
 use std::marker::PhantomData;
 
@@ -27,7 +27,7 @@ pub struct Forward<U> {
     lat0: f64,
     tan_lat0: f64,
     /// Over cos φ0, as is the cosine that it is compared with.
-    least_cosine: f64,
+    min_cosine: f64,
     /// e², or −e′² for (11), with geocentric latitudes.
     e2: f64,
     /// w = 1 − `e2` sin²φ as a sum that does not cancel: the weights of 1, cos²φ and sin²φ.
@@ -48,7 +48,7 @@ pub struct Forward<U> {
 
 /// A place on the ellipsoid, with longitude counted from the origin.
 #[derive(Clone, Copy)]
-pub struct Site<L: Lanes> {
+pub struct SurfacePoint<L: Lanes> {
     sin_lat: L,
     cos_lat: L,
     sin_lon: L,
@@ -57,7 +57,7 @@ pub struct Site<L: Lanes> {
     bulge: L,
 }
 
-impl<L: Lanes> Site<L> {
+impl<L: Lanes> SurfacePoint<L> {
     /// (2), with `stretch` ν + h − 1 and ν + h/(1 − e²) − 1: a point's distance from the axis, and Z/(1 − e²).
     #[inline(always)]
     fn meridian_plane(self, stretch: [L; 2]) -> [L; 2] {
@@ -65,40 +65,45 @@ impl<L: Lanes> Site<L> {
     }
 }
 
-/// A longitude and a latitude on their way to a [`Site`].
+/// A longitude and a latitude after range reduction: the first stage towards a [`SurfacePoint`].
 #[derive(Clone, Copy)]
-pub struct Angles<L> {
-    lon: Split<L>,
-    lat: Split<L>,
+pub struct ReducedLonLat<L> {
+    lon: ReducedAngle<L>,
+    lat: ReducedAngle<L>,
     /// For its sign.
     given_lat: L,
     /// Whether every lane is in range, and none has the origin's latitude.
-    is_plain: bool,
+    is_fast_path: bool,
 }
 
 impl<U: Unit, const N: usize> Kernel<N> for Forward<U> {
-    type First<L: Lanes> = Angles<L>;
+    type First<L: Lanes> = ReducedLonLat<L>;
     /// The sine and cosine of the latitude.
     type Second<L: Lanes> = (L, L);
-    /// Those of the longitude, and `Angles::is_plain`.
+    /// Those of the longitude, and `ReducedLonLat::is_fast_path`.
     type Third<L: Lanes> = ((L, L), bool);
 
     #[inline(always)]
-    fn first<L: Lanes>(&self, point: [L; N]) -> Angles<L> {
+    fn first<L: Lanes>(&self, point: [L; N]) -> ReducedLonLat<L> {
         let (lon, lat) = (point[0], point[1]);
-        let is_plain = (Self::in_range(lon, lat) & !lat.eq(self.lat0)).all();
-        Angles { lat: Split::latitude::<U>(lat), lon: Split::longitude::<U>(lon, self.lon0), given_lat: lat, is_plain }
+        let is_fast_path = (Self::in_range(lon, lat) & !lat.eq(self.lat0)).all();
+        ReducedLonLat {
+            lat: ReducedAngle::latitude::<U>(lat),
+            lon: ReducedAngle::longitude::<U>(lon, self.lon0),
+            given_lat: lat,
+            is_fast_path,
+        }
     }
 
     #[inline(always)]
-    fn second<L: Lanes>(&self, angles: &Angles<L>) -> (L, L) {
+    fn second<L: Lanes>(&self, angles: &ReducedLonLat<L>) -> (L, L) {
         let (sin, cos) = angles.lat.sincos_latitude::<U>();
         (sin.flip_sign(angles.given_lat), cos)
     }
 
     #[inline(always)]
-    fn third<L: Lanes>(&self, angles: &Angles<L>, _: &(L, L)) -> ((L, L), bool) {
-        (angles.lon.sincos_longitude::<U>(), angles.is_plain)
+    fn third<L: Lanes>(&self, angles: &ReducedLonLat<L>, _: &(L, L)) -> ((L, L), bool) {
+        (angles.lon.sincos_longitude::<U>(), angles.is_fast_path)
     }
 
     /// A third coordinate is a height.
@@ -107,18 +112,18 @@ impl<U: Unit, const N: usize> Kernel<N> for Forward<U> {
         &self,
         point: &impl Input<L, N>,
         lat: &(L, L),
-        (lon, is_plain): &((L, L), bool),
+        (lon, is_fast_path): &((L, L), bool),
     ) -> Images<L, N> {
-        let site = self.site_of(lon, lat);
-        let mut image = [site.bulge; N];
+        let surface = self.surface_point_from(lon, lat);
+        let mut image = [surface.bulge; N];
         let mut good;
         if N == 2 {
-            good = self.faces_viewer(site);
-            [image[0], image[1]] = self.on_map(site, site.meridian_plane([site.bulge; 2]));
+            good = self.faces_viewer(surface);
+            [image[0], image[1]] = self.on_map(surface, surface.meridian_plane([surface.bulge; 2]));
         } else {
-            ([image[0], image[1], image[N - 1]], good) = self.in_space(site, point.read()[N - 1]);
+            ([image[0], image[1], image[N - 1]], good) = self.in_space(surface, point.read()[N - 1]);
         }
-        if !is_plain {
+        if !is_fast_path {
             let point = point.read();
             self.pin_origin(point, &mut image);
             good = good & Self::in_range(point[0], point[1]);
@@ -130,38 +135,39 @@ impl<U: Unit, const N: usize> Kernel<N> for Forward<U> {
 impl<U: Unit> Forward<U> {
     /// 3D: every point has an image.
     #[inline(always)]
-    pub fn in_space<L: Lanes>(&self, site: Site<L>, height: L) -> ([L; 3], L::Mask) {
-        let stretch = [height.mul_add(self.per_height[0], site.bulge), height.mul_add(self.per_height[1], site.bulge)];
-        let point = site.meridian_plane(stretch);
-        let [x, y] = self.on_map(site, point);
-        let image = [x, y, self.coordinate(2, point, site.cos_lon * self.rows[2][0])];
+    pub fn in_space<L: Lanes>(&self, surface: SurfacePoint<L>, height: L) -> ([L; 3], L::Mask) {
+        let stretch =
+            [height.mul_add(self.per_height[0], surface.bulge), height.mul_add(self.per_height[1], surface.bulge)];
+        let point = surface.meridian_plane(stretch);
+        let [x, y] = self.on_map(surface, point);
+        let image = [x, y, self.coordinate(2, point, surface.cos_lon * self.rows[2][0])];
         (image, stretch[0].abs().le(MAX_DISTANCE))
     }
 
-    /// What a height must be multiplied by for [`in_space`](Self::in_space), if the site's latitude
+    /// What a height must be multiplied by for [`in_space`](Self::in_space), if the point's latitude
     /// is geocentric: its normal is (cos ψ, sin ψ/(1 − e²)), which is longer than 1.
     #[inline(always)]
-    pub fn per_normal<L: Lanes>(&self, Site { sin_lat, cos_lat, .. }: Site<L>) -> L {
+    pub fn per_normal<L: Lanes>(&self, SurfacePoint { sin_lat, cos_lat, .. }: SurfacePoint<L>) -> L {
         let up = sin_lat * (1.0 - self.e2);
         up.splat(1.0) / cos_lat.mul_add(cos_lat, up * up).sqrt()
     }
 
     #[inline(always)]
-    pub fn site<L: Lanes>(&self, lon: L, lat: L) -> Site<L> {
+    pub fn surface_point<L: Lanes>(&self, lon: L, lat: L) -> SurfacePoint<L> {
         let angles = self.first([lon, lat]);
-        self.site_of(&angles.lon.sincos_longitude::<U>(), &Kernel::<2>::second(self, &angles))
+        self.surface_point_from(&angles.lon.sincos_longitude::<U>(), &Kernel::<2>::second(self, &angles))
     }
 
-    /// Whether a longitude and a latitude are ones that we take.
+    /// Whether a longitude and a latitude are in range.
     #[inline(always)]
     pub fn in_range<L: Lanes>(lon: L, lat: L) -> L::Mask {
         lat.abs().le(U::RIGHT + LATITUDE_SLACK / U::RADIANS) & lon.abs().le(U::MAX_LONGITUDE)
     }
 
     #[inline(always)]
-    fn site_of<L: Lanes>(&self, lon: &(L, L), &(sin_lat, cos_lat): &(L, L)) -> Site<L> {
+    fn surface_point_from<L: Lanes>(&self, lon: &(L, L), &(sin_lat, cos_lat): &(L, L)) -> SurfacePoint<L> {
         let bulge = self.bulge(sin_lat, cos_lat);
-        Site { sin_lat, cos_lat, sin_lon: lon.0, cos_lon: lon.1, bulge }
+        SurfacePoint { sin_lat, cos_lat, sin_lon: lon.0, cos_lon: lon.1, bulge }
     }
 
     /// (1), as ν − 1, where ν = 1/√w and w = 1 − e² sin²φ.
@@ -180,13 +186,13 @@ impl<U: Unit> Forward<U> {
 
     /// (6), over cos φ0: whether the normal leans towards the viewer.
     #[inline(always)]
-    pub fn faces_viewer<L: Lanes>(&self, site: Site<L>) -> L::Mask {
-        site.cos_lat.mul_add(site.cos_lon, site.sin_lat * self.tan_lat0).ge(self.least_cosine)
+    pub fn faces_viewer<L: Lanes>(&self, surface: SurfacePoint<L>) -> L::Mask {
+        surface.cos_lat.mul_add(surface.cos_lon, surface.sin_lat * self.tan_lat0).ge(self.min_cosine)
     }
 
-    /// (3) to (5): x and y of a point in the site's meridian plane.
+    /// (3) to (5): x and y of a point in the meridian plane of `surface`.
     #[inline(always)]
-    fn on_map<L: Lanes>(&self, Site { sin_lon, cos_lon, .. }: Site<L>, point: [L; 2]) -> [L; 2] {
+    fn on_map<L: Lanes>(&self, SurfacePoint { sin_lon, cos_lon, .. }: SurfacePoint<L>, point: [L; 2]) -> [L; 2] {
         let [x, y, _] = self.rows;
         if self.is_upright {
             // The same sums, less the terms whose weight is 0.
@@ -218,7 +224,7 @@ impl<U: Unit> Forward<U> {
 
     /// The same projection with no side hidden: in 2D, it is the 3D form at a height of 0.
     pub fn at_zero_height(&self) -> Self {
-        Self { least_cosine: f64::NEG_INFINITY, ..*self }
+        Self { min_cosine: f64::NEG_INFINITY, ..*self }
     }
 
     pub fn new(view: &View) -> Self {
@@ -246,7 +252,7 @@ impl<U: Unit> Forward<U> {
             lon0: parameters.lon0,
             lat0: parameters.given_lat0::<U>(),
             tan_lat0: (sin_lat0 / ratio).high / divisor,
-            least_cosine: HORIZON_COSINE / divisor,
+            min_cosine: HORIZON_COSINE / divisor,
             e2,
             w_from,
             bulge_series: inverse_root_series(e2),

@@ -3,7 +3,7 @@
 
 use super::double_double::DoubleDouble;
 use super::parameters::{EAST_NORTH, Parameters, View};
-use crate::simd::direction::{Direction, Vector};
+use crate::simd::direction::{Normal, PartialAngles};
 use crate::simd::trig::{Meridian, Unit};
 use crate::simd::{Cpu, Images, Input, Kernel, Lanes, Mask};
 use std::marker::PhantomData;
@@ -15,7 +15,7 @@ use std::marker::PhantomData;
 pub struct Inverse<U> {
     center: [f64; 2],
     /// East and north from x and y, unless they are the same.
-    unturn: Option<[[f64; 2]; 2]>,
+    to_east_north: Option<[[f64; 2]; 2]>,
     radius_squared: DoubleDouble,
     /// 1/m − 1.
     squash: f64,
@@ -42,56 +42,56 @@ pub struct Inverse<U> {
 /// A point this near a pole's image, in radii, is the pole. That is 2 nm on the Earth.
 pub const AT_POLE: f64 = 3.1e-16;
 
-/// A point of the map on its way to a normal.
+/// A map point relative to the centre of the disc: the first stage towards a normal.
 #[derive(Clone, Copy)]
-pub struct Lifted<L: Lanes> {
+pub struct DiscPoint<L: Lanes> {
     east: L,
     north: L,
     /// √d.
     root: L,
     /// Whether every lane is inside the horizon, and none can be a pole or the origin.
-    is_plain: bool,
+    is_fast_path: bool,
 }
 
 impl<U: Unit> Kernel<2> for Inverse<U> {
     const REGISTERS: [usize; 3] = [1, 1, 3];
-    type First<L: Lanes> = Lifted<L>;
+    type First<L: Lanes> = DiscPoint<L>;
     /// The normal.
-    type Second<L: Lanes> = Vector<L>;
-    type Third<L: Lanes> = (Direction<L>, bool);
+    type Second<L: Lanes> = Normal<L>;
+    type Third<L: Lanes> = (PartialAngles<L>, bool);
 
     #[inline(always)]
-    fn first<L: Lanes>(&self, [x, y]: [L; 2]) -> Lifted<L> {
+    fn first<L: Lanes>(&self, [x, y]: [L; 2]) -> DiscPoint<L> {
         let [east, north] = self.east_north(x, y);
         let discriminant = self.discriminant([east, north]);
         let inside = discriminant.ge(self.on_horizon);
-        let is_plain = !east.abs().only(inside).lt(self.near_meridian).any();
-        Lifted { east, north, root: discriminant.abs().sqrt().only(inside), is_plain }
+        let is_fast_path = !east.abs().only(inside).lt(self.near_meridian).any();
+        DiscPoint { east, north, root: discriminant.abs().sqrt().only(inside), is_fast_path }
     }
 
     /// (8).
     #[inline(always)]
-    fn second<L: Lanes>(&self, &Lifted { east, north, root, .. }: &Lifted<L>) -> Vector<L> {
+    fn second<L: Lanes>(&self, &DiscPoint { east, north, root, .. }: &DiscPoint<L>) -> Normal<L> {
         let out = root.mul_add(self.out_from[0], north * self.out_from[1]);
         let up = root.mul_add(self.up_from[0], north * self.up_from[1]);
-        Vector::new([out, east, up])
+        Normal::new([out, east, up])
     }
 
     /// (9).
     #[inline(always)]
-    fn third<L: Lanes>(&self, lifted: &Lifted<L>, normal: &Vector<L>) -> Self::Third<L> {
-        (normal.direction::<U>(self.lon0), lifted.is_plain)
+    fn third<L: Lanes>(&self, disc: &DiscPoint<L>, normal: &Normal<L>) -> Self::Third<L> {
+        (normal.direction::<U>(self.lon0), disc.is_fast_path)
     }
 
     #[inline(always)]
     fn finish<L: Lanes>(
         &self,
         point: &impl Input<L, 2>,
-        normal: &Vector<L>,
-        (direction, is_plain): &Self::Third<L>,
+        normal: &Normal<L>,
+        (direction, is_fast_path): &Self::Third<L>,
     ) -> Images<L, 2> {
         let [mut lon, mut lat] = direction.angles::<U>(self.lon0);
-        if *is_plain {
+        if *is_fast_path {
             return ([lon, lat], None);
         }
         let [x, y] = point.read();
@@ -100,7 +100,7 @@ impl<U: Unit> Kernel<2> for Inverse<U> {
         // Two places have an answer by definition, which rounding should not blur: a pole is on
         // the origin's meridian, and the false origin is the origin.
         if east.abs().lt(self.near_meridian).any() {
-            let Vector { up, from_axis, .. } = *normal;
+            let Normal { up, from_axis, .. } = *normal;
             let from_pole = east.abs().max((north - self.pole_north).abs());
             let at_pole = from_axis.lt(self.near_pole) & from_pole.min(from_axis).le(self.at_pole);
             let at_origin = x.eq(self.origin[0]) & y.eq(self.origin[1]);
@@ -116,7 +116,7 @@ impl<U: Unit> Inverse<U> {
     #[inline(always)]
     pub fn east_north<L: Lanes>(&self, x: L, y: L) -> [L; 2] {
         let (x, y) = (x - self.center[0], y - self.center[1]);
-        let Some([east, north]) = self.unturn else {
+        let Some([east, north]) = self.to_east_north else {
             return [x, y];
         };
         [x.mul_add(east[0], y * east[1]), x.mul_add(north[0], y * north[1])]
@@ -142,10 +142,10 @@ impl<U: Unit> Inverse<U> {
         self.on_horizon
     }
 
-    /// `radius` is the disc's, in the units that points arrive in. `outer_noise` is what the
-    /// caller's own rounding adds to `own_noise`.
-    pub fn new(view: &View, cpu: Cpu, radius: DoubleDouble, outer_noise: f64) -> Self {
-        let noise = own_noise(view, cpu) + outer_noise;
+    /// `radius` is the disc's, in the units that points arrive in. `caller_rounding` is what the
+    /// caller's own rounding adds to `rounding_bound`.
+    pub fn new(view: &View, cpu: Cpu, radius: DoubleDouble, caller_rounding: f64) -> Self {
+        let noise = rounding_bound(view, cpu) + caller_rounding;
         let parameters = &view.parameters;
         let (sin_lat0, cos_lat0) = (parameters.lat0.sin, parameters.lat0.cos);
         let one_minus_e2 = DoubleDouble::ONE - parameters.e2;
@@ -162,7 +162,8 @@ impl<U: Unit> Inverse<U> {
         };
         Self {
             center: [view.center[0], view.center[1]],
-            unturn: Some([0, 1].map(|axis| view.turn.map(|row| row[axis].high))).filter(|&unturn| unturn != EAST_NORTH),
+            to_east_north: Some([0, 1].map(|axis| view.turn.map(|row| row[axis].high)))
+                .filter(|&to_east_north| to_east_north != EAST_NORTH),
             radius_squared,
             squash: (DoubleDouble::ONE / view.m - 1.0).high,
             outside: -allowance.max(4.0 * noise) * radius_squared.high,
@@ -182,14 +183,14 @@ impl<U: Unit> Inverse<U> {
     }
 }
 
-/// The largest discriminant, on a disc of radius 1, that our own rounding gives a point of the
-/// horizon on its way there and back.
+/// The largest discriminant, on a disc of radius 1, that rounding gives a point of the horizon
+/// in a round trip through the forward and inverse kernels.
 ///
 /// Below it we answer with the horizon, or the square root would turn a nanometre on the map into
 /// decimetres on the ground. That moves a point by up to half of it, so it is kept tight: the
 /// terms are fitted to the largest values seen on all paths, over thousands of random definitions.
 /// `scripts/threshold` measures them.
-fn own_noise(view: &View, cpu: Cpu) -> f64 {
+fn rounding_bound(view: &View, cpu: Cpu) -> f64 {
     let Parameters { e2, lat0, alpha, false_origin, .. } = view.parameters;
     let m = view.m.high;
     // In a polar view the horizon has one latitude, whose sine and cosine are exact.

@@ -10,20 +10,20 @@ use super::double_double::DoubleDouble;
 use super::forward::MAX_DISTANCE;
 use super::inverse::AT_POLE;
 use super::parameters::View;
-use crate::simd::direction::{Direction, Vector};
+use crate::simd::direction::{Normal, PartialAngles};
 use crate::simd::trig::{Meridian, Unit};
 use crate::simd::{Images, Input, Kernel, Lanes, Mask};
 use std::marker::PhantomData;
 
 /// Points nearer the equator's plane are lifted to this distance, which makes the root positive.
 /// So the globe's centre is below the north pole, as is usual.
-const LEAST_Z: f64 = 1e-30;
+const MIN_Z: f64 = 1e-30;
 
 /// A relative step this small leaves an error below 1e-16.
-const SETTLED: f64 = 8e-9;
+const CONVERGED: f64 = 8e-9;
 
-/// From `LEAST_Z`, at the cusp of the evolute, it takes about 60.
-const MOST_STEPS: usize = 200;
+/// From `MIN_Z`, at the cusp of the evolute, it takes about 60.
+const MAX_ITERATIONS: usize = 200;
 
 /// The constants of the 3D inverse, for angles in `U`.
 #[derive(Clone, Copy, Debug)]
@@ -43,15 +43,15 @@ impl<U: Unit> Kernel<3> for Inverse3d<U> {
     const REGISTERS: [usize; 3] = [3, 4, 4];
     /// The normal through the point as (out, east, up), the height, and whether the point is in range.
     type First<L: Lanes> = ([L; 3], L, L::Mask);
-    type Second<L: Lanes> = Vector<L>;
-    type Third<L: Lanes> = (Direction<L>, L, L::Mask);
+    type Second<L: Lanes> = Normal<L>;
+    type Third<L: Lanes> = (PartialAngles<L>, L, L::Mask);
 
     #[inline(always)]
     fn first<L: Lanes>(&self, point: [L; 3]) -> Self::First<L> {
         let [out, east, up] = self.geocentric(point);
         let p = out.mul_add(out, east * east);
         let good = up.mul_add(up, p).le(4.0 * MAX_DISTANCE * MAX_DISTANCE);
-        let lifted = up.abs().max(LEAST_Z);
+        let lifted = up.abs().max(MIN_Z);
         let (k, per_k) = self.solve(p, lifted * self.semi_minor, good);
 
         // (13).
@@ -63,12 +63,12 @@ impl<U: Unit> Kernel<3> for Inverse3d<U> {
     }
 
     #[inline(always)]
-    fn second<L: Lanes>(&self, &(normal, ..): &Self::First<L>) -> Vector<L> {
-        Vector::new(normal)
+    fn second<L: Lanes>(&self, &(normal, ..): &Self::First<L>) -> Normal<L> {
+        Normal::new(normal)
     }
 
     #[inline(always)]
-    fn third<L: Lanes>(&self, &(_, height, good): &Self::First<L>, normal: &Vector<L>) -> Self::Third<L> {
+    fn third<L: Lanes>(&self, &(_, height, good): &Self::First<L>, normal: &Normal<L>) -> Self::Third<L> {
         (normal.direction::<U>(self.lon0), height, good)
     }
 
@@ -76,7 +76,7 @@ impl<U: Unit> Kernel<3> for Inverse3d<U> {
     fn finish<L: Lanes>(
         &self,
         _: &impl Input<L, 3>,
-        &Vector { up, from_axis, .. }: &Vector<L>,
+        &Normal { up, from_axis, .. }: &Normal<L>,
         &(direction, height, good): &Self::Third<L>,
     ) -> Images<L, 3> {
         let [lon, lat] = direction.angles::<U>(self.lon0);
@@ -102,9 +102,9 @@ impl<U: Unit> Inverse3d<U> {
         ]
     }
 
-    /// The root k of (12), and 1/k. A lane stops when it has settled, whatever its neighbours do.
+    /// The root k of (12), and 1/k. A lane stops when it has converged, independently of the others.
     #[inline(always)]
-    fn solve<L: Lanes>(&self, p: L, root_q: L, mut unsettled: L::Mask) -> (L, L) {
+    fn solve<L: Lanes>(&self, p: L, root_q: L, mut active: L::Mask) -> (L, L) {
         let q = root_q * root_q;
         let r = (p + q).sqrt();
         let least = root_q.max(r - self.e2);
@@ -117,7 +117,7 @@ impl<U: Unit> Inverse3d<U> {
         let mut k = (higher - share).mul_add(self.e2, r).min(r).max(least);
 
         let mut per_k = k;
-        for _ in 0..MOST_STEPS {
+        for _ in 0..MAX_ITERATIONS {
             let outer = k + self.e2;
             let (p_term, q_term, product) = (p * k * k, q * outer * outer, k * outer);
             let excess = (-product).mul_add(product, p_term + q_term);
@@ -125,17 +125,17 @@ impl<U: Unit> Inverse3d<U> {
             let slope = p_term.mul_add(k, q_term * outer);
             let inverse = p.splat(1.0) / (slope * k);
             let (mut step, per_old_k) = (product * 0.5 * excess * inverse, slope * inverse);
-            let mut goes_on = unsettled & step.abs().gt(SETTLED);
-            if goes_on.any() {
+            let mut continues = active & step.abs().gt(CONVERGED);
+            if continues.any() {
                 // At the cusp of the evolute a long step can be mere rounding. There k is as good as it gets.
-                let is_noise = goes_on & excess.abs().le(product * product * 1e-15);
+                let is_noise = continues & excess.abs().le(product * product * 1e-15);
                 step = step.replace(is_noise, 0.0);
-                goes_on = goes_on & !is_noise;
+                continues = continues & !is_noise;
             }
-            k = k.replace(unsettled, k.mul_add(step, k).max(least));
-            per_k = per_k.replace(unsettled, (-per_old_k).mul_add(step, per_old_k));
-            unsettled = goes_on;
-            if !unsettled.any() {
+            k = k.replace(active, k.mul_add(step, k).max(least));
+            per_k = per_k.replace(active, (-per_old_k).mul_add(step, per_old_k));
+            active = continues;
+            if !active.any() {
                 break;
             }
         }

@@ -5,10 +5,10 @@ use super::Projection;
 use crate::error::{Error, ErrorKind};
 use crate::simd::trig::Degrees;
 
-const MOST_STEPS: usize = 50;
+const MAX_ITERATIONS: usize = 50;
 
 /// In radians. EPSG says only "until the change is not significant"; this is PROJ's reading.
-const SETTLED: f64 = 1e-12;
+const CONVERGED: f64 = 1e-12;
 
 impl Projection {
     /// EPSG's iterative inverse, for auditing against the standard: `[lon, lat]` in degrees.
@@ -31,7 +31,7 @@ impl Projection {
         }
         let parameters = &self.view.parameters;
         let (mut lon, mut lat) = (parameters.lon0.longitude, parameters.given_lat0::<Degrees>());
-        for _ in 0..MOST_STEPS {
+        for _ in 0..MAX_ITERATIONS {
             let Some(image) = self.cpu.map_point(&self.forward.at_zero_height(), [lon, lat]) else {
                 break;
             };
@@ -40,8 +40,8 @@ impl Projection {
             let determinant = j11 * j22 - j12 * j21;
             let lat_step = (j22 * dx - j12 * dy) / determinant;
             let lon_step = (j11 * dy - j21 * dx) / determinant;
-            [lon, lat] = same_point_in_range(lon + lon_step.to_degrees(), lat + lat_step.to_degrees());
-            if lat_step.abs() < SETTLED && lon_step.abs() < SETTLED {
+            [lon, lat] = normalize(lon + lon_step.to_degrees(), lat + lat_step.to_degrees());
+            if lat_step.abs() < CONVERGED && lon_step.abs() < CONVERGED {
                 return match self.cpu.map_point(&self.forward, [lon, lat]) {
                     Some(_) => Ok([lon, lat]),
                     None => Err(Error::new(
@@ -57,7 +57,7 @@ impl Projection {
 
 /// Names a point that has run over a pole by its usual coordinates. Newton's steps are the same
 /// under either name.
-fn same_point_in_range(lon: f64, lat: f64) -> [f64; 2] {
+fn normalize(lon: f64, lat: f64) -> [f64; 2] {
     let lat = super::wrap_degrees(lat);
     if lat.abs() > 90.0 {
         [super::wrap_degrees(lon + 180.0), 180f64.copysign(lat) - lat]

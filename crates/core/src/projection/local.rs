@@ -3,8 +3,8 @@
 use super::Projection;
 use super::forward::LATITUDE_SLACK;
 use crate::error::Error;
-use crate::simd::trig::{Degrees, Meridian, Split, Unit};
-use crate::simd::{Lanes, Short, Whole};
+use crate::simd::trig::{Degrees, Meridian, ReducedAngle, Unit};
+use crate::simd::{AsKernel, Lanes, SingleStage};
 
 /// The largest latitude that is taken, in degrees.
 pub const MAX_LATITUDE: f64 = 90.0 + LATITUDE_SLACK.to_degrees();
@@ -19,13 +19,13 @@ pub struct Local {
 }
 
 #[derive(Clone, Copy)]
-struct Trigonometry(Meridian);
+struct SinCos(Meridian);
 
-impl Short<4> for Trigonometry {
+impl SingleStage<4> for SinCos {
     #[inline(always)]
     fn image<L: Lanes>(&self, [lon, lat, ..]: [L; 4]) -> ([L; 4], L::Mask) {
-        let (sin_lon, cos_lon) = Split::longitude::<Degrees>(lon, self.0).sincos_longitude::<Degrees>();
-        let (sin_lat, cos_lat) = Split::latitude::<Degrees>(lat).sincos_latitude::<Degrees>();
+        let (sin_lon, cos_lon) = ReducedAngle::longitude::<Degrees>(lon, self.0).sincos_longitude::<Degrees>();
+        let (sin_lat, cos_lat) = ReducedAngle::latitude::<Degrees>(lat).sincos_latitude::<Degrees>();
         ([sin_lon, cos_lon, sin_lat.flip_sign(lat), cos_lat], lon.splat(0.0).eq(0.0))
     }
 }
@@ -33,7 +33,7 @@ impl Short<4> for Trigonometry {
 impl Projection {
     /// For coordinates known to be in range. `lat` is of the definition's kind.
     pub(crate) fn local(&self, lon: f64, lat: f64) -> Local {
-        let all = self.cpu.map_point(&Whole(Trigonometry(self.view.parameters.lon0)), [lon, lat, 0.0, 0.0]);
+        let all = self.cpu.map_point(&AsKernel(SinCos(self.view.parameters.lon0)), [lon, lat, 0.0, 0.0]);
         let [sin_lon, cos_lon, sin_lat, cos_lat] = all.unwrap_or([f64::NAN; 4]);
         if !self.view.parameters.geocentric_latitude {
             return Local { sin_lon, cos_lon, sin_lat, cos_lat };

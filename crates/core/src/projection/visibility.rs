@@ -2,30 +2,30 @@
 
 use super::{BLOCK, Forward, Projection};
 use crate::simd::trig::Degrees;
-use crate::simd::{Lanes, Short, Whole};
+use crate::simd::{AsKernel, Lanes, SingleStage};
 
 /// A point this little below the surface, in semi-major axes, is on it: 0.06 µm on the Earth.
 const ON_SURFACE: f64 = 1e-14;
 
 /// Turns the first coordinate into 1 for a point in view, and 0 for a hidden one.
 #[derive(Clone, Copy)]
-struct Sight<'a>(&'a Projection);
+struct Visibility<'a>(&'a Projection);
 
-impl Short<3> for Sight<'_> {
+impl SingleStage<3> for Visibility<'_> {
     #[inline(always)]
     fn image<L: Lanes>(&self, [lon, lat, height]: [L; 3]) -> ([L; 3], L::Mask) {
         let Projection { view, forward, inverse, inverse_3d, .. } = self.0;
         let parameters = &view.parameters;
-        let site = forward.site(lon, lat);
-        let lift = if parameters.geocentric_latitude { height * forward.per_normal(site) } else { height };
-        let (image, good) = forward.in_space(site, lift);
+        let surface = forward.surface_point(lon, lat);
+        let lift = if parameters.geocentric_latitude { height * forward.per_normal(surface) } else { height };
+        let (image, good) = forward.in_space(surface, lift);
         let off_disc = !inverse.on_disc(image[0], image[1]);
 
         // Above the surface, a point whose vertical leans towards the viewer is in view. Any
         // other is behind the globe, and hidden where it falls on the disc. That is "depth less
         // than the surface's", in a form that rounding cannot upset for a point at h = 0.
         let above = height.ge(-ON_SURFACE * parameters.semi_major);
-        let faces = forward.faces_viewer(site);
+        let faces = forward.faces_viewer(surface);
         let beside = off_disc & height.gt(0.0);
 
         // A negative height is underground, unless it reaches out through the other side.
@@ -73,7 +73,8 @@ impl Projection {
                     staged[..count].copy_from_slice(&values[index * BLOCK..][..count]);
                 }
             }
-            failed += self.cpu.map_planar(&Whole(Sight(self)), block.each_mut().map(|staged| &mut staged[..count]));
+            failed +=
+                self.cpu.map_planar(&AsKernel(Visibility(self)), block.each_mut().map(|staged| &mut staged[..count]));
             for (answer, value) in answers.iter_mut().zip(block[0]) {
                 *answer = value == 1.0;
             }

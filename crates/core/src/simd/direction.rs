@@ -1,7 +1,7 @@
 //! The longitude and the latitude of a vector: two arctangents without branches.
 //!
-//! The ratio of two components, read roughly from their bits, picks one of 16 bearings. The vector is
-//! turned back by it, and a short polynomial gives the angle that is left.
+//! The ratio of two components, read roughly from their bits, picks one of 16 tabulated angles
+//! (bearings). The vector is rotated back by it, and a short polynomial gives the remainder.
 
 use super::coefficients::{BEARINGS, TAN_BEARINGS};
 use super::lanes::Lanes;
@@ -11,7 +11,7 @@ use super::trig::{Meridian, Steps, Unit};
 
 /// A vector, and the keys of the bearings that lie near its longitude and its latitude.
 #[derive(Clone, Copy)]
-pub struct Vector<L> {
+pub struct Normal<L> {
     /// Towards the origin's meridian.
     pub out: L,
     pub east: L,
@@ -21,7 +21,7 @@ pub struct Vector<L> {
     keys: L,
 }
 
-impl<L: Lanes> Vector<L> {
+impl<L: Lanes> Normal<L> {
     /// The keys come from squares, which have no signs and do not wait for the root.
     #[inline(always)]
     pub fn new([out, east, up]: [L; 3]) -> Self {
@@ -31,28 +31,28 @@ impl<L: Lanes> Vector<L> {
         Self { out, east, up, from_axis: across_squared.sqrt(), keys }
     }
 
-    /// Turns the vector back by each bearing, which leaves it less than 6° to go.
+    /// Rotates the vector back by each bearing, which leaves a remainder below 6°.
     #[inline(always)]
-    pub fn direction<U: Unit>(&self, origin: Meridian) -> Direction<L> {
+    pub fn direction<U: Unit>(&self, origin: Meridian) -> PartialAngles<L> {
         // Never 0/0, not even on the axis: the host may trap invalid operations.
-        const LEAST_RUN: f64 = 1e-200;
+        const MIN_RUN: f64 = 1e-200;
         let Self { out, east, up, from_axis, .. } = *self;
         let right = out.splat(4.0 * U::LONGITUDE.step);
         let [slope, short_of_right] = self.keys.look_up(Key::FirstRatio, const { &bearings::<U>(true) });
         let quadrant = east.flip_sign(out);
         let lon = right.flip_sign(east) - short_of_right.flip_sign(quadrant) + origin.coarse;
-        let [lon_run, lon_rise] = turn_back([out, east], slope.flip_sign(quadrant));
+        let [lon_run, lon_rise] = rotate_clockwise([out, east], slope.flip_sign(quadrant));
         let [slope, lat] = self.keys.look_up(Key::SecondRatio, const { &bearings::<U>(false) });
         let lat = lat.flip_sign(up);
-        let [lat_run, lat_rise] = turn_back([from_axis, up], slope.flip_sign(up));
+        let [lat_run, lat_rise] = rotate_clockwise([from_axis, up], slope.flip_sign(up));
         let tangent = if U::ONE_BY_ONE {
-            [lon_rise / (lon_run + out.splat(LEAST_RUN).flip_sign(out)), lat_rise / lat_run]
+            [lon_rise / (lon_run + out.splat(MIN_RUN).flip_sign(out)), lat_rise / lat_run]
         } else {
             // The divider is what limits a batch, so one division serves both, and scales them for the series.
-            let inverse = out.splat(U::ATAN[0]) / lon_run.mul_add(lat_run, LEAST_RUN);
+            let inverse = out.splat(U::ATAN[0]) / lon_run.mul_add(lat_run, MIN_RUN);
             [lon_rise * lat_run * inverse, lat_rise * lon_run * inverse]
         };
-        Direction { coarse: [lon, lat], tangent }
+        PartialAngles { coarse: [lon, lat], tangent }
     }
 }
 
@@ -67,20 +67,20 @@ const fn bearings<U: Unit>(from_right: bool) -> Tables {
     Tables::new(TAN_BEARINGS, angles)
 }
 
-/// Turns (x, y) clockwise by the angle whose tangent is `slope`. It grows longer.
+/// Rotates (x, y) clockwise by the angle whose tangent is `slope`. It grows longer.
 #[inline(always)]
-fn turn_back<L: Lanes>([x, y]: [L; 2], slope: L) -> [L; 2] {
+fn rotate_clockwise<L: Lanes>([x, y]: [L; 2], slope: L) -> [L; 2] {
     [y.mul_add(slope, x), (-x).mul_add(slope, y)]
 }
 
 /// A longitude and a latitude, each as `coarse` and the tangent of the rest. In a batch that is scaled.
 #[derive(Clone, Copy)]
-pub struct Direction<L> {
+pub struct PartialAngles<L> {
     coarse: [L; 2],
     tangent: [L; 2],
 }
 
-impl<L: Lanes> Direction<L> {
+impl<L: Lanes> PartialAngles<L> {
     /// The longitude, between ±180°, and the latitude.
     #[inline(always)]
     pub fn angles<U: Unit>(&self, origin: Meridian) -> [L; 2] {

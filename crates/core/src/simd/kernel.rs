@@ -1,4 +1,4 @@
-//! What a map of points must offer to be run in a batch.
+//! The traits that a point transformation implements to run in a batch.
 
 use super::lanes::Lanes;
 
@@ -7,8 +7,8 @@ pub type Images<L, const N: usize> = ([L; N], Option<<L as Lanes>::Mask>);
 
 /// A map of points with `N` coordinates, in four stages.
 ///
-/// The whole is too long a chain for a CPU to overlap one round with the next, so a batch takes it
-/// apart. A stage gets what the two before it made. A square root is best left as a stage's last step.
+/// The whole dependency chain is too long for a CPU to overlap iterations, so a batch splits it.
+/// A stage gets the results of the two before it. A square root is best left as a stage's last step.
 pub trait Kernel<const N: usize>: Copy {
     /// How many registers to work on in turn, on AVX-512, on AVX2 and on the portable path: whatever measures best.
     const REGISTERS: [usize; 3] = [2, 2, 4];
@@ -47,16 +47,16 @@ impl<L: Copy, const N: usize> Input<L, N> for [L; N] {
 }
 
 /// A kernel of one stage.
-pub trait Short<const N: usize>: Copy {
+pub trait SingleStage<const N: usize>: Copy {
     /// The images, and which of them are good.
     fn image<L: Lanes>(&self, point: [L; N]) -> ([L; N], L::Mask);
 }
 
-/// What makes a [`Short`] a [`Kernel`].
+/// Adapts a [`SingleStage`] to a [`Kernel`].
 #[derive(Clone, Copy)]
-pub struct Whole<K>(pub K);
+pub struct AsKernel<K>(pub K);
 
-impl<K: Short<N>, const N: usize> Kernel<N> for Whole<K> {
+impl<K: SingleStage<N>, const N: usize> Kernel<N> for AsKernel<K> {
     type First<L: Lanes> = ();
     type Second<L: Lanes> = ();
     type Third<L: Lanes> = ();

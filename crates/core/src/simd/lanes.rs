@@ -90,8 +90,8 @@ pub trait Lanes:
     fn only(self, mask: Self::Mask) -> Self;
 }
 
-/// Lanes that can be moved to and from memory, which is no business of a kernel.
-pub trait Memory: Lanes {
+/// Lanes that can be moved to and from memory, which kernels never do themselves.
+pub trait LoadStore: Lanes {
     /// The first `WIDTH` of `values`.
     fn load(self, values: &[f64]) -> Self;
     /// Overwrites the first `WIDTH` of `values`.
@@ -246,7 +246,7 @@ impl<S: Simd, V: Register<S>, const N: usize> Lanes for Registers<S, V, N> {
     }
 }
 
-impl<S: Simd, V: Register<S>, const N: usize> Memory for Registers<S, V, N> {
+impl<S: Simd, V: Register<S>, const N: usize> LoadStore for Registers<S, V, N> {
     #[inline(always)]
     fn load(self, values: &[f64]) -> Self {
         each!(Registers, i => V::from_slice(self.0[0].token(), &values[i * V::LEN..][..V::LEN]))

@@ -2,27 +2,27 @@
 
 #![allow(unsafe_code)]
 
-use super::lanes::Memory;
+use super::lanes::LoadStore;
 
 /// The bytes in a cache line.
-pub const LINE: usize = 64;
+pub const CACHE_LINE: usize = 64;
 
 /// Points with `N` coordinates.
 pub trait Layout<const N: usize> {
-    /// Whether there are just so many points.
+    /// Whether there are exactly `count` points.
     fn has(&self, count: usize) -> bool;
     /// How many points lie before the first cache line.
-    fn before_line(&self) -> usize;
+    fn before_cache_line(&self) -> usize;
     /// Hints that `count` points from `index` on will be needed. They need not exist.
     fn prefetch(&self, index: usize, count: usize);
     fn get(&self, index: usize) -> [f64; N];
     fn set(&mut self, index: usize, point: [f64; N]);
     /// # Safety
     /// There are `L::WIDTH` points from `index` on. Checking that in every round costs up to a tenth of the time.
-    unsafe fn load<L: Memory>(&self, like: L, index: usize) -> [L; N];
+    unsafe fn load<L: LoadStore>(&self, like: L, index: usize) -> [L; N];
     /// # Safety
     /// As for [`load`](Self::load).
-    unsafe fn store<L: Memory>(&mut self, index: usize, points: [L; N]);
+    unsafe fn store<L: LoadStore>(&mut self, index: usize, points: [L; N]);
 }
 
 impl<const N: usize, Values: AsRef<[f64]> + AsMut<[f64]>> Layout<N> for [Values; N] {
@@ -32,15 +32,15 @@ impl<const N: usize, Values: AsRef<[f64]> + AsMut<[f64]>> Layout<N> for [Values;
     }
 
     #[inline(always)]
-    fn before_line(&self) -> usize {
-        self[0].as_ref().as_ptr().addr().wrapping_neg() % LINE / size_of::<f64>()
+    fn before_cache_line(&self) -> usize {
+        self[0].as_ref().as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<f64>()
     }
 
     #[inline(always)]
     fn prefetch(&self, index: usize, count: usize) {
         for values in self {
-            for line in 0..(count * size_of::<f64>()).div_ceil(LINE) {
-                prefetch(values.as_ref().as_ptr().wrapping_add(index).wrapping_byte_add(line * LINE));
+            for line in 0..(count * size_of::<f64>()).div_ceil(CACHE_LINE) {
+                prefetch(values.as_ref().as_ptr().wrapping_add(index).wrapping_byte_add(line * CACHE_LINE));
             }
         }
     }
@@ -58,19 +58,19 @@ impl<const N: usize, Values: AsRef<[f64]> + AsMut<[f64]>> Layout<N> for [Values;
     }
 
     #[inline(always)]
-    unsafe fn load<L: Memory>(&self, like: L, index: usize) -> [L; N] {
+    unsafe fn load<L: LoadStore>(&self, like: L, index: usize) -> [L; N] {
         let mut points = [like; N];
         for axis in 0..N {
-            // SAFETY: the caller's promise.
+            // SAFETY: the caller guarantees `L::WIDTH` values from `index` on in each array.
             points[axis] = like.load(unsafe { self[axis].as_ref().get_unchecked(index..index + L::WIDTH) });
         }
         points
     }
 
     #[inline(always)]
-    unsafe fn store<L: Memory>(&mut self, index: usize, points: [L; N]) {
+    unsafe fn store<L: LoadStore>(&mut self, index: usize, points: [L; N]) {
         for axis in 0..N {
-            // SAFETY: the caller's promise.
+            // SAFETY: the caller guarantees `L::WIDTH` values from `index` on in each array.
             points[axis].store(unsafe { self[axis].as_mut().get_unchecked_mut(index..index + L::WIDTH) });
         }
     }

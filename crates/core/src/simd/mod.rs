@@ -14,7 +14,7 @@ mod stages;
 mod tables;
 pub mod trig;
 
-pub use kernel::{Images, Input, Kernel, Short, Whole};
+pub use kernel::{AsKernel, Images, Input, Kernel, SingleStage};
 pub use lanes::{Lanes, Mask, Operand};
 pub use path::{Cpu, SimdPath};
 pub use records::Records;

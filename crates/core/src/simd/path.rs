@@ -1,6 +1,6 @@
-//! Which instructions to run on: detection, the user's override, and the jump.
+//! Which instructions to run on: detection, the user's override, and dispatch.
 
-use super::lanes::{Memory, Registers};
+use super::lanes::{LoadStore, Registers};
 use super::register::Register;
 use fearless_simd::{Level, Simd, f64x2};
 use once_cell::sync::Lazy;
@@ -68,7 +68,7 @@ pub trait Task {
     const REGISTERS: [usize; 3] = [1; 3];
     /// Gets lanes of three widths: for the bulk of a batch, for its tail, and for one point.
     /// Returns how many points failed.
-    fn run(self, bulk: impl Memory, tail: impl Memory, single: impl Memory) -> usize;
+    fn run(self, bulk: impl LoadStore, tail: impl LoadStore, single: impl LoadStore) -> usize;
 }
 
 impl Cpu {

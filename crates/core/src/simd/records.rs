@@ -4,8 +4,8 @@
 
 #![allow(unsafe_code)]
 
-use super::lanes::Memory;
-use super::layout::{LINE, Layout, prefetch};
+use super::lanes::LoadStore;
+use super::layout::{CACHE_LINE, Layout, prefetch};
 use std::marker::PhantomData;
 use std::slice;
 
@@ -14,12 +14,12 @@ const PJ_COORD: usize = size_of::<[f64; 4]>();
 
 /// Where a field of the first record is, and the bytes from each to the next.
 #[derive(Clone, Copy, Debug)]
-struct Column {
+struct Field {
     start: *mut f64,
     stride: usize,
 }
 
-impl Column {
+impl Field {
     #[inline(always)]
     fn at(self, index: usize) -> *mut f64 {
         self.start.wrapping_byte_add(index.wrapping_mul(self.stride))
@@ -33,15 +33,15 @@ impl Column {
 
 /// Points with `N` coordinates, 2 or 3, borrowed from records.
 pub struct Records<'a, const N: usize> {
-    xy: Column,
-    z: Column,
+    xy: Field,
+    z: Field,
     count: usize,
     borrow: PhantomData<&'a mut f64>,
 }
 
 impl<'a> From<&'a mut [[f64; 2]]> for Records<'a, 2> {
     fn from(pairs: &'a mut [[f64; 2]]) -> Self {
-        let xy = Column { start: pairs.as_mut_ptr().cast(), stride: PAIR };
+        let xy = Field { start: pairs.as_mut_ptr().cast(), stride: PAIR };
         Self { xy, z: xy, count: pairs.len(), borrow: PhantomData }
     }
 }
@@ -54,7 +54,7 @@ impl<const N: usize> Records<'_, N> {
     /// overlaps another, and nothing else touches them while this lives.
     #[inline]
     pub unsafe fn new(xy: (*mut f64, usize), z: (*mut f64, usize), count: usize) -> Self {
-        let [xy, z] = [xy, z].map(|(start, stride)| Column { start, stride });
+        let [xy, z] = [xy, z].map(|(start, stride)| Field { start, stride });
         Self { xy, z, count, borrow: PhantomData }
     }
 
@@ -62,10 +62,10 @@ impl<const N: usize> Records<'_, N> {
         self.count
     }
 
-    /// The columns from `index` on.
+    /// The fields from `index` on.
     #[inline(always)]
-    fn columns(&self, index: usize) -> [Column; 2] {
-        [Column { start: self.xy.at(index), ..self.xy }, Column { start: self.z.at(index), ..self.z }]
+    fn fields(&self, index: usize) -> [Field; 2] {
+        [Field { start: self.xy.at(index), ..self.xy }, Field { start: self.z.at(index), ..self.z }]
     }
 
     /// Whether there is nothing but pairs, so that whole registers can be moved.
@@ -88,8 +88,8 @@ impl<const N: usize> Layout<N> for Records<'_, N> {
     }
 
     #[inline(always)]
-    fn before_line(&self) -> usize {
-        if self.is_dense() { self.xy.start.addr().wrapping_neg() % LINE / PAIR } else { 0 }
+    fn before_cache_line(&self) -> usize {
+        if self.is_dense() { self.xy.start.addr().wrapping_neg() % CACHE_LINE / PAIR } else { 0 }
     }
 
     #[inline(always)]
@@ -103,15 +103,15 @@ impl<const N: usize> Layout<N> for Records<'_, N> {
     #[inline(always)]
     fn get(&self, index: usize) -> [f64; N] {
         assert!(index < self.count);
-        let [xy, z] = self.columns(index);
-        // SAFETY: the promise of `new`, for one of its points.
+        let [xy, z] = self.fields(index);
+        // SAFETY: `index` is below `count`, and `new` requires that many records at `xy` and `z` for `'a`.
         std::array::from_fn(|axis| unsafe { if axis < 2 { *xy.start.add(axis) } else { *z.start } })
     }
 
     #[inline(always)]
     fn set(&mut self, index: usize, point: [f64; N]) {
         assert!(index < self.count);
-        let [xy, z] = self.columns(index);
+        let [xy, z] = self.fields(index);
         for (axis, value) in point.into_iter().enumerate() {
             // SAFETY: as in `get`.
             unsafe { *(if axis < 2 { xy.start.add(axis) } else { z.start }) = value };
@@ -119,9 +119,9 @@ impl<const N: usize> Layout<N> for Records<'_, N> {
     }
 
     #[inline(always)]
-    unsafe fn load<L: Memory>(&self, like: L, index: usize) -> [L; N] {
-        let [xy, z] = self.columns(index);
-        // SAFETY: the promise of `new`, and the caller's.
+    unsafe fn load<L: LoadStore>(&self, like: L, index: usize) -> [L; N] {
+        let [xy, z] = self.fields(index);
+        // SAFETY: the caller keeps `index + L::WIDTH` within `count`, the records that `new` borrowed at `xy` and `z`.
         unsafe {
             if self.is_dense() {
                 let (values, mut points) = (slice::from_raw_parts(xy.start, 2 * L::WIDTH), [like; N]);
@@ -136,9 +136,9 @@ impl<const N: usize> Layout<N> for Records<'_, N> {
     }
 
     #[inline(always)]
-    unsafe fn store<L: Memory>(&mut self, index: usize, points: [L; N]) {
-        let [xy, z] = self.columns(index);
-        // SAFETY: the promise of `new`, and the caller's.
+    unsafe fn store<L: LoadStore>(&mut self, index: usize, points: [L; N]) {
+        let [xy, z] = self.fields(index);
+        // SAFETY: the caller keeps `index + L::WIDTH` within `count`, the records that `new` borrowed at `xy` and `z`.
         unsafe {
             if self.is_dense() {
                 let values = slice::from_raw_parts_mut(xy.start, 2 * L::WIDTH);
@@ -155,11 +155,11 @@ impl<const N: usize> Layout<N> for Records<'_, N> {
 }
 
 /// # Safety
-/// The columns have `L::WIDTH` values that are ours.
+/// `xy`, and in 3D `z`, point to `L::WIDTH` values that the caller has borrowed.
 #[inline(always)]
-unsafe fn gather<L: Memory, const N: usize>(like: L, xy: Column, z: Column) -> [L; N] {
+unsafe fn gather<L: LoadStore, const N: usize>(like: L, xy: Field, z: Field) -> [L; N] {
     let mut points = [like; N];
-    // SAFETY: the caller's promise.
+    // SAFETY: the caller guarantees a value at `xy` and `z` for each lane.
     unsafe {
         [points[0], points[1]] = like.gather_pairs(|lane| *xy.at(lane).cast());
         if N == 3 {
@@ -172,8 +172,8 @@ unsafe fn gather<L: Memory, const N: usize>(like: L, xy: Column, z: Column) -> [
 /// # Safety
 /// As for [`gather`].
 #[inline(always)]
-unsafe fn scatter<L: Memory, const N: usize>(points: [L; N], xy: Column, z: Column) {
-    // SAFETY: the caller's promise.
+unsafe fn scatter<L: LoadStore, const N: usize>(points: [L; N], xy: Field, z: Field) {
+    // SAFETY: the caller guarantees a value at `xy` and `z` for each lane.
     unsafe {
         L::scatter_pairs([points[0], points[1]], |lane, pair| *xy.at(lane).cast() = pair);
         if N == 3 {

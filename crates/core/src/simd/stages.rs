@@ -7,19 +7,19 @@
 #![allow(unsafe_code)]
 
 use super::kernel::{Images, Input, Kernel};
-use super::lanes::{Mask, Memory};
+use super::lanes::{LoadStore, Mask};
 use super::layout::Layout;
 use std::mem::MaybeUninit;
 
 /// What each coordinate of a failed point becomes: C's `HUGE_VAL`.
 pub const FAILED: f64 = f64::INFINITY;
 
-/// How many points ahead to ask for memory. The CPU's own guess stops at the end of each page.
-const AHEAD: usize = 128;
+/// How many points ahead to prefetch. The hardware prefetcher stops at the end of each page.
+const PREFETCH_DISTANCE: usize = 128;
 
 /// Maps whole rounds of `L::WIDTH` points from `done` on, and moves `done` past them. Returns how many failed.
 #[inline(always)]
-pub fn in_stages<L: Memory, const N: usize>(
+pub fn map_staged<L: LoadStore, const N: usize>(
     kernel: &impl Kernel<N>,
     like: L,
     points: &mut impl Layout<N>,
@@ -28,16 +28,16 @@ pub fn in_stages<L: Memory, const N: usize>(
 ) -> usize {
     // About 64 points to a block: its slots fit the nearest cache, and loads and stores take short turns.
     if const { L::WIDTH <= 4 } {
-        in_blocks::<L, N, 16>(kernel, like, points, done, count)
+        map_blocks::<L, N, 16>(kernel, like, points, done, count)
     } else if const { L::WIDTH <= 8 } {
-        in_blocks::<L, N, 8>(kernel, like, points, done, count)
+        map_blocks::<L, N, 8>(kernel, like, points, done, count)
     } else {
-        in_blocks::<L, N, 3>(kernel, like, points, done, count)
+        map_blocks::<L, N, 3>(kernel, like, points, done, count)
     }
 }
 
 #[inline(always)]
-fn in_blocks<L: Memory, const N: usize, const ROUNDS: usize>(
+fn map_blocks<L: LoadStore, const N: usize, const ROUNDS: usize>(
     kernel: &impl Kernel<N>,
     like: L,
     points: &mut impl Layout<N>,
@@ -53,25 +53,25 @@ fn in_blocks<L: Memory, const N: usize, const ROUNDS: usize>(
         let (rounds, mut next) = (ROUNDS.min((count - *done) / L::WIDTH), *done);
         macro_rules! stage {
             (1, $slot:ident) => {
-                points.prefetch(next + AHEAD, L::WIDTH);
+                points.prefetch(next + PREFETCH_DISTANCE, L::WIDTH);
                 // SAFETY: a block starts only if there are points for all its rounds.
                 $slot.0.write(kernel.first(unsafe { points.load(like, next) }));
                 next += L::WIDTH;
             };
             (2, $slot:ident) => {
-                // SAFETY: stage 1 has filled these slots.
+                // SAFETY: stage 1 has filled `slot.0`.
                 $slot.1.write(kernel.second(unsafe { $slot.0.assume_init_ref() }));
             };
             (3, $slot:ident) => {
-                // SAFETY: so have stages 1 and 2.
+                // SAFETY: stages 1 and 2 have filled `slot.0` and `slot.1`.
                 let (first, second) = unsafe { ($slot.0.assume_init_ref(), $slot.1.assume_init_ref()) };
                 $slot.2.write(kernel.third(first, second));
             };
             (4, $slot:ident) => {
-                // SAFETY: so have stages 2 and 3.
+                // SAFETY: stages 2 and 3 have filled `slot.1` and `slot.2`.
                 let (second, third) = unsafe { ($slot.1.assume_init_ref(), $slot.2.assume_init_ref()) };
-                let images = kernel.finish(&Unread(points, like, *done), second, third);
-                // SAFETY: stage 1 has read these points.
+                let images = kernel.finish(&LazyInput(points, like, *done), second, third);
+                // SAFETY: stage 1 loaded `L::WIDTH` points at `done`, so they exist.
                 failed += unsafe { put(points, *done, images) };
                 *done += L::WIDTH;
             };
@@ -96,20 +96,20 @@ fn in_blocks<L: Memory, const N: usize, const ROUNDS: usize>(
     failed
 }
 
-/// The points from an index on, which stage 1 has read.
-struct Unread<'a, P, L>(&'a P, L, usize);
+/// The points from an index on, loaded again only if the last stage needs them.
+struct LazyInput<'a, P, L>(&'a P, L, usize);
 
-impl<P: Layout<N>, L: Memory, const N: usize> Input<L, N> for Unread<'_, P, L> {
+impl<P: Layout<N>, L: LoadStore, const N: usize> Input<L, N> for LazyInput<'_, P, L> {
     #[inline(always)]
     fn read(&self) -> [L; N] {
-        // SAFETY: they were there then.
+        // SAFETY: stage 1 loaded the same `L::WIDTH` points at this index, and `self.0` still borrows them.
         unsafe { self.0.load(self.1, self.2) }
     }
 }
 
 /// Maps as many points as there are lanes, from `index` on, through all stages at once. Returns how many failed.
 #[inline(always)]
-pub fn at_once<L: Memory, const N: usize>(
+pub fn map_unstaged<L: LoadStore, const N: usize>(
     kernel: &impl Kernel<N>,
     like: L,
     points: &mut impl Layout<N>,
@@ -117,7 +117,7 @@ pub fn at_once<L: Memory, const N: usize>(
     count: usize,
 ) -> usize {
     assert!(points.has(count) && index <= count && count - index >= L::WIDTH);
-    // SAFETY: just checked.
+    // SAFETY: the assertion shows that `points` has `L::WIDTH` points from `index` on.
     unsafe { put(points, index, kernel.map(points.load(like, index))) }
 }
 
@@ -126,7 +126,7 @@ pub fn at_once<L: Memory, const N: usize>(
 /// # Safety
 /// As for [`Layout::store`].
 #[inline(always)]
-unsafe fn put<L: Memory, const N: usize>(
+unsafe fn put<L: LoadStore, const N: usize>(
     points: &mut impl Layout<N>,
     index: usize,
     (mut image, good): Images<L, N>,
@@ -140,7 +140,7 @@ unsafe fn put<L: Memory, const N: usize>(
         }
         failed = L::WIDTH - good.count();
     }
-    // SAFETY: the caller's promise.
+    // SAFETY: the caller guarantees `L::WIDTH` points from `index` on.
     unsafe { points.store(index, image) };
     failed
 }

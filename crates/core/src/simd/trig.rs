@@ -16,11 +16,11 @@ static LONGITUDES: Tables = Tables::new(SIN_LON_STEPS, COS_LON_STEPS);
 /// Adding 1.5 × 2⁵² rounds to an integer, and leaves it in the lowest bits.
 const ROUNDER: f64 = 6755399441055744.0;
 
-/// The spacing of a table, and what fills the gaps.
+/// The spacing of a table, and the polynomials for the remainder.
 pub struct Steps<const SIN: usize, const COS: usize> {
     /// Short enough that its multiples are exact.
     pub(super) step: f64,
-    /// What `step` lacks.
+    /// The true spacing less `step`.
     pub(super) rest: f64,
     sin: [f64; SIN],
     cos: [f64; COS],
@@ -44,7 +44,7 @@ pub trait Unit: Copy {
     const ATAN: [f64; 6];
 }
 
-/// What users give and get.
+/// The unit of the public API.
 #[derive(Clone, Copy, Debug)]
 pub struct Degrees;
 
@@ -59,7 +59,7 @@ impl Unit for Degrees {
     const ATAN: [f64; 6] = ATAN_DEGREES;
 }
 
-/// What the double nearest π/2 lacks.
+/// π/2 less its nearest double.
 pub const RIGHT_REST: f64 = 6.123233995736766e-17;
 
 /// The tables' steps and the arctangent's series for a [`Unit`] of radians.
@@ -96,15 +96,15 @@ impl Meridian {
     }
 }
 
-/// An angle as a step of a table, whose key is `index`, and what is left.
+/// An angle after range reduction: the key of a table entry, and the remainder.
 #[derive(Clone, Copy)]
-pub struct Split<L> {
+pub struct ReducedAngle<L> {
     index: L,
     remainder: L,
 }
 
-impl<L: Lanes> Split<L> {
-    /// The size of a latitude. One past a pole counts as the pole.
+impl<L: Lanes> ReducedAngle<L> {
+    /// The absolute value of a latitude. One past a pole counts as the pole.
     #[inline(always)]
     pub fn latitude<U: Unit>(lat: L) -> Self {
         let size = lat.abs().min(U::RIGHT);
@@ -121,7 +121,7 @@ impl<L: Lanes> Split<L> {
         Self { index: index.step_key(), remainder: U::LONGITUDE.remainder(lon, index - rounder) - origin.rest }
     }
 
-    /// Sine and cosine of a latitude's size.
+    /// Sine and cosine of a latitude's absolute value.
     #[inline(always)]
     pub fn sincos_latitude<U: Unit>(&self) -> (L, L) {
         U::LATITUDE.advance::<U, L>(self.index.look_up(Key::Step, &LATITUDES), self.remainder)

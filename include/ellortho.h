@@ -156,6 +156,48 @@ int ellortho_meridian(const ellortho *projection, double lon, ellortho_curve *ou
 /* Where the parallel at lat passes behind the globe. */
 int ellortho_vanishing_points(const ellortho *projection, double lat, ellortho_vanishing *out);
 
+/* ---- Other CRSs ----
+ *
+ * A source is the CRS that data is in, as a way to degrees and back: longitudes east of Greenwich
+ * and geodetic latitudes, on the map's datum. It serves every view on that datum, and threads may
+ * share it. Where one may be NULL, that stands for the degrees that the projection itself takes.
+ */
+typedef struct ellortho_source ellortho_source;
+
+/* Converts n points, x y x y ..., in place: to degrees, or else back. A point that fails becomes
+ * infinite or NaN. It is called only on the thread that called ellortho, and must return. */
+typedef void (*ellortho_convert)(void *data, int to_degrees, size_t n, double *xy);
+
+/* full_turn is 360 degrees in the unit of a geographic CRS, and 0 for a projected one. Returns NULL
+ * on error. */
+ellortho_source *ellortho_source_create(ellortho_convert convert, void *data, double full_turn);
+
+/* The caller's PROJ, 8 or later. ellortho links none. */
+typedef struct ellortho_proj {
+    void *library;       /* its handle from dlopen or LoadLibrary; it stays open while a source uses it */
+    const char *folders; /* of its database and grids, separated as in PATH; NULL for PROJ's own */
+    int network;         /* 1 to let it fetch grids; 0 leaves that to its own settings */
+} ellortho_proj;
+
+/* A source by the rule of docs/crs.md. Both CRSs are codes, WKT, PROJJSON or PROJ strings; the map's
+ * may come from ellortho_crs or ellortho_read_crs. Returns NULL on error. */
+ellortho_source *ellortho_source_from_crs(const ellortho_proj *proj, const char *crs, const char *map_crs);
+
+/* As an ellortho_convert. */
+int ellortho_source_convert(const ellortho_source *source, int to_degrees, size_t n, double *xy);
+
+/* 1 if its coordinates are known to be those degrees already. */
+int ellortho_source_is_identity(const ellortho_source *source);
+
+/* Does nothing with NULL. */
+void ellortho_source_destroy(ellortho_source *source);
+
+/* The definition of an orthographic CRS, with parameters added unless they are NULL; or of a body's
+ * geographic CRS, seen as they say, such as "+lat_0=20". If wkt is not NULL it gets the map's CRS with
+ * its datum's name, or NULL if only ellortho_crs can say it. Free both with ellortho_free. Returns
+ * NULL on error. */
+char *ellortho_read_crs(const ellortho_proj *proj, const char *crs, const char *parameters, char **wkt);
+
 /* ---- Shapes ---- */
 
 /* Projects the visible part of a geometry in degrees, cut at the horizon and closed along it.
@@ -183,6 +225,29 @@ typedef enum ellortho_inside {
 int ellortho_clip_wkb_with(const ellortho *projection, const unsigned char *wkb, size_t size,
                            double tolerance, ellortho_edges edges, ellortho_inside inside,
                            unsigned char **out, size_t *out_size);
+
+/* All zeros are the defaults. */
+typedef struct ellortho_clip_options {
+    const ellortho_source *source; /* straight edges are straight in it; the others join its vertices */
+    double tolerance;
+    ellortho_edges edges;
+    ellortho_inside inside;
+    size_t threads; /* at most; 0 is one for each core, and 1 starts none */
+} ellortho_clip_options;
+
+/* Bits that say more of one geometry. */
+typedef enum ellortho_note {
+    ELLORTHO_NOTE_FAILED = 1,         /* it has no result; ellortho_last_error() is that of the first such */
+    ELLORTHO_NOTE_DEGENERATE = 2,     /* it has none, being a line or a polygon that is a single point */
+    ELLORTHO_NOTE_DRAWN_FOR_GLOBE = 4 /* a straight edge goes the long way round, as from 170 to -170 */
+} ellortho_note;
+
+/* Clips n geometries. Geometry i is the bytes of wkb from offsets[i] to offsets[i + 1], and its result
+ * those of *out from out_offsets[i] to out_offsets[i + 1]; no bytes are no geometry. A bad one fails
+ * alone, and the call succeeds: see notes[i]. Free *out with ellortho_free. */
+int ellortho_clip_many(const ellortho *projection, size_t n, const unsigned char *wkb, const size_t *offsets,
+                       const ellortho_clip_options *options, unsigned char **out, size_t *out_offsets,
+                       unsigned char *notes);
 
 /* The visible part of a parallel or a meridian. */
 typedef struct ellortho_grid_line {

@@ -9,6 +9,7 @@ mod plugin;
 mod points;
 mod rasters;
 mod shapes;
+mod sources;
 mod view;
 
 use ellortho_core::definition::{MAX_LENGTH, too_long};
@@ -95,7 +96,7 @@ fn null(name: &str) -> Error {
 /// # Safety
 /// `handle` is null, or came from `ellortho_create` and has not been destroyed.
 unsafe fn projection<'a>(handle: *const Projection) -> Result<&'a Projection, Error> {
-    // SAFETY: the caller's promise.
+    // SAFETY: the caller vouches for `handle`.
     unsafe { handle.as_ref() }.ok_or_else(|| null("the handle"))
 }
 

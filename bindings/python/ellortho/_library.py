@@ -8,7 +8,6 @@ library = ctypes.CDLL(str(Path(__file__).with_name("libellortho.so")))
 
 EDGES = {"straight": 0, "shortest": 1, "geodesic": 2}
 INSIDE = {"smaller": 0, "left": 1, "right": 2}
-ERROR_DEGENERATE = 4
 ERROR_INTERNAL = 6
 
 
@@ -31,10 +30,6 @@ declare(
     visible=(c_size_t, [c_void_p, c_size_t, *[c_void_p] * 4]),
     distortion_at=(c_int, [c_void_p, c_double, c_double, c_void_p]),
     horizon=(c_int, [c_void_p, c_void_p]),
-    clip_wkb_with=(
-        c_int,
-        [c_void_p, c_char_p, c_size_t, c_double, c_int, c_int, c_void_p, c_void_p],
-    ),
     graticule=(c_int, [c_void_p, c_double, c_double, c_void_p, c_void_p]),
     free=(None, [c_void_p]),
     proj_install=(c_int, [c_void_p]),
@@ -56,6 +51,23 @@ def last_error(prefix: str = "") -> Exception:
     """This thread's latest failure, to be raised."""
     kind = RuntimeError if library.ellortho_last_error_code() == ERROR_INTERNAL else ValueError
     return kind(prefix + library.ellortho_last_error().decode())
+
+
+def take_text(address: int | None) -> str:
+    """The text that a function gave, which is then freed. NULL raises its error."""
+    if not address:
+        raise last_error()
+    try:
+        return ctypes.string_at(address).decode()
+    finally:
+        library.ellortho_free(address)
+
+
+def choose(name: str, value: str, choices: dict[str, int]) -> int:
+    """The C enumerator for an argument."""
+    if value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+    return choices[value]
 
 
 def c_tolerance(tolerance: float | None) -> float:
@@ -85,10 +97,4 @@ class Handle:
 
     def crs(self) -> str:
         """The map's CRS, as a PROJ string."""
-        text = library.ellortho_crs(self)
-        if not text:
-            raise last_error()
-        try:
-            return ctypes.string_at(text).decode()
-        finally:
-            library.ellortho_free(text)
+        return take_text(library.ellortho_crs(self))

@@ -11,6 +11,11 @@ from ._library import last_error, library
 _MODULES = {"pyproj": "pyproj._transformer", "rasterio": "rasterio._base"}
 
 
+def proj_handle(module: str) -> int:
+    """A handle through which the PROJ of an extension module is found."""
+    return ctypes.CDLL(importlib.import_module(module).__file__)._handle
+
+
 def install() -> list[str]:
     """Turn the plugin on in the PROJ of pyproj and of rasterio, and name those that it reached.
 
@@ -22,8 +27,7 @@ def install() -> list[str]:
         if importlib.util.find_spec(package) is None:
             continue
         try:
-            extension = ctypes.CDLL(importlib.import_module(module).__file__)
-            if library.ellortho_proj_install(extension._handle):
+            if library.ellortho_proj_install(proj_handle(module)):
                 raise last_error()
         except (ImportError, OSError, ValueError) as error:
             warnings.warn(f"ellortho: {package} stays stock: {error}", RuntimeWarning, stacklevel=2)

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import ctypes
 import operator
-import sys
-import warnings
-from collections.abc import Sequence
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, SupportsFloat, TypeVar, cast, overload
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, Literal, SupportsFloat, TypeVar, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -33,8 +31,9 @@ class Projection:
     """An orthographic view of an ellipsoid. It is immutable, pickles, and threads may share it.
 
     It is made from a PROJ string, from that string's parameters as keywords, or from both; or
-    from a `pyproj.CRS`, or a code or WKT that pyproj reads. A definition that cannot be honoured
-    raises `ValueError`.
+    from a `pyproj.CRS`, or a code or WKT that pyproj reads. That CRS is orthographic, or is a
+    body's geographic one, with `lat_0` and `lon_0` for the view. A definition that cannot be
+    honoured raises `ValueError`.
 
     >>> Projection(ellps="WGS84", lat_0=55, lon_0=5)
     Projection('+proj=ortho +ellps=WGS84 +lat_0=55 +lon_0=5')
@@ -46,13 +45,16 @@ class Projection:
     def __init__(
         self, definition: str | pyproj.CRS | None = None, **parameters: str | SupportsFloat | None
     ) -> None:
-        self._definition, self._given_crs = _definition.read(definition, dict(parameters))
+        self._definition, self._wkt, self._given_crs = _definition.read(definition, {**parameters})
+        self._arguments = definition, parameters
         self._handle = Handle(self._definition)
 
     def __repr__(self) -> str:
         return f"Projection({self._definition!r})"
 
-    def __reduce__(self) -> tuple[type[Projection], tuple[object]]:
+    def __reduce__(self) -> tuple[Callable[..., Projection], tuple[object]]:
+        if self._wkt and self._given_crs is None:
+            return partial(type(self), **self._arguments[1]), (self._arguments[0],)
         return type(self), (self._definition if self._given_crs is None else self._given_crs,)
 
     def __eq__(self, other: object) -> bool:
@@ -73,7 +75,7 @@ class Projection:
 
         if self._given_crs is not None:
             return self._given_crs
-        text, version = self._handle.crs(), pyproj.proj_version_str
+        text, version = self._wkt or self._handle.crs(), pyproj.proj_version_str
         if "+alpha" in text and [int(part) for part in version.split(".")[:2]] < [9, 5]:
             raise ValueError(f"a CRS with +alpha needs PROJ 9.5, and pyproj has {version}")
         return pyproj.CRS(text)
@@ -180,8 +182,9 @@ class Projection:
         shapes: BaseGeometry,
         *,
         tolerance: float | None = None,
-        edges: Edges = "straight",
+        edges: Edges | None = None,
         inside: Inside = "smaller",
+        threads: int | None = None,
     ) -> BaseGeometry: ...
     @overload
     def clip(
@@ -189,8 +192,9 @@ class Projection:
         shapes: Frame,
         *,
         tolerance: float | None = None,
-        edges: Edges = "straight",
+        edges: Edges | None = None,
         inside: Inside = "smaller",
+        threads: int | None = None,
     ) -> Frame: ...
     @overload
     def clip(
@@ -198,16 +202,18 @@ class Projection:
         shapes: Sequence[BaseGeometry | None] | NDArray[Any],
         *,
         tolerance: float | None = None,
-        edges: Edges = "straight",
+        edges: Edges | None = None,
         inside: Inside = "smaller",
+        threads: int | None = None,
     ) -> NDArray[Any]: ...
     def clip(
         self,
         shapes: object,
         *,
         tolerance: float | None = None,
-        edges: Edges = "straight",
+        edges: Edges | None = None,
         inside: Inside = "smaller",
+        threads: int | None = None,
     ) -> object:
         """Project the visible part of shapes, cut at the horizon and closed along it.
 
@@ -218,39 +224,17 @@ class Projection:
         Args:
             tolerance: How far a curve may stray, in map units; by default 1/8000 of the radius.
             edges: "straight" in the shapes' own coordinates; "shortest", which takes the short
-                way across 180° and lets a ring circle a pole; or "geodesic".
+                way across 180° and lets a ring circle a pole; or "geodesic". By default they are
+                straight, with a warning if a shape looks drawn for the globe.
             inside: With the last two, the side of a ring that is inside.
+            threads: At most; by default one for each core.
 
         Raises:
             ValueError: A coordinate is no place on the globe. It names the geometry's position.
         """
-        import shapely
+        from ._shapes import clip
 
-        from ._shapes import Clipper, as_array
-
-        degenerate: list[int] = []
-        clipper = Clipper(self._handle, tolerance, edges, inside, degenerate.append)
-        result: object
-        frames = sys.modules.get("geopandas")
-        if isinstance(shapes, shapely.Geometry):
-            result = clipper.clip_one(cast("BaseGeometry", shapes))
-        elif frames and isinstance(
-            shapes, (frames.GeoDataFrame, frames.GeoSeries, frames.array.GeometryArray)
-        ):
-            from . import _frames
-
-            result = _frames.clip(self, clipper, shapes)
-        else:
-            array = as_array(shapes)
-            result = clipper.clip(array.ravel()).reshape(array.shape)[()]
-        if degenerate:
-            warnings.warn(
-                f"ellortho: left out {len(degenerate)} lines or polygons that are a single point; "
-                f"the first is geometry {degenerate[0]}",
-                RuntimeWarning,
-                stacklevel=2,
-            )
-        return result
+        return clip(self, shapes, edges, tolerance=tolerance, inside=inside, threads=threads)
 
     def warp(
         self, image: ArrayLike, size: int = 800, *, extent: Sequence[float] = _warp.WORLD

@@ -1,25 +1,33 @@
-"""Shapely geometries through `ellortho_clip_wkb_with`."""
+"""Shapely geometries."""
 
-import ctypes
-from collections.abc import Callable, Collection
-from dataclasses import dataclass
-from typing import Any, TypeAlias
+from __future__ import annotations
+
+import sys
+import warnings
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
-from shapely.geometry.base import BaseGeometry
 
-from ._library import EDGES, ERROR_DEGENERATE, INSIDE, Handle, c_tolerance, last_error, library
+from . import _source, _wkb
+from ._library import last_error
 
-# One-dimensional, of geometries and None.
-Shapes: TypeAlias = NDArray[Any]
+if TYPE_CHECKING:
+    from ._projection import Projection
 
 # By shapely's type number. A ring comes out as a line, and None, whose number is -1, as None.
 _KINDS = "POINT LINESTRING LINESTRING POLYGON MULTIPOINT MULTILINESTRING MULTIPOLYGON"
 _EMPTY = shapely.from_wkt(
     np.array([*(f"{kind} EMPTY" for kind in [*_KINDS.split(), "GEOMETRYCOLLECTION"]), None])
 )
+
+
+def has_crs(shapes: object) -> bool:
+    """Whether it is one of GeoPandas' types."""
+    frames = sys.modules.get("geopandas")
+    kinds = (frames.GeoDataFrame, frames.GeoSeries, frames.array.GeometryArray) if frames else ()
+    return isinstance(shapes, kinds)
 
 
 def as_array(shapes: object) -> NDArray[Any]:
@@ -31,60 +39,47 @@ def as_array(shapes: object) -> NDArray[Any]:
     return array
 
 
-def divide(shapes: Shapes, step: float) -> Shapes:
-    """The shapes with no edge longer than `step`."""
-    result = shapes.copy()
-    is_long = shapely.length(shapes) > step
-    # Left to itself, GEOS would drop one wing of a bow tie, and refuse a part with no length.
-    is_bad = is_long & ~shapely.is_valid(shapes)
-    result[is_bad] = shapely.make_valid(shapes[is_bad], method="structure", keep_collapsed=False)
-    result[is_long] = shapely.segmentize(result[is_long], step)
+def clip_array(
+    globe: Projection,
+    shapes: NDArray[Any],
+    source: _source.Source | None = None,
+    **options: Any,  # noqa: ANN401
+) -> tuple[NDArray[Any], NDArray[np.uint8]]:
+    """The visible part of each in a flat array, which is empty if there is none, and its note."""
+    visible, notes = _wkb.clip(globe._handle, shapely.to_wkb(shapes), source, **options)
+    if (failed := notes & _wkb.FAILED).any():
+        raise last_error(f"geometry {failed.argmax()}: " if len(shapes) > 1 else "")
+    result = shapely.from_wkb(np.array(visible, dtype=object))
+    hidden = shapely.is_missing(result)
+    result[hidden] = _EMPTY[shapely.get_type_id(shapes[hidden])]
+    return result, notes
+
+
+def clip(globe: Projection, shapes: Any, edges: str | None, **options: Any) -> object:  # noqa: ANN401
+    """`Projection.clip`."""
+    options["edges"] = "straight" if edges is None else edges
+    if has_crs(shapes):
+        from ._frames import clip_frame
+
+        result, notes = clip_frame(globe, shapes, **options)
+    else:
+        array = as_array(shapes)
+        flat, notes = clip_array(globe, array.ravel(), **options)
+        result = flat.reshape(array.shape)[()]
+    warn(notes, warn_of_edges=edges is None, stacklevel=4)
     return result
 
 
-@dataclass(frozen=True)
-class Clipper:
-    """A projection, with the options of one call."""
-
-    handle: Handle
-    tolerance: float | None = None
-    edges: str = "straight"
-    inside: str = "smaller"
-    # Is told the position of each line or polygon that is a single point, and so is left out.
-    on_degenerate: Callable[[int], None] = lambda position: None
-
-    def __post_init__(self) -> None:
-        for name, value, choices in ("edges", self.edges, EDGES), ("inside", self.inside, INSIDE):
-            if value not in choices:
-                raise ValueError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
-
-    def clip(self, shapes: Shapes) -> Shapes:
-        """The visible part of each, which is empty if there is none."""
-        visible = self._clip_wkb(shapely.to_wkb(shapes, output_dimension=2))
-        result: Shapes = _EMPTY[shapely.get_type_id(shapes)]
-        result[list(visible)] = shapely.from_wkb(np.array(list(visible.values()), dtype=object))
-        return result
-
-    def clip_one(self, shape: BaseGeometry) -> BaseGeometry:
-        """The same without arrays, which cost more than a small shape does."""
-        visible = self._clip_wkb([shapely.to_wkb(shape, output_dimension=2)])
-        return shapely.from_wkb(visible[0]) if visible else _EMPTY[shapely.get_type_id(shape)]
-
-    def _clip_wkb(self, shapes: Collection[bytes | None]) -> dict[int, bytes]:
-        """Those that have a visible part, by position."""
-        out, size = ctypes.c_void_p(), ctypes.c_size_t()
-        handle, clip, free = self.handle, library.ellortho_clip_wkb_with, library.ellortho_free
-        options = (c_tolerance(self.tolerance), EDGES[self.edges], INSIDE[self.inside])
-        rest = (*options, ctypes.byref(out), ctypes.byref(size))
-        visible = {}
-        for position, wkb in enumerate(shapes):
-            if wkb is None:
-                continue
-            if clip(handle, wkb, len(wkb), *rest):
-                if library.ellortho_last_error_code() != ERROR_DEGENERATE:
-                    raise last_error(f"geometry {position}: " if len(shapes) > 1 else "")
-                self.on_degenerate(position)
-            elif out:
-                visible[position] = ctypes.string_at(out, size.value)
-                free(out)
-        return visible
+def warn(notes: NDArray[np.uint8], warn_of_edges: bool, stacklevel: int) -> None:
+    """Say what the notes do. That on edges is only for one who has not chosen any."""
+    if len(found := np.flatnonzero(notes & _wkb.DEGENERATE)):
+        message = f"left out {len(found)} lines or polygons that are a single point"
+        message += f"; the first is geometry {found[0]}"
+        warnings.warn(f"ellortho: {message}", RuntimeWarning, stacklevel=stacklevel)
+    if warn_of_edges and len(found := np.flatnonzero(notes & _wkb.DRAWN_FOR_GLOBE)):
+        message = (
+            f"geometry {found[0]} looks drawn for the globe, but its edges are read as straight in "
+            "degrees, the long way round; give edges='shortest' or 'geodesic', or 'straight' if "
+            "that is meant"
+        )
+        warnings.warn(f"ellortho: {message}", RuntimeWarning, stacklevel=stacklevel)

@@ -1,12 +1,12 @@
 //! What the subcommands share: a definition, then input files.
 
-use crate::crs::{Crs, without};
+use crate::crs;
 use crate::formats::text::decode;
 use crate::progress;
 use anyhow::{Context, Result, bail, ensure};
 use ellortho_core::Projection;
-use ellortho_core::error::excerpt;
 use ellortho_core::projection::{EAST_NORTH, view_of};
+use ellortho_crs::without;
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::Read;
@@ -76,11 +76,10 @@ impl Arguments {
                 files.push(word.into());
             }
         }
-        let Crs { definition, wkt } = match (&self.crs, parameters.first()) {
-            (Some(_), Some(word)) => bail!("{}: give either --crs or +parameters, not both", excerpt(word)),
-            (Some(crs), None) => Crs::read(crs)?,
-            (None, Some(_)) => Crs { definition: parameters.join(" "), wkt: None },
-            (None, None) => Crs { definition: default.into(), wkt: None },
+        let (definition, wkt) = match &self.crs {
+            Some(crs) => crs::read(crs, &parameters.join(" "))?,
+            None if parameters.is_empty() => (default.into(), None),
+            None => (parameters.join(" "), None),
         };
         ensure!(
             !definition.is_empty(),

@@ -1,5 +1,5 @@
 //! The projection, in safe Rust for any platform. Each module uses only those after it:
-//! [`raster`], [`shapes`], [`definition`], [`projection`], [`simd`].
+//! [`view`], [`raster`], [`trace`], [`shapes`], [`definition`], [`projection`], [`simd`].
 //!
 //! What this file re-exports is what the crate `ellortho` promises. The modules promise nothing,
 //! so what only the other crates need is a free function there, never a method of a promised type.
@@ -8,12 +8,13 @@
 
 pub mod definition;
 pub mod error;
+pub mod parallel;
 mod point;
 pub mod projection;
 pub mod raster;
 pub mod shapes;
 pub mod simd;
-mod source;
+pub mod trace;
 pub mod view;
 
 pub use definition::{Builder, Ellipsoid};
@@ -22,4 +23,4 @@ pub use geo_types;
 pub use projection::{Curve, Distortion, Ellipse, Extent, Projection, Vanishing, VanishingPoint};
 pub use shapes::{ClipOptions, Edges, GridLine, Inside};
 pub use simd::SimdPath;
-pub use source::SourceCrs;
+pub use trace::SourceCrs;

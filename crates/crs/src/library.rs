@@ -17,8 +17,15 @@ impl Library {
     /// Opens PROJ, GDAL or ellortho, by path or by a name that the system's loader finds.
     pub fn open(name: impl AsRef<OsStr>) -> Result<Self, Error> {
         // SAFETY: the initialisers of these libraries have no preconditions.
-        let opened = unsafe { libloading::Library::new(name.as_ref()) };
-        opened.map(|library| Self(ManuallyDrop::new(library.into()))).map_err(|cause| {
+        #[cfg(unix)]
+        let opened = unsafe { os::Library::new(name.as_ref()) };
+        // SAFETY: the same. The flag lets a DLL find those beside it.
+        #[cfg(windows)]
+        let opened = unsafe {
+            let is_absolute = std::path::Path::new(&name).is_absolute();
+            os::Library::load_with_flags(name.as_ref(), if is_absolute { os::LOAD_WITH_ALTERED_SEARCH_PATH } else { 0 })
+        };
+        opened.map(|library| Self(ManuallyDrop::new(library))).map_err(|cause| {
             let detail = std::error::Error::source(&cause).map_or(cause.to_string(), ToString::to_string);
             error(ErrorKind::Host, detail)
         })
@@ -29,6 +36,12 @@ impl Library {
     pub unsafe fn from_handle(handle: *mut c_void) -> Self {
         // SAFETY: the caller keeps the handle open, and we never close it.
         Self(ManuallyDrop::new(unsafe { os::Library::from_raw(handle as _) }))
+    }
+
+    /// Where a symbol is.
+    pub fn address(&self, name: &str) -> Option<*const c_void> {
+        // SAFETY: every symbol is an address.
+        unsafe { self.function(name) }.ok()
     }
 
     /// Looks a function up, also under the prefix that some Python wheels give to PROJ's.

@@ -1,6 +1,6 @@
 //! How a geometry is to be read, and how finely drawn.
 
-/// How an edge runs between two vertices.
+/// The course of an edge between two vertices.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Edges {
@@ -41,7 +41,7 @@ impl ClipOptions {
         Self { tolerance: tolerance.into(), ..self }
     }
 
-    /// How the edges run.
+    /// The course of the edges.
     pub fn edges(self, edges: Edges) -> Self {
         Self { edges, ..self }
     }

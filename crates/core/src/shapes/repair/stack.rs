@@ -1,9 +1,9 @@
-//! The sweep line's status: the edges that it meets, from the bottom up, in a linked list indexed by a treap.
+//! The edges that the sweep line meets, from the bottom up: a linked list, with a treap over it to search by.
 
 use crate::error::Error;
 use crate::shapes::memory::{Grow, with_room};
 
-/// A position in the status. It stays valid until it is removed.
+/// A place in the stack. It stays good until it is removed.
 pub type Slot = u32;
 
 /// Above the top and below the bottom. The tree hangs on its lower side.
@@ -13,7 +13,7 @@ pub const DOWN: usize = 0;
 pub const UP: usize = 1;
 
 #[derive(Clone, Copy, Default)]
-struct TreapNode {
+struct Node {
     edge: u32,
     neighbours: [Slot; 2],
     children: [Slot; 2],
@@ -21,17 +21,17 @@ struct TreapNode {
     priority: u32,
 }
 
-pub struct SweepStatus {
-    nodes: Vec<TreapNode>,
+pub struct Stack {
+    nodes: Vec<Node>,
     /// The first unused slot; each names the next as its parent.
     free: Slot,
     random: u64,
 }
 
-impl SweepStatus {
+impl Stack {
     pub fn new() -> Result<Self, Error> {
         let mut nodes = with_room(16)?;
-        nodes.add(TreapNode { priority: u32::MAX, ..TreapNode::default() })?;
+        nodes.add(Node { priority: u32::MAX, ..Node::default() })?;
         Ok(Self { nodes, free: END, random: 1 })
     }
 
@@ -62,7 +62,7 @@ impl SweepStatus {
         let above = self.next(below, UP);
         let slot = match self.free {
             END => {
-                self.nodes.add(TreapNode::default())?;
+                self.nodes.add(Node::default())?;
                 self.nodes.len() as Slot - 1
             }
             free => {
@@ -72,7 +72,7 @@ impl SweepStatus {
         };
         self.random = self.random.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
         let priority = (self.random >> 33) as u32;
-        *self.node(slot) = TreapNode { neighbours: [below, above], priority, ..TreapNode::default() };
+        *self.node(slot) = Node { neighbours: [below, above], priority, ..Node::default() };
         self.node(below).neighbours[UP] = slot;
         self.node(above).neighbours[DOWN] = slot;
         // Of two neighbours, one has no child on the side of the other.
@@ -92,14 +92,14 @@ impl SweepStatus {
                 [_, high] => self.lift(high),
             }
         };
-        let TreapNode { parent, neighbours: [below, above], .. } = *self.node(slot);
+        let Node { parent, neighbours: [below, above], .. } = *self.node(slot);
         self.hang(child, parent, self.side_of(slot));
         self.node(below).neighbours[UP] = above;
         self.node(above).neighbours[DOWN] = below;
         self.node(slot).parent = std::mem::replace(&mut self.free, slot);
     }
 
-    fn node(&mut self, slot: Slot) -> &mut TreapNode {
+    fn node(&mut self, slot: Slot) -> &mut Node {
         &mut self.nodes[slot as usize]
     }
 
@@ -114,7 +114,7 @@ impl SweepStatus {
 
     /// Rotates a node above its parent.
     fn lift(&mut self, slot: Slot) {
-        let (TreapNode { parent, children, .. }, side) = (*self.node(slot), self.side_of(slot));
+        let (Node { parent, children, .. }, side) = (*self.node(slot), self.side_of(slot));
         self.hang(slot, self.nodes[parent as usize].parent, self.side_of(parent));
         self.hang(children[1 - side], parent, side);
         self.hang(parent, slot, 1 - side);

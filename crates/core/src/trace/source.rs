@@ -5,7 +5,7 @@
 /// Degrees are a longitude east of Greenwich and a geodetic latitude, on the map's datum. The CRS's
 /// own coordinates have longitude or easting first. Both conversions work in place, and leave a
 /// point that fails infinite or NaN.
-pub trait SourceCrs {
+pub trait SourceCrs: Sync {
     /// From the CRS's coordinates to degrees.
     fn to_degrees(&self, points: &mut [[f64; 2]]);
 

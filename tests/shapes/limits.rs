@@ -88,8 +88,11 @@ fn rings_that_touch_themselves_are_not_taken_for_valid() {
     for round in 0..5000 {
         let corner = |_| [90.0 * f64::from(rng.u8(..3)), 89.0 + 0.25 * f64::from(rng.u8(..4))];
         let ring = polygon(&(0..4 + round % 5).map(corner).collect::<Vec<_>>());
-        let output = polygons(projection.clip(&ring.clone().into(), Some(1e6)).unwrap_or(None));
-        assert_eq!(Geos::from_polygons(&output).flaw(), None, "{ring:?}");
+        let is_point = ring.exterior().coords().all(|corner| *corner == ring.exterior()[0]);
+        match projection.clip(&ring.clone().into(), Some(1e6)) {
+            Ok(Some(output)) => assert_eq!(Geos::from_polygons(&polygons(Some(output))).flaw(), None, "{ring:?}"),
+            other => assert!(is_point && other.is_err(), "{ring:?}: {other:?}"),
+        }
     }
 }
 

@@ -1,28 +1,28 @@
 //! Finds the visible stretches of a line or a ring, in longitude and latitude.
 
-use super::Place;
-use super::densify::{Resolution, along};
+use super::LonLat;
+use super::densify::{Resolution, lerp};
 use super::memory::{Grow, text, with_room};
 use crate::error::{Error, ErrorKind};
 use crate::projection::Projection;
 
-/// An edge that peeps less than this past the horizon, in radians, is not followed there. That
+/// An edge that passes the horizon by less than this, in radians, is not cut there. That
 /// is 0.6 m on the Earth, and 30 nm on its map.
-const SHALLOW: f64 = 1e-7;
+const MIN_DEPTH: f64 = 1e-7;
 
-/// A crossing is pinned down to this many degrees, or as near as doubles allow.
-const EXACT: f64 = 1e-14;
+/// A crossing is located to this many degrees, or as near as doubles allow.
+const CROSSING_PRECISION: f64 = 1e-14;
 
 /// For rings, the least angle between the view and the equator's plane, in radians.
-const LEAST_TILT: f64 = 1e-9;
+const MIN_TILT: f64 = 1e-9;
 
 /// A cosine that is clear of the horizon: by 60 m on the Earth, and 0.3 mm on its map.
-const PLAIN_VIEW: f64 = 1e-5;
+const CLEAR_COSINE: f64 = 1e-5;
 
-/// What a vertex is to its stretch.
+/// A vertex's position in its visible stretch.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Role {
-    Plain,
+    Interior,
     /// The stretch comes over the horizon here.
     Entry,
     /// It goes behind the globe here.
@@ -30,8 +30,8 @@ pub enum Role {
 }
 
 #[derive(Clone, Copy)]
-pub struct Node {
-    pub place: Place,
+pub struct CutVertex {
+    pub place: LonLat,
     pub role: Role,
 }
 
@@ -54,7 +54,7 @@ impl<'a> Horizon<'a> {
     /// One pole is visible and the other hidden, even in an equatorial view. `rejoin` relies on it.
     pub fn for_rings(projection: &'a Projection) -> Self {
         let (sin_lat0, cos_lat0) = projection.sincos_lat0();
-        Self { projection, sin_lat0: sin_lat0.abs().max(LEAST_TILT).copysign(sin_lat0), cos_lat0, slack: 0.0 }
+        Self { projection, sin_lat0: sin_lat0.abs().max(MIN_TILT).copysign(sin_lat0), cos_lat0, slack: 0.0 }
     }
 
     /// Whether the north pole is the hidden one.
@@ -62,7 +62,7 @@ impl<'a> Horizon<'a> {
         self.sin_lat0 < 0.0
     }
 
-    fn sample(&self, place: Place) -> Sample {
+    fn sample(&self, place: LonLat) -> Sample {
         let at = self.projection.local(place[0], place[1]);
         let cosine = self.sin_lat0 * at.sin_lat + self.cos_lat0 * at.cos_lat * at.cos_lon + self.slack;
         Sample { place, cosine, cos_lat: at.cos_lat }
@@ -78,7 +78,7 @@ impl<'a> Horizon<'a> {
 
 #[derive(Clone, Copy)]
 struct Sample {
-    place: Place,
+    place: LonLat,
     /// Of the angle from the origin.
     cosine: f64,
     cos_lat: f64,
@@ -103,28 +103,28 @@ impl<'a> Cutter<'a> {
     }
 
     /// The visible vertices of a path, with those added for the tolerance and at the horizon.
-    pub fn cut(&mut self, path: &[Place]) -> Result<Vec<Node>, Error> {
+    pub fn cut(&mut self, path: &[LonLat]) -> Result<Vec<CutVertex>, Error> {
         let Some(&first) = path.first() else { return Ok(Vec::new()) };
         let mut nodes = with_room(path.len())?;
-        // The cosine changes no faster than the place, so one sample speaks for the vertices around it.
+        // The cosine changes no faster than the place, so one sample bounds it at the vertices nearby.
         let (mut last, mut previous) = (self.vertex(first), first);
         for &place in path {
             let away = (place[0] - last.place[0]).abs() + (place[1] - last.place[1]).abs() * self.resolution.stretch;
-            let is_clear = away.to_radians() < last.cosine.abs() - PLAIN_VIEW;
+            let is_clear = away.to_radians() < last.cosine.abs() - CLEAR_COSINE;
             if !is_clear || self.resolution.pieces(previous, place) > 1 {
                 let from = if last.place == previous { last } else { self.horizon.sample(previous) };
                 last = self.vertex(place);
                 self.cut_edge(from, last, &mut nodes)?;
             }
             if last.is_visible() {
-                nodes.add(Node { place, role: Role::Plain })?;
+                nodes.add(CutVertex { place, role: Role::Interior })?;
             }
             previous = place;
         }
         Ok(nodes)
     }
 
-    fn vertex(&mut self, place: Place) -> Sample {
+    fn vertex(&mut self, place: LonLat) -> Sample {
         let sample = self.horizon.sample(place);
         self.nearest = self.nearest.max(sample.cosine);
         sample
@@ -132,12 +132,12 @@ impl<'a> Cutter<'a> {
 
     /// Whether any vertex so far was in view by more than we have moved the horizon.
     pub fn was_in_view(&self) -> bool {
-        self.nearest > 2.0 * LEAST_TILT
+        self.nearest > 2.0 * MIN_TILT
     }
 
     /// Passes `parts` on, unless there are none although a vertex was in plain view.
     pub fn unless_degenerate<T>(&self, parts: Vec<T>, problem: &str) -> Result<Vec<T>, Error> {
-        if parts.is_empty() && self.nearest > PLAIN_VIEW {
+        if parts.is_empty() && self.nearest > CLEAR_COSINE {
             Err(Error::new(ErrorKind::Degenerate, text(problem)?))
         } else {
             Ok(parts)
@@ -146,7 +146,7 @@ impl<'a> Cutter<'a> {
 
     /// Adds the nodes inside an edge. They are the same whichever way it runs, so that
     /// neighbours share their border exactly.
-    fn cut_edge(&self, from: Sample, to: Sample, nodes: &mut Vec<Node>) -> Result<(), Error> {
+    fn cut_edge(&self, from: Sample, to: Sample, nodes: &mut Vec<CutVertex>) -> Result<(), Error> {
         let is_reversed = from.place > to.place;
         let (from, to) = if is_reversed { (to, from) } else { (from, to) };
         let pieces = self.resolution.pieces(from.place, to.place);
@@ -154,10 +154,10 @@ impl<'a> Cutter<'a> {
 
         let (start, mut previous) = (nodes.len(), from);
         for piece in 1..pieces {
-            let sample = self.horizon.sample(along(from.place, to.place, piece as f64 / pieces as f64));
+            let sample = self.horizon.sample(lerp(from.place, to.place, piece as f64 / pieces as f64));
             self.add_crossings(previous, sample, nodes, start)?;
             if sample.is_visible() {
-                nodes.add(Node { place: sample.place, role: Role::Plain })?;
+                nodes.add(CutVertex { place: sample.place, role: Role::Interior })?;
             }
             previous = sample;
         }
@@ -169,7 +169,7 @@ impl<'a> Cutter<'a> {
             nodes[start..].reverse();
             for node in &mut nodes[start..] {
                 node.role = match node.role {
-                    Role::Plain => Role::Plain,
+                    Role::Interior => Role::Interior,
                     Role::Entry => Role::Exit,
                     Role::Exit => Role::Entry,
                 };
@@ -180,28 +180,29 @@ impl<'a> Cutter<'a> {
 
     /// Halves a piece until each half is known to stay on one side, or has shrunk to a crossing.
     /// The edge's nodes begin at `start`.
-    fn add_crossings(&self, from: Sample, to: Sample, nodes: &mut Vec<Node>, start: usize) -> Result<(), Error> {
+    fn add_crossings(&self, from: Sample, to: Sample, nodes: &mut Vec<CutVertex>, start: usize) -> Result<(), Error> {
         if from.is_visible() == to.is_visible() {
             let sag = self.horizon.sag(from, to, self.resolution.stretch);
-            if sag < from.cosine.abs().min(to.cosine.abs()).max(SHALLOW) {
+            if sag < from.cosine.abs().min(to.cosine.abs()).max(MIN_DEPTH) {
                 return Ok(());
             }
         }
-        let middle = along(from.place, to.place, 0.5);
-        let is_short =
-            |axis: usize| (middle[axis] - from.place[axis]).abs().min((to.place[axis] - middle[axis]).abs()) < EXACT;
+        let middle = lerp(from.place, to.place, 0.5);
+        let is_short = |axis: usize| {
+            (middle[axis] - from.place[axis]).abs().min((to.place[axis] - middle[axis]).abs()) < CROSSING_PRECISION
+        };
         if !(is_short(0) && is_short(1)) {
             let middle = self.horizon.sample(middle);
             self.add_crossings(from, middle, nodes, start)?;
             self.add_crossings(middle, to, nodes, start)?;
         } else if to.is_visible() {
-            nodes.add(Node { place: to.place, role: Role::Entry })?;
+            nodes.add(CutVertex { place: to.place, role: Role::Entry })?;
         } else {
             // A stretch needs a vertex off the horizon, or it would bound nothing.
-            if let Some(&Node { place, role: Role::Entry }) = nodes[start..].last() {
-                nodes.add(Node { place: along(place, from.place, 0.5), role: Role::Plain })?;
+            if let Some(&CutVertex { place, role: Role::Entry }) = nodes[start..].last() {
+                nodes.add(CutVertex { place: lerp(place, from.place, 0.5), role: Role::Interior })?;
             }
-            nodes.add(Node { place: from.place, role: Role::Exit })?;
+            nodes.add(CutVertex { place: from.place, role: Role::Exit })?;
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 //! A chord strays from its curve by at most an eighth of the curve's second derivative. That has
 //! a bound in closed form, so edges are divided evenly, with no search and a guarantee.
 
-use super::Place;
+use super::LonLat;
 use super::memory::refusal;
 use crate::error::Error;
 use crate::projection::Projection;
@@ -11,15 +11,16 @@ use std::cell::Cell;
 
 /// The tolerance, in radii: by default, and at the least.
 const DEFAULT_TOLERANCE: f64 = 1.0 / 8000.0;
-const LEAST_TOLERANCE: f64 = 1e-10;
+const MIN_TOLERANCE: f64 = 1e-10;
 
 /// No piece is longer, in degrees, so that even a ring smaller than the tolerance keeps an area.
-pub const LONGEST_PIECE: f64 = 15.0;
+pub const MAX_PIECE: f64 = 15.0;
 
 /// The most vertices that may be added to one geometry. It bounds the memory that a few bytes
 /// of input can claim.
 const MAX_ADDED: usize = 5_000_000;
 
+/// The tolerance for one geometry, and the count of the vertices added for it.
 pub struct Resolution {
     /// In radii.
     pub tolerance: f64,
@@ -27,8 +28,8 @@ pub struct Resolution {
     meridian_bend: f64,
     /// What a step in latitude counts for in the bounds: more than 1 if it is geocentric.
     pub stretch: f64,
-    /// A length on the map that is mere rounding.
-    pub speck: f64,
+    /// A length on the map that is only rounding error.
+    pub noise: f64,
     limit: Cell<usize>,
     added: Cell<usize>,
 }
@@ -36,7 +37,7 @@ pub struct Resolution {
 impl Resolution {
     pub fn new(projection: &Projection, tolerance: Option<f64>) -> Result<Self, Error> {
         let radius = projection.view.radius.high;
-        let least = LEAST_TOLERANCE * radius;
+        let least = MIN_TOLERANCE * radius;
         if let Some(tolerance) = tolerance.filter(|tolerance| !(least..f64::INFINITY).contains(tolerance)) {
             return Err(refusal(format_args!(
                 "the tolerance is {tolerance:?}; it must be at least {least:.2e} map units"
@@ -50,20 +51,20 @@ impl Resolution {
             meridian_bend: rho * (1.5 * e2 * rho).hypot(1.0),
             // With s = 1/(1 − e²), the geodetic latitude's derivatives are at most s and s² − 1.
             stretch: (2.0 / projection.view.parameters.tangent_ratio().high.powi(2) - 1.0).sqrt(),
-            speck: 1e-11 * radius,
+            noise: 1e-11 * radius,
             limit: Cell::new(MAX_ADDED),
             added: Cell::new(0),
         })
     }
 
     /// Into how many equal pieces to divide an edge.
-    pub fn pieces(&self, from: Place, to: Place) -> usize {
+    pub fn pieces(&self, from: LonLat, to: LonLat) -> usize {
         let (lon, lat) = ((to[0] - from[0]).abs(), (to[1] - from[1]).abs() * self.stretch);
         let bend = (self.meridian_bend * lat * (lat + 2.0 * lon) + lon * lon).to_radians().to_radians();
-        if bend <= 8.0 * self.tolerance && lon.max(lat) <= LONGEST_PIECE {
+        if bend <= 8.0 * self.tolerance && lon.max(lat) <= MAX_PIECE {
             return 1;
         }
-        (bend / (8.0 * self.tolerance)).sqrt().max(lon.max(lat) / LONGEST_PIECE).ceil() as usize
+        (bend / (8.0 * self.tolerance)).sqrt().max(lon.max(lat) / MAX_PIECE).ceil() as usize
     }
 
     /// For two approximations, one after the other.
@@ -73,7 +74,7 @@ impl Resolution {
 
     /// Whether a straight edge that spans so many degrees, where the cosine of the latitude is at
     /// most `cos_lat`, is within the tolerance of the geodesic. Only its sideways bend counts.
-    pub fn hugs_geodesic(&self, lon: f64, lat: f64, cos_lat: f64) -> bool {
+    pub fn is_near_geodesic(&self, lon: f64, lat: f64, cos_lat: f64) -> bool {
         let bend = self.meridian_bend * self.stretch * lon * (lon * cos_lat + 2.0 * lat);
         bend.to_radians().to_radians() <= 7.0 * self.tolerance
     }
@@ -102,7 +103,7 @@ impl Resolution {
 }
 
 /// The place `share` of the way along an edge. A coordinate that does not change stays exact.
-pub fn along(from: Place, to: Place, share: f64) -> Place {
+pub fn lerp(from: LonLat, to: LonLat, share: f64) -> LonLat {
     [0, 1].map(|axis| from[axis] + (to[axis] - from[axis]) * share)
 }
 

@@ -3,17 +3,17 @@
 //! A ring on the globe has two sides, and its winding number is known only up to a constant. So
 //! a [`Ring`] carries the winding number of the south pole, from which all others follow.
 
-use super::densify::{LONGEST_PIECE, Resolution, along};
+use super::densify::{MAX_PIECE, Resolution, lerp};
 use super::geodesic::Geodesics;
 use super::memory::{Grow, gather, refusal};
 use super::polygon::rings_of;
-use super::{ClipOptions, Edges, Inside, Place, tidy};
+use super::{ClipOptions, Edges, Inside, LonLat, normalize};
 use crate::error::Error;
 use crate::projection::Projection;
 use geo_types::{LineString, Polygon};
 
-/// A share of the globe that may be mere rounding, for each vertex: 1 m² of the Earth.
-const TINY: f64 = 2e-15;
+/// A share of the globe that may be rounding error, for each vertex: 1 m² of the Earth.
+const AREA_NOISE: f64 = 2e-15;
 
 /// The most vertices in a polygon or a multipolygon. Each takes some 150 bytes to repair.
 const MAX_VERTICES: usize = 20_000_000;
@@ -21,7 +21,7 @@ const MAX_VERTICES: usize = 20_000_000;
 /// It winds once around what it encloses, be it a shell or a hole.
 pub struct Ring {
     /// It ends at its first vertex, or whole turns east or west of it.
-    pub path: Vec<Place>,
+    pub path: Vec<LonLat>,
     /// The winding number of the south pole.
     pub south: i32,
     /// Otherwise it is a hole in the last shell.
@@ -62,8 +62,8 @@ impl<'a> EdgeInterpolator<'a> {
         Ok(Self { projection, resolution, options, geodesics })
     }
 
-    pub fn line(&self, line: &LineString) -> Result<Vec<Place>, Error> {
-        let path = tidy::line(line)?;
+    pub fn line(&self, line: &LineString) -> Result<Vec<LonLat>, Error> {
+        let path = normalize::line(line)?;
         if self.options.edges == Edges::Straight { Ok(path) } else { self.straighten(&path) }
     }
 
@@ -75,7 +75,7 @@ impl<'a> EdgeInterpolator<'a> {
         for polygon in polygons {
             let mut shell_share = 1.0;
             for (index, ring) in rings_of(polygon).enumerate() {
-                let mut ring = Ring { path: tidy::line(ring)?, south: 0, is_shell: index == 0 };
+                let mut ring = Ring { path: normalize::line(ring)?, south: 0, is_shell: index == 0 };
                 if !self.is_planar(&ring.path) {
                     let share = self.choose_side(&mut ring, shell_share)?;
                     shell_share = if ring.is_shell { share } else { shell_share };
@@ -85,12 +85,12 @@ impl<'a> EdgeInterpolator<'a> {
                 rings.add(ring)?;
             }
         }
-        tidy::match_seams(&mut rings, self.resolution)?;
+        normalize::match_seams(&mut rings, self.resolution)?;
         Ok(rings)
     }
 
     /// A box round the world has all its corners on one meridian, and can mean nothing but itself.
-    fn is_planar(&self, ring: &[Place]) -> bool {
+    fn is_planar(&self, ring: &[LonLat]) -> bool {
         match self.options.edges {
             Edges::Straight => true,
             Edges::Shortest => ring.iter().all(|place| (place[0] - ring[0][0]) % 360.0 == 0.0),
@@ -98,8 +98,8 @@ impl<'a> EdgeInterpolator<'a> {
         }
     }
 
-    /// The same course in straight edges, with longitudes that run on past 180°.
-    fn straighten(&self, path: &[Place]) -> Result<Vec<Place>, Error> {
+    /// The same path in straight edges, with longitudes that run on past 180°.
+    fn straighten(&self, path: &[LonLat]) -> Result<Vec<LonLat>, Error> {
         let mut path = match &self.geodesics {
             Some(geodesics) => geodesics.trace(path, self.resolution)?,
             None => gather(path.iter().copied())?,
@@ -118,7 +118,7 @@ impl<'a> EdgeInterpolator<'a> {
     fn choose_side(&self, ring: &mut Ring, shell_share: f64) -> Result<f64, Error> {
         let vertices = std::mem::take(&mut ring.path);
         ring.path = self.straighten(&vertices)?;
-        let wound = self.wound_share(&ring.path);
+        let wound = self.mean_winding(&ring.path);
         let mut signed = wound - wound.round();
         // Straightening can turn a sliver over, or tip the balance between two halves.
         if let Some(geodesics) = &self.geodesics
@@ -128,7 +128,7 @@ impl<'a> EdgeInterpolator<'a> {
         }
         let is_left_smaller = match ring.turns() {
             _ if signed.abs() > 0.5 - 1e-12 => true,
-            _ if signed.abs() > TINY * vertices.len() as f64 => signed > 0.0,
+            _ if signed.abs() > AREA_NOISE * vertices.len() as f64 => signed > 0.0,
             0 => (planar_area(&ring.path) >= 0.0) == (wound.abs() < 0.5),
             turns => (turns > 0) == (wound.abs() < 0.5),
         };
@@ -139,7 +139,7 @@ impl<'a> EdgeInterpolator<'a> {
         let is_left = match (self.options.inside, self.options.inside == Inside::Left) {
             (Inside::Smaller, _) => is_left_smaller,
             (_, is_left) if ring.is_shell => is_left,
-            // A hole is on the other hand, unless it would not fit: then it is wound the wrong way.
+            // A hole encloses the opposite side, unless it would not fit: then it is wound the wrong way.
             (_, is_left) => is_left == (share(!is_left) > shell_share.max(0.5)),
         };
         if !is_left {
@@ -149,18 +149,18 @@ impl<'a> EdgeInterpolator<'a> {
     }
 
     /// The mean winding number over the globe, if the south pole's is 0.
-    fn wound_share(&self, path: &[Place]) -> f64 {
+    fn mean_winding(&self, path: &[LonLat]) -> f64 {
         let parameters = &self.projection.view.parameters;
         let (e2, e) = (parameters.e2.high, parameters.e2.high.sqrt().max(1e-10));
         // In proportion to the area between a parallel and the equator.
         let zone = |sin: f64| sin / (1.0 - e2 * sin * sin) + (e * sin).atanh() / e;
         let half = zone(1.0);
-        let north_of = |place: Place| half - zone(parameters.geodetic_latitude(place[1]).to_radians().sin());
-        let edge = |edge: &[Place]| {
+        let north_of = |place: LonLat| half - zone(parameters.geodetic_latitude(place[1]).to_radians().sin());
+        let edge = |edge: &[LonLat]| {
             // Gauss's rule of two points, on each piece.
-            let pieces = ((edge[1][1] - edge[0][1]).abs() * 3.0 / LONGEST_PIECE).ceil().max(1.0);
+            let pieces = ((edge[1][1] - edge[0][1]).abs() * 3.0 / MAX_PIECE).ceil().max(1.0);
             let nodes = (0..pieces as usize).flat_map(|at| [-1.0, 1.0].map(|to| at as f64 + 0.5 + to / 12f64.sqrt()));
-            let sum: f64 = nodes.map(|node| north_of(along(edge[0], edge[1], node / pieces))).sum();
+            let sum: f64 = nodes.map(|node| north_of(lerp(edge[0], edge[1], node / pieces))).sum();
             (edge[1][0] - edge[0][0]) * sum / (2.0 * pieces)
         };
         path.windows(2).map(edge).sum::<f64>() / (720.0 * half)
@@ -168,8 +168,8 @@ impl<'a> EdgeInterpolator<'a> {
 }
 
 /// Twice the area in square degrees; negative if the ring runs clockwise.
-fn planar_area(ring: &[Place]) -> f64 {
-    let from_start = |place: Place| [place[0] - ring[0][0], place[1] - ring[0][1]];
+fn planar_area(ring: &[LonLat]) -> f64 {
+    let from_start = |place: LonLat| [place[0] - ring[0][0], place[1] - ring[0][1]];
     let edges = ring.windows(2).map(|edge| (from_start(edge[0]), from_start(edge[1])));
     edges.map(|(a, b)| a[0] * b[1] - a[1] * b[0]).sum()
 }

@@ -7,11 +7,11 @@
 //!
 //! Places are counted in cells: columns eastward, and rows towards the visible pole.
 
-use super::Place;
-use super::densify::{Resolution, along};
+use super::LonLat;
+use super::densify::{Resolution, lerp};
 use super::edges::Ring;
 use super::memory::{Grow, gather};
-use super::repair::{Budget, Edge, Placed, Point, arrange};
+use super::repair::{Budget, GridPoint, Segment, SweepEdge, arrange};
 use crate::error::Error;
 use crate::projection::Projection;
 
@@ -62,18 +62,18 @@ impl<'a> Facets<'a> {
         }
         // Here the stretches that run against each other along the outline still cancel exactly.
         let (edges, mut shares) = (arrange(edges, budget)?, Vec::new());
-        let ends = |Edge { from, to, .. }| [from, to].map(|point| point.map(|value| value as f64 / self.units));
+        let ends = |Segment { from, to, .. }| [from, to].map(|point| point.map(|value| value as f64 / self.units));
         let folds =
-            |[from, to]: [Place; 2]| crossings(from[1], to[1]).chain(crossings(from[0] + from[1], to[0] + to[1]));
+            |[from, to]: [LonLat; 2]| crossings(from[1], to[1]).chain(crossings(from[0] + from[1], to[0] + to[1]));
         // All at once, so that a refusal comes before the memory is taken.
         self.resolution.spend(edges.iter().map(|placed| folds(ends(placed.edge)).count()).sum())?;
-        for Placed { edge, .. } in edges {
+        for SweepEdge { edge, .. } in edges {
             let ([from, to], weight) = (ends(edge), edge.weight);
             shares.clear();
             shares.add_all(folds([from, to]).map(|at| at.1))?;
             shares.sort_unstable_by(f64::total_cmp);
             let mut previous = self.image(from);
-            for place in shares.iter().map(|&share| along(from, to, share)).chain([to]) {
+            for place in shares.iter().map(|&share| lerp(from, to, share)).chain([to]) {
                 let image = self.image(place);
                 emit(std::mem::replace(&mut previous, image), image, weight)?;
             }
@@ -82,24 +82,24 @@ impl<'a> Facets<'a> {
     }
 
     /// Divides a closed path between the columns, and slides its hidden points up them to the outline.
-    fn slide(&self, path: &[Place], weight: i32, edges: &mut Vec<Placed>) -> Result<(), Error> {
+    fn slide(&self, path: &[LonLat], weight: i32, edges: &mut Vec<SweepEdge>) -> Result<(), Error> {
         let columns = 4 * self.quarter;
-        let in_cells = |[lon, lat]: Place| [lon / 90.0, lat / self.pole].map(|share| share * self.quarter as f64);
-        let mut points: Vec<Point> = Vec::new();
+        let in_cells = |[lon, lat]: LonLat| [lon / 90.0, lat / self.pole].map(|share| share * self.quarter as f64);
+        let mut points: Vec<GridPoint> = Vec::new();
         for edge in path.windows(2) {
             // Always from the same end, so that neighbours share their border exactly.
             let (start, is_reversed) = (points.len(), edge[0] > edge[1]);
             let [mut from, end] = if is_reversed { [edge[1], edge[0]] } else { [edge[0], edge[1]] }.map(in_cells);
             let first = from;
             self.resolution.spend((end[0] - first[0]) as usize)?;
-            let borders = crossings(first[0], end[0]).map(|(column, share)| [column, along(first, end, share)[1]]);
+            let borders = crossings(first[0], end[0]).map(|(column, share)| [column, lerp(first, end, share)[1]]);
             for to in borders.chain([end]) {
                 let column = from[0].floor() as i64;
                 let floor = self.outline[column.rem_euclid(columns) as usize] as f64;
                 let turns = (column - column.rem_euclid(columns)) as f64;
                 let exit = ((from[1] < floor) != (to[1] < floor))
-                    .then(|| [along(from, to, (floor - from[1]) / (to[1] - from[1]))[0], floor]);
-                let to_units = |[x, y]: Place| [x - turns, y.max(floor)].map(|at| (at * self.units).round() as i64);
+                    .then(|| [lerp(from, to, (floor - from[1]) / (to[1] - from[1]))[0], floor]);
+                let to_units = |[x, y]: LonLat| [x - turns, y.max(floor)].map(|at| (at * self.units).round() as i64);
                 points.add_all([Some(from), exit, Some(to)].into_iter().flatten().map(to_units))?;
                 from = to;
             }
@@ -112,7 +112,7 @@ impl<'a> Facets<'a> {
             // The last column's east side is the first one's west side.
             let is_across = (from[0] - to[0]).abs() > circle / 2;
             let [from, to] = [from, to].map(|[x, y]| [if is_across && x > circle / 2 { x - circle } else { x }, y]);
-            edges.add_all(Edge::new(from, to, weight).map(Placed::new))?;
+            edges.add_all(Segment::new(from, to, weight).map(SweepEdge::new))?;
         }
         Ok(())
     }
@@ -131,7 +131,7 @@ impl<'a> Facets<'a> {
         area * self.pole.signum() > EDGE_ON / (self.quarter as f64).powi(2)
     }
 
-    fn image(&self, place: Place) -> [f64; 2] {
+    fn image(&self, place: LonLat) -> [f64; 2] {
         let (x, y) = (place[0].floor() as i64, (place[1].floor() as i64).clamp(-self.quarter, self.quarter - 1));
         let (east, up) = (place[0] - x as f64, place[1] - y as f64);
         let (corner, shares) =

@@ -3,8 +3,8 @@
 use super::densify::Resolution;
 use super::facets::Facets;
 use super::memory::{Grow, gather, is_exhausted, with_room};
-use super::rejoin::{Arcs, CutRing, Joiner};
-use super::repair::{Area, Budget, Grid};
+use super::rejoin::{Arcs, CutRing, RingCloser};
+use super::repair::{Arrangement, Budget, SnapGrid};
 use crate::error::Error;
 use crate::projection::Projection;
 use geo_types::Polygon;
@@ -20,19 +20,19 @@ pub fn polygons(
     rings: &[CutRing],
     must_show: bool,
 ) -> Result<Vec<Polygon>, Error> {
-    let grid = Grid::new(projection);
+    let grid = SnapGrid::new(projection);
     if let [ring] = rings
         && ring.is_whole()
-        && let Some(polygon) = grid.plain(&ring.images)?
+        && let Some(polygon) = grid.simple_polygon(&ring.images)?
     {
         return gather([polygon].into_iter());
     }
-    let joiner = Joiner::new(projection, resolution, rings)?;
+    let closer = RingCloser::new(projection, resolution, rings)?;
     let by_chords = |budget: &Budget| {
         combine(rings, budget, |rings| {
             let mut edges = with_room(rings.iter().map(|ring| ring.nodes.len()).sum())?;
-            joiner.close(rings, Arcs::Cancel, |from, to, weight| edges.add_all(grid.edge(from, to, weight)))?;
-            Area::new(edges, budget)
+            closer.close(rings, Arcs::Cancel, |from, to, weight| edges.add_all(grid.edge(from, to, weight)))?;
+            Arrangement::new(edges, budget)
         })
     };
     let vertices: usize = rings.iter().map(|cut| cut.ring.path.len()).sum();
@@ -42,15 +42,15 @@ pub fn polygons(
         combine(rings, budget, |rings| {
             let (rings, mut edges) = (rings.iter().map(|cut| &cut.ring), Vec::new());
             facets.close(rings, budget, |from, to, weight| edges.add_all(grid.edge(from, to, weight)))?;
-            Area::new(edges, budget)
+            Arrangement::new(edges, budget)
         })
     };
     // What still crosses on facets is a true tangle, and keeps its exact vertices.
     let few = FEW_CROSSINGS + vertices / 8;
-    // The way that is taken must not depend on the memory at hand.
+    // A lack of memory is never a reason to try another method, or the result would depend on it.
     let area = match budget.within(few, by_chords) {
         Err(error) if !is_exhausted(&error) => match budget.within(few, by_facets) {
-            // If both fail, the facets know best which limit is to blame.
+            // If both fail, the facets' error names the limit that matters.
             Err(cause) if !is_exhausted(&cause) => {
                 by_chords(budget).map_err(|last| if is_exhausted(&last) { last } else { cause })
             }
@@ -64,22 +64,22 @@ pub fn polygons(
         return Ok(polygons);
     }
     let mut strips = Vec::new();
-    joiner.close(rings, Arcs::Stay, |from, to, _| strips.add_all(grid.hairline(from, to)))?;
-    Area::new(strips, budget)?.polygons(grid)
+    closer.close(rings, Arcs::Stay, |from, to, _| strips.add_all(grid.hairline(from, to)))?;
+    Arrangement::new(strips, budget)?.polygons(grid)
 }
 
 /// The shells less their holes, given what any run of rings winds around.
 fn combine(
     rings: &[CutRing],
     budget: &Budget,
-    wound: impl Fn(&[CutRing]) -> Result<Area, Error>,
-) -> Result<Area, Error> {
+    wound: impl Fn(&[CutRing]) -> Result<Arrangement, Error>,
+) -> Result<Arrangement, Error> {
     match wound(rings)? {
         sum if rings.len() == 1 || !sum.has_overlaps() => return Ok(sum),
         _ => {}
     }
     // Where rings overlap or cross themselves, their sum is not what they mean: a hole that is
-    // listed twice would be filled. Each ring is made plain, then the holes, then each polygon.
+    // listed twice would be filled. Each ring is repaired alone, then the holes, then each polygon.
     let mut parts = Vec::new();
     for polygon in rings.chunk_by(|_, next| !next.ring.is_shell) {
         let mut part = wound(&polygon[..1])?;
@@ -88,10 +88,10 @@ fn combine(
             for hole in polygon[1..].chunks(1) {
                 holes.add_all(wound(hole)?.borders(1))?;
             }
-            let holes = Area::new(holes, budget)?;
-            part = Area::new(gather(part.borders(1).chain(holes.borders(-1)))?, budget)?;
+            let holes = Arrangement::new(holes, budget)?;
+            part = Arrangement::new(gather(part.borders(1).chain(holes.borders(-1)))?, budget)?;
         }
         parts.add_all(part.borders(1))?;
     }
-    Area::new(parts, budget)
+    Arrangement::new(parts, budget)
 }

@@ -1,7 +1,7 @@
 //! Geodesics, as paths of short edges that are straight in longitude and latitude.
 
-use super::Place;
-use super::densify::{LONGEST_PIECE, Resolution};
+use super::LonLat;
+use super::densify::{MAX_PIECE, Resolution};
 use super::memory::{Grow, gather, refusal};
 use crate::error::Error;
 use crate::projection::{Parameters, Projection, wrap_degrees};
@@ -34,7 +34,7 @@ impl Geodesics {
     }
 
     /// The path, with as many vertices added as keep it within the tolerance of its geodesics.
-    pub fn trace(&self, path: &[Place], resolution: &Resolution) -> Result<Vec<Place>, Error> {
+    pub fn trace(&self, path: &[LonLat], resolution: &Resolution) -> Result<Vec<LonLat>, Error> {
         let mut traced = gather(path.iter().take(1).copied())?;
         for edge in path.windows(2) {
             // Always from the same end, so that neighbours share their border exactly.
@@ -50,13 +50,19 @@ impl Geodesics {
     }
 
     /// The share of the globe that is on a ring's left, less 1 if that is over a half.
-    pub fn signed_share(&self, ring: &[Place]) -> f64 {
+    pub fn signed_share(&self, ring: &[LonLat]) -> f64 {
         let mut polygon = PolygonArea::new(&self.ellipsoid, Winding::CounterClockwise);
         ring.iter().for_each(|&[lon, lat]| polygon.add_point(self.parameters.geodetic_latitude(lat), lon));
         polygon.compute(true).1 / self.ellipsoid.area()
     }
 
-    fn add_between(&self, from: Place, to: Place, resolution: &Resolution, path: &mut Vec<Place>) -> Result<(), Error> {
+    fn add_between(
+        &self,
+        from: LonLat,
+        to: LonLat,
+        resolution: &Resolution,
+        path: &mut Vec<LonLat>,
+    ) -> Result<(), Error> {
         let antipodal = || {
             refusal(format_args!(
                 "the edge from {} {} to {} {} has antipodal ends, so no one geodesic is the shortest; \
@@ -91,10 +97,10 @@ impl Geodesics {
     fn halve(
         &self,
         line: &GeodesicLine,
-        from: (f64, Place),
-        to: (f64, Place),
+        from: (f64, LonLat),
+        to: (f64, LonLat),
         resolution: &Resolution,
-        path: &mut Vec<Place>,
+        path: &mut Vec<LonLat>,
     ) -> Result<(), Error> {
         // Right beside a pole the longitude jumps, however short the piece.
         if is_straight(from.1, to.1, resolution) || to.0 - from.0 < 1e-12 {
@@ -111,8 +117,8 @@ impl Geodesics {
 }
 
 /// Whether the short straight edge is within the tolerance of the geodesic.
-fn is_straight(from: Place, to: Place, resolution: &Resolution) -> bool {
+fn is_straight(from: LonLat, to: LonLat, resolution: &Resolution) -> bool {
     let (lon, lat) = (wrap_degrees(to[0] - from[0]).abs(), (to[1] - from[1]).abs());
     let from_pole = (90.0 - from[1].abs().min(to[1].abs())).to_radians();
-    lon.max(lat) <= LONGEST_PIECE && resolution.hugs_geodesic(lon, lat, from_pole.min(1.0))
+    lon.max(lat) <= MAX_PIECE && resolution.is_near_geodesic(lon, lat, from_pole.min(1.0))
 }

@@ -1,6 +1,6 @@
 //! Parallels and meridians at even steps.
 
-use super::densify::{Resolution, along};
+use super::densify::{Resolution, lerp};
 use super::memory::{gather, refusal, try_gather};
 use crate::error::Error;
 use crate::projection::{Curve, Extent, Projection};
@@ -49,7 +49,7 @@ impl GridLine {
         let pieces = resolution.pieces(from, to);
         resolution.spend(pieces)?;
         let last = if self.is_parallel && extent != Extent::Partial { from } else { to };
-        let mut points = gather((0..pieces).map(|piece| along(from, to, piece as f64 / pieces as f64)).chain([last]))?;
+        let mut points = gather((0..pieces).map(|piece| lerp(from, to, piece as f64 / pieces as f64)).chain([last]))?;
         projection.forward_either_side(&mut points);
         points.dedup();
         (points.len() > 1).then(|| gather(points.into_iter().map(Coord::from)).map(LineString)).transpose()

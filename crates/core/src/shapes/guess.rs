@@ -32,7 +32,7 @@ fn jumps(line: &LineString) -> bool {
         if width <= 180.0 + NEAR || (is_near_pole(edge.start) && is_near_pole(edge.end)) {
             return false;
         }
-        // From one lip of the seam to the other: a side of a band if the path then follows the
+        // From one side of the seam to the other: an edge of a band if the path then follows the
         // seam or ends, and a jump if it carries on.
         let last = line.0.len() - 1;
         let before = index.checked_sub(1).or(line.is_closed().then(|| last - 1));

@@ -1,7 +1,7 @@
 //! Lines and polygons on the map, cut at the true horizon. `docs/shapes.md` gives the method.
 //!
-//! A geometry goes through these steps, each in its own file: `tidy` its coordinates, set the
-//! `edges` of its edges, `densify` them, `cut` them at the horizon, `rejoin` rings along the
+//! A geometry goes through these steps, each in its own file: `normalize` its coordinates, interpolate
+//! its `edges`, `densify` them, `cut` them at the horizon, `rejoin` rings along the
 //! horizon, and `fill` them, which takes the `repair` of crossings and, rarely, `facets`.
 
 mod cut;
@@ -13,11 +13,11 @@ mod geodesic;
 mod graticule;
 mod guess;
 pub mod memory;
+mod normalize;
 mod options;
 pub mod polygon;
 mod rejoin;
 mod repair;
-mod tidy;
 pub mod wkb;
 
 pub use graticule::GridLine;
@@ -26,7 +26,7 @@ pub use options::{ClipOptions, Edges, Inside};
 
 use crate::error::{Error, ErrorKind};
 use crate::projection::Projection;
-use cut::{Cutter, Horizon, Node, Role};
+use cut::{CutVertex, Cutter, Horizon, Role};
 use densify::Resolution;
 use edges::EdgeInterpolator;
 use geo_types::{
@@ -37,7 +37,7 @@ use rejoin::CutRing;
 use repair::Budget;
 
 /// Longitude and latitude in degrees.
-type Place = [f64; 2];
+type LonLat = [f64; 2];
 
 /// How deep collections may nest.
 const MAX_DEPTH: usize = 32;
@@ -83,7 +83,7 @@ impl Projection {
         let resolution = Resolution::new(self, options.tolerance)?;
         let resolution = &if options.edges == Edges::Geodesic { resolution.halved() } else { resolution };
         let interpolator = EdgeInterpolator::new(self, resolution, options)?;
-        Clipper { projection: self, resolution, interpolator, crossings: Budget::new() }.geometry(geometry, 0)
+        ShapeClipper { projection: self, resolution, interpolator, crossings: Budget::new() }.geometry(geometry, 0)
     }
 
     /// [`clip_with`](Self::clip_with) on well-known binary. It reads ISO or extended WKB in either
@@ -94,14 +94,14 @@ impl Projection {
     }
 }
 
-struct Clipper<'a> {
+struct ShapeClipper<'a> {
     projection: &'a Projection,
     resolution: &'a Resolution,
     interpolator: EdgeInterpolator<'a>,
     crossings: Budget,
 }
 
-impl Clipper<'_> {
+impl ShapeClipper<'_> {
     fn geometry(&self, geometry: &Geometry, depth: usize) -> Result<Option<Geometry>, Error> {
         let line = |line: &LineString| Ok(single(self.lines(std::slice::from_ref(line))?, MultiLineString));
         let polygon = |polygon: &Polygon| Ok(single(self.polygons(std::slice::from_ref(polygon))?, MultiPolygon));
@@ -132,7 +132,7 @@ impl Clipper<'_> {
     }
 
     fn points(&self, points: &[Point]) -> Result<Vec<Point>, Error> {
-        let mut places = try_gather(points.iter().map(|point| tidy::place(point.0)))?;
+        let mut places = try_gather(points.iter().map(|point| normalize::place(point.0)))?;
         self.projection.forward_near_side(&mut places);
         gather(places.into_iter().filter(|image| image[0].is_finite()).map(Point::from))
     }
@@ -145,8 +145,9 @@ impl Clipper<'_> {
             for piece in nodes.split_inclusive(|node| node.role == Role::Exit) {
                 let mut images = self.images(piece)?;
                 images.dedup();
-                // A line that only touches the horizon leaves a speck.
-                let least = if piece.iter().all(|node| node.role == Role::Plain) { 0.0 } else { self.resolution.speck };
+                // A line that only touches the horizon leaves a piece of no real length.
+                let least =
+                    if piece.iter().all(|node| node.role == Role::Interior) { 0.0 } else { self.resolution.noise };
                 if images.iter().any(|[x, y]| (x - images[0][0]).hypot(y - images[0][1]) > least) {
                     pieces.add(LineString(gather(images.into_iter().map(Coord::from))?))?;
                 }
@@ -163,7 +164,7 @@ impl Clipper<'_> {
         for ring in self.interpolator.rings(polygons)? {
             let mut nodes = cutter.cut(&ring.path)?;
             // The ring's first vertex came twice.
-            nodes.pop_if(|node| node.role == Role::Plain);
+            nodes.pop_if(|node| node.role == Role::Interior);
             // The winding number of the hidden pole; or of the other, if that is the whole view's.
             let cover = ring.south + if hides_north != nodes.is_empty() { ring.turns() } else { 0 };
             rings.add(CutRing { images: self.images(&nodes)?, ring, nodes, cover })?;
@@ -172,7 +173,7 @@ impl Clipper<'_> {
         cutter.unless_degenerate(parts, "the polygon is a single point")
     }
 
-    fn images(&self, nodes: &[Node]) -> Result<Vec<[f64; 2]>, Error> {
+    fn images(&self, nodes: &[CutVertex]) -> Result<Vec<[f64; 2]>, Error> {
         let mut images = gather(nodes.iter().map(|node| node.place))?;
         self.projection.forward_either_side(&mut images);
         Ok(images)

@@ -1,6 +1,6 @@
 //! How a geometry is to be read, and how finely drawn.
 
-/// The course of an edge between two vertices.
+/// How an edge runs between two vertices.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Edges {
@@ -41,7 +41,7 @@ impl ClipOptions {
         Self { tolerance: tolerance.into(), ..self }
     }
 
-    /// The course of the edges.
+    /// How the edges run.
     pub fn edges(self, edges: Edges) -> Self {
         Self { edges, ..self }
     }

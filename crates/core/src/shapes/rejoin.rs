@@ -6,7 +6,7 @@
 //! winds around exactly the visible points that it did. No test of what is inside is needed, and
 //! a ring that surrounds the whole view is no special case.
 
-use super::cut::{Node, Role};
+use super::cut::{CutVertex, Role};
 use super::densify::Resolution;
 use super::edges::Ring;
 use super::memory::{Grow, gather};
@@ -17,22 +17,22 @@ use std::f64::consts::{PI, TAU};
 /// A ring's visible nodes, on the globe and on the map.
 pub struct CutRing {
     pub ring: Ring,
-    pub nodes: Vec<Node>,
+    pub nodes: Vec<CutVertex>,
     pub images: Vec<[f64; 2]>,
     /// How many times it winds around the whole view, besides what its nodes do.
     pub cover: i32,
 }
 
 impl CutRing {
-    /// Whether it needs nothing of the horizon.
+    /// Whether it needs no arc of the horizon.
     pub fn is_whole(&self) -> bool {
-        self.cover == 0 && self.nodes.iter().all(|node| node.role == Role::Plain)
+        self.cover == 0 && self.nodes.iter().all(|node| node.role == Role::Interior)
     }
 }
 
 /// Closes any of the rings that it was made for.
-pub struct Joiner<'a> {
-    rim: Option<Rim<'a>>,
+pub struct RingCloser<'a> {
+    horizon: Option<HorizonPolygon<'a>>,
     resolution: &'a Resolution,
 }
 
@@ -43,10 +43,11 @@ pub enum Arcs {
     Stay,
 }
 
-impl<'a> Joiner<'a> {
+impl<'a> RingCloser<'a> {
     pub fn new(projection: &'a Projection, resolution: &'a Resolution, rings: &[CutRing]) -> Result<Self, Error> {
-        let rim = (!rings.iter().all(CutRing::is_whole)).then(|| Rim::new(projection, resolution, rings));
-        Ok(Self { rim: rim.transpose()?, resolution })
+        let horizon =
+            (!rings.iter().all(CutRing::is_whole)).then(|| HorizonPolygon::new(projection, resolution, rings));
+        Ok(Self { horizon: horizon.transpose()?, resolution })
     }
 
     /// Gives `emit` the edges of the closed rings, each with how many times it counts. Holes count −1.
@@ -61,38 +62,39 @@ impl<'a> Joiner<'a> {
         for CutRing { ring, nodes, images, cover } in rings {
             let weight = if ring.is_shell { 1 } else { -1 };
             let mut edges = (0..nodes.len()).zip((1..nodes.len()).chain([0]));
-            let Some(rim) = &self.rim else {
+            let Some(horizon) = &self.horizon else {
                 edges.try_for_each(|(index, next)| emit(images[index], images[next], weight))?;
                 continue;
             };
-            whole_turns += if arcs == Arcs::Cancel { weight * cover * rim.eastward() } else { 0 };
-            let position = |at: usize| rim.holds(images[at], nodes[at]).then(|| rim.position(images[at], nodes[at]));
-            let image = |at: usize, position: Option<isize>| position.map_or(images[at], |at| rim.vertex(at));
+            whole_turns += if arcs == Arcs::Cancel { weight * cover * horizon.eastward() } else { 0 };
+            let position =
+                |at: usize| horizon.holds(images[at], nodes[at]).then(|| horizon.position(images[at], nodes[at]));
+            let image = |at: usize, position: Option<isize>| position.map_or(images[at], |at| horizon.vertex(at));
             let mut ahead = if nodes.is_empty() { None } else { position(0) };
             for (index, next) in edges {
                 let (start, end) = match (std::mem::replace(&mut ahead, position(next)), ahead) {
                     (Some(start), Some(end)) if nodes[index].role == Role::Exit => {
-                        (start, if next == 0 { end + ring.turns() as isize * rim.len() } else { end })
+                        (start, if next == 0 { end + ring.turns() as isize * horizon.len() } else { end })
                     }
-                    // A visible edge that runs along the horizon follows the rim too, or it would leave slivers.
-                    (Some(start), Some(end)) => (start, start + rim.shortest(end - start)),
+                    // A visible edge that runs along the horizon follows its polygon too, or it would leave slivers.
+                    (Some(start), Some(end)) => (start, start + horizon.shortest(end - start)),
                     (start, end) => {
                         emit(image(index, start), image(next, end), weight)?;
                         continue;
                     }
                 };
                 let weight = if arcs == Arcs::Cancel { weight } else { (end - start).signum() as i32 };
-                whole_turns += weight * (end.div_euclid(rim.len()) - start.div_euclid(rim.len())) as i32;
-                ends.add_all([(start.rem_euclid(rim.len()), -weight), (end.rem_euclid(rim.len()), weight)])?;
+                whole_turns += weight * (end.div_euclid(horizon.len()) - start.div_euclid(horizon.len())) as i32;
+                ends.add_all([(start.rem_euclid(horizon.len()), -weight), (end.rem_euclid(horizon.len()), weight)])?;
             }
         }
-        let Some(rim) = &self.rim else { return Ok(()) };
+        let Some(horizon) = &self.horizon else { return Ok(()) };
         ends.sort_unstable();
         let (mut start, mut weight) = (0isize, whole_turns);
-        for (end, change) in ends.into_iter().chain([(rim.len(), 0)]) {
+        for (end, change) in ends.into_iter().chain([(horizon.len(), 0)]) {
             if weight != 0 {
                 self.resolution.spend(start.abs_diff(end))?;
-                (start..end).try_for_each(|at| emit(rim.vertex(at), rim.vertex(at + 1), weight))?;
+                (start..end).try_for_each(|at| emit(horizon.vertex(at), horizon.vertex(at + 1), weight))?;
             }
             (start, weight) = (end, weight - change);
         }
@@ -102,7 +104,7 @@ impl<'a> Joiner<'a> {
 
 /// The horizon as a polygon. All arcs of a geometry take their vertices from it, so that where
 /// they run against each other they cancel exactly.
-struct Rim<'a> {
+struct HorizonPolygon<'a> {
     projection: &'a Projection,
     /// The semi-axis towards the origin's meridian, as a step north.
     near_side: f64,
@@ -110,25 +112,25 @@ struct Rim<'a> {
     angles: Vec<f64>,
 }
 
-impl<'a> Rim<'a> {
+impl<'a> HorizonPolygon<'a> {
     fn new(projection: &'a Projection, resolution: &Resolution, rings: &[CutRing]) -> Result<Self, Error> {
         let near_side = -projection.view.m.high.sqrt().copysign(projection.sincos_lat0().0);
         let pieces = resolution.horizon_pieces();
         let angles = gather((0..pieces).map(|piece| TAU * (piece as f64 / pieces as f64) - PI))?;
-        let mut rim = Self { projection, near_side, angles };
+        let mut horizon = Self { projection, near_side, angles };
 
-        // A vertex beyond a chord would stick out of the disc. With a corner behind each, the rim
+        // A vertex beyond a chord would stick out of the disc. With a corner behind each, the polygon
         // holds them all, and being convex, their edges too. The crossings are among them.
         let within_chords = (PI / pieces as f64).cos().powi(2);
         for (&image, node) in rings.iter().flat_map(|ring| ring.images.iter().zip(&ring.nodes)) {
-            let [sin, cos] = rim.on_circle(image);
-            if node.role != Role::Plain || sin * sin + cos * cos > within_chords {
-                rim.angles.add(sin.atan2(cos))?;
+            let [sin, cos] = horizon.on_circle(image);
+            if node.role != Role::Interior || sin * sin + cos * cos > within_chords {
+                horizon.angles.add(sin.atan2(cos))?;
             }
         }
-        rim.angles.sort_unstable_by(f64::total_cmp);
-        rim.angles.dedup();
-        Ok(rim)
+        horizon.angles.sort_unstable_by(f64::total_cmp);
+        horizon.angles.dedup();
+        Ok(horizon)
     }
 
     fn len(&self) -> isize {
@@ -147,9 +149,9 @@ impl<'a> Rim<'a> {
     }
 
     /// Whether a node is on the horizon, to within the rounding of the map.
-    fn holds(&self, image: [f64; 2], node: Node) -> bool {
+    fn holds(&self, image: [f64; 2], node: CutVertex) -> bool {
         let [sin, cos] = self.on_circle(image);
-        node.role != Role::Plain || sin * sin + cos * cos > 1.0 - 1e-14
+        node.role != Role::Interior || sin * sin + cos * cos > 1.0 - 1e-14
     }
 
     /// The same move, less any whole turns.
@@ -159,7 +161,7 @@ impl<'a> Rim<'a> {
     }
 
     /// The index of such a node's vertex, counted on through as many turns as its longitude has.
-    fn position(&self, image: [f64; 2], node: Node) -> isize {
+    fn position(&self, image: [f64; 2], node: CutVertex) -> isize {
         let [sin, cos] = self.on_circle(image);
         let angle = sin.atan2(cos);
         let lon = (node.place[0] - self.projection.view.parameters.lon0.longitude).to_radians();

@@ -1,7 +1,7 @@
 //! Well-known binary, as GDAL, GEOS and PostGIS write it.
 //!
 //! It is read here rather than by a crate, because it arrives in other people's processes: no
-//! count is believed before the bytes are there, and nesting is bounded.
+//! count is trusted before its bytes are read, and nesting is bounded.
 
 use super::check_depth;
 use super::memory::{Grow, gather, refusal, with_room};

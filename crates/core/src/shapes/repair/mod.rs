@@ -1,7 +1,7 @@
 //! From rings that may touch, overlap and cross, to valid polygons.
 
 mod simple;
-mod stack;
+mod status;
 mod sweep;
 
 use super::memory::{Grow, exhausted, gather, with_room};
@@ -11,17 +11,18 @@ use geo_types::{Coord, LineString, Polygon};
 use simple::is_simple;
 use std::collections::HashMap;
 
-pub use sweep::{Budget, Edge, Placed, Point, arrange};
+pub use sweep::{Budget, GridPoint, Segment, SweepEdge, arrange};
 
 /// Coordinates are rounded to this many bits, 0.06 µm on the Earth. The grid is a power of two
-/// in map units, so the answer is exact as doubles, and as valid as it was in integers.
+/// in map units, so the result is exact as doubles, and as valid as it was in integers.
 const BITS: i32 = 47;
 
 /// The width of a hairline in cells of the grid: enough to survive rounding.
 const HAIRLINE: f64 = 8.0;
 
+/// The integer grid to which vertices and crossings are rounded.
 #[derive(Clone, Copy)]
-pub struct Grid {
+pub struct SnapGrid {
     cell: f64,
     /// Cells in a map unit.
     density: f64,
@@ -29,7 +30,7 @@ pub struct Grid {
     sense: i32,
 }
 
-impl Grid {
+impl SnapGrid {
     pub fn new(projection: &Projection) -> Self {
         let view = &projection.view;
         let reach = view.center[0].abs().max(view.center[1].abs()) + view.radius.high;
@@ -38,20 +39,20 @@ impl Grid {
         Self { cell, density: 1.0 / cell, sense: if a * d < b * c { -1 } else { 1 } }
     }
 
-    pub fn edge(self, from: [f64; 2], to: [f64; 2], weight: i32) -> Option<Placed> {
-        Edge::new(self.point(from), self.point(to), weight * self.sense).map(Placed::new)
+    pub fn edge(self, from: [f64; 2], to: [f64; 2], weight: i32) -> Option<SweepEdge> {
+        Segment::new(self.point(from), self.point(to), weight * self.sense).map(SweepEdge::new)
     }
 
-    fn point(self, image: [f64; 2]) -> Point {
+    fn point(self, image: [f64; 2]) -> GridPoint {
         image.map(|value| (value * self.density + 0.5f64.copysign(value)) as i64)
     }
 
-    fn coord(self, [x, y]: Point) -> Coord {
+    fn coord(self, [x, y]: GridPoint) -> Coord {
         Coord { x: x as f64 * self.cell, y: y as f64 * self.cell }
     }
 
-    /// The ring as it is, if it is easily seen to be valid.
-    pub fn plain(self, ring: &[[f64; 2]]) -> Result<Option<Polygon>, Error> {
+    /// The ring as a polygon, if the quick test shows that it is valid.
+    pub fn simple_polygon(self, ring: &[[f64; 2]]) -> Result<Option<Polygon>, Error> {
         let mut points = gather(ring.iter().chain(ring.first()).map(|&image| self.point(image)))?;
         if self.sense < 0 {
             points.reverse();
@@ -65,7 +66,7 @@ impl Grid {
 
     /// The sides of a thin strip along an edge. Real data has valid polygons only nanometres wide,
     /// which no grid can hold; this keeps them on the map.
-    pub fn hairline(self, from: [f64; 2], to: [f64; 2]) -> impl Iterator<Item = Placed> {
+    pub fn hairline(self, from: [f64; 2], to: [f64; 2]) -> impl Iterator<Item = SweepEdge> {
         let length = (to[0] - from[0]).hypot(to[1] - from[1]).max(f64::MIN_POSITIVE);
         let [x, y] = [0, 1].map(|axis| (to[axis] - from[axis]) / length * HAIRLINE * self.cell / 2.0);
         let corners = [(from, -1.0, -1.0), (to, 1.0, -1.0), (to, 1.0, 1.0), (from, -1.0, 1.0)]
@@ -74,11 +75,11 @@ impl Grid {
     }
 }
 
-pub struct Area(Vec<Placed>);
+/// Noded edges with their winding numbers. The filled area is where that is not 0.
+pub struct Arrangement(Vec<SweepEdge>);
 
-impl Area {
-    /// What the edges wind around.
-    pub fn new(edges: Vec<Placed>, budget: &Budget) -> Result<Self, Error> {
+impl Arrangement {
+    pub fn new(edges: Vec<SweepEdge>, budget: &Budget) -> Result<Self, Error> {
         arrange(edges, budget).map(Self)
     }
 
@@ -88,14 +89,16 @@ impl Area {
     }
 
     /// Edges that wind `weight` times around all of it.
-    pub fn borders(&self, weight: i32) -> impl Iterator<Item = Placed> {
-        let border =
-            move |placed: &Placed| Edge { weight: if placed.above == 0 { -weight } else { weight }, ..placed.edge };
-        self.0.iter().filter(|placed| placed.is_border()).map(border).map(Placed::new)
+    pub fn borders(&self, weight: i32) -> impl Iterator<Item = SweepEdge> {
+        let border = move |placed: &SweepEdge| Segment {
+            weight: if placed.above == 0 { -weight } else { weight },
+            ..placed.edge
+        };
+        self.0.iter().filter(|placed| placed.is_border()).map(border).map(SweepEdge::new)
     }
 
     /// A polygon for each filled face, with its shell anticlockwise and its holes clockwise.
-    pub fn polygons(mut self, grid: Grid) -> Result<Vec<Polygon>, Error> {
+    pub fn polygons(mut self, grid: SnapGrid) -> Result<Vec<Polygon>, Error> {
         let mut faces: Vec<(Option<LineString>, Vec<LineString>)> = Vec::new();
         for first in 0..self.0.len() {
             let start = self.0[first];

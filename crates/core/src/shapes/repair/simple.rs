@@ -3,7 +3,7 @@
 //! A run of edges is free of contacts if each half is, and the halves are apart. As a rule their
 //! boxes show that after a few steps. Where they do not, as among long spikes, it gives up.
 
-use super::sweep::{Point, turn};
+use super::sweep::{GridPoint, turn};
 use crate::error::Error;
 use crate::shapes::memory::gather;
 
@@ -11,56 +11,56 @@ use crate::shapes::memory::gather;
 const EFFORT: usize = 12;
 
 /// The edges from the first point to the second.
-type Run = [usize; 2];
+type EdgeRange = [usize; 2];
 
 /// The least corner and the greatest.
-type Bounds = [Point; 2];
+type GridBox = [GridPoint; 2];
 
 /// Whether a closed ring is known to run anticlockwise, and never to touch itself.
-pub fn is_simple(ring: &[Point]) -> Result<bool, Error> {
+pub fn is_simple(ring: &[GridPoint]) -> Result<bool, Error> {
     if ring.windows(2).map(|edge| turn(ring[0], edge[0], edge[1])).sum::<i128>() <= 0 {
         return Ok(false);
     }
-    let mut proof = Proof { ring, boxes: gather(ring.iter().map(|&point| [point; 2]))?, effort: 0 };
-    Ok(proof.is_free([0, ring.len() - 1]))
+    let mut test = SimplicityTest { ring, boxes: gather(ring.iter().map(|&point| [point; 2]))?, effort: 0 };
+    Ok(test.has_no_contact([0, ring.len() - 1]))
 }
 
-struct Proof<'a> {
-    ring: &'a [Point],
+struct SimplicityTest<'a> {
+    ring: &'a [GridPoint],
     /// Of each run of several edges, at the point where it is halved.
-    boxes: Vec<Bounds>,
-    /// What is left. It is earned edge by edge, so that a hard ring is given up early.
+    boxes: Vec<GridBox>,
+    /// Comparisons left. Each edge adds its share, so that a hard ring is given up early.
     effort: usize,
 }
 
-fn halves([from, to]: Run) -> [Run; 2] {
+fn halves([from, to]: EdgeRange) -> [EdgeRange; 2] {
     [[from, (from + to) / 2], [(from + to) / 2, to]]
 }
 
-fn union([low, high]: Bounds, [other_low, other_high]: Bounds) -> Bounds {
+fn union([low, high]: GridBox, [other_low, other_high]: GridBox) -> GridBox {
     [[low[0].min(other_low[0]), low[1].min(other_low[1])], [high[0].max(other_high[0]), high[1].max(other_high[1])]]
 }
 
-impl Proof<'_> {
+impl SimplicityTest<'_> {
     #[inline]
-    fn bounds(&self, [from, to]: Run) -> Bounds {
+    fn bounds(&self, [from, to]: EdgeRange) -> GridBox {
         if to - from == 1 { union([self.ring[from]; 2], [self.ring[to]; 2]) } else { self.boxes[(from + to) / 2] }
     }
 
-    fn is_free(&mut self, run: Run) -> bool {
+    fn has_no_contact(&mut self, run: EdgeRange) -> bool {
         if run[1] - run[0] == 1 {
             self.effort += EFFORT;
             return true;
         }
         let [first, second] = halves(run);
-        self.is_free(first) && self.is_free(second) && {
+        self.has_no_contact(first) && self.has_no_contact(second) && {
             self.boxes[second[0]] = union(self.bounds(first), self.bounds(second));
-            self.are_apart(first, second)
+            self.are_disjoint(first, second)
         }
     }
 
     /// Neighbouring edges count as apart. If one runs back along the other, a third touches them.
-    fn are_apart(&mut self, first: Run, second: Run) -> bool {
+    fn are_disjoint(&mut self, first: EdgeRange, second: EdgeRange) -> bool {
         let Some(effort) = self.effort.checked_sub(1) else { return false };
         self.effort = effort;
         let ([low, high], [other_low, other_high]) = (self.bounds(first), self.bounds(second));
@@ -69,15 +69,15 @@ impl Proof<'_> {
         }
         match [first[1] - first[0], second[1] - second[0]] {
             [1, 1] => {
-                let is_beside = |[a, b]: Run, [c, d]: Run| {
+                let is_beside = |[a, b]: EdgeRange, [c, d]: EdgeRange| {
                     let side = |at: usize| turn(self.ring[a], self.ring[b], self.ring[at]).signum();
                     side(c) * side(d) > 0
                 };
                 let are_neighbours = first[1] == second[0] || second[1] - first[0] == self.ring.len() - 1;
                 are_neighbours || is_beside(first, second) || is_beside(second, first)
             }
-            [one, other] if one > other => halves(first).into_iter().all(|half| self.are_apart(half, second)),
-            _ => halves(second).into_iter().all(|half| self.are_apart(first, half)),
+            [one, other] if one > other => halves(first).into_iter().all(|half| self.are_disjoint(half, second)),
+            _ => halves(second).into_iter().all(|half| self.are_disjoint(first, half)),
         }
     }
 }

@@ -6,7 +6,7 @@
 //! A crossing is rounded to the grid, which bends its edges and can make new crossings. So a sweep
 //! that bent an edge is done again. The last one bends none, and all its tests are exact.
 
-use super::stack::{DOWN, END, Slot, Stack, UP};
+use super::status::{DOWN, END, Slot, SweepStatus, UP};
 use crate::error::Error;
 use crate::shapes::memory::{Grow, exhausted, refusal, with_room};
 use std::cell::Cell;
@@ -20,21 +20,21 @@ const MAX_CROSSINGS: usize = 1_000_000;
 const MAX_SWEEPS: usize = 40;
 
 /// Coordinates of up to 48 bits.
-pub type Point = [i64; 2];
+pub type GridPoint = [i64; 2];
 
-const BEYOND: Point = [i64::MAX; 2];
+const BEYOND: GridPoint = [i64::MAX; 2];
 
 /// It runs from the lesser point to the greater. "Above" is its left, even if it is upright.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Edge {
-    pub from: Point,
-    pub to: Point,
+pub struct Segment {
+    pub from: GridPoint,
+    pub to: GridPoint,
     /// The winding number above, less that below.
     pub weight: i32,
 }
 
-impl Edge {
-    pub fn new(from: Point, to: Point, weight: i32) -> Option<Self> {
+impl Segment {
+    pub fn new(from: GridPoint, to: GridPoint, weight: i32) -> Option<Self> {
         match key(from).cmp(&key(to)) {
             Ordering::Less if weight != 0 => Some(Self { from, to, weight }),
             Ordering::Greater if weight != 0 => Some(Self { from: to, to: from, weight: -weight }),
@@ -43,12 +43,12 @@ impl Edge {
     }
 
     /// Positive for a point above.
-    fn side(&self, point: Point) -> i128 {
+    fn side(&self, point: GridPoint) -> i128 {
         turn(self.from, self.to, point)
     }
 
     /// Whether it passes through the point, or with `snap` through its cell, between its ends.
-    fn passes(&self, point: Point, snap: bool) -> bool {
+    fn passes(&self, point: GridPoint, snap: bool) -> bool {
         let (low, high) = (self.from[1].min(self.to[1]), self.from[1].max(self.to[1]));
         (low..=high).contains(&point[1])
             && 2 * self.side(point).abs() < if snap { (self.to[0] - self.from[0] + high - low).into() } else { 1 }
@@ -57,7 +57,7 @@ impl Edge {
     }
 
     /// The grid point at which each passes from one side of the other to its other side.
-    fn crossing(&self, other: &Self) -> Option<Point> {
+    fn crossing(&self, other: &Self) -> Option<GridPoint> {
         if self.from[1].max(self.to[1]) < other.from[1].min(other.to[1]) {
             return None;
         }
@@ -71,16 +71,16 @@ impl Edge {
 }
 
 /// Twice the triangle's area; positive if it runs anticlockwise.
-pub fn turn(a: Point, b: Point, c: Point) -> i128 {
+pub fn turn(a: GridPoint, b: GridPoint, c: GridPoint) -> i128 {
     i128::from(b[0] - a[0]) * i128::from(c[1] - a[1]) - i128::from(b[1] - a[1]) * i128::from(c[0] - a[0])
 }
 
-/// An edge in its place among the others. The filled area is where the winding number is not 0.
+/// An edge, with what the sweep finds out about it.
 ///
 /// These take most of the memory of a large polygon, so the fields are packed.
 #[derive(Clone, Copy)]
-pub struct Placed {
-    pub edge: Edge,
+pub struct SweepEdge {
+    pub edge: Segment,
     /// The winding number above it.
     pub above: i32,
     /// An earlier border of the face that is below it.
@@ -91,9 +91,9 @@ pub struct Placed {
     slot: Slot,
 }
 
-impl Placed {
+impl SweepEdge {
     /// [`arrange`] finds the rest.
-    pub fn new(edge: Edge) -> Self {
+    pub fn new(edge: Segment) -> Self {
         Self { edge, above: 0, floor: 0, next: 0, slot: END }
     }
 
@@ -137,7 +137,7 @@ fn too_tangled() -> Error {
 }
 
 /// The edges, split and merged, in the order of their starts and from the bottom up.
-pub fn arrange(mut edges: Vec<Placed>, budget: &Budget) -> Result<Vec<Placed>, Error> {
+pub fn arrange(mut edges: Vec<SweepEdge>, budget: &Budget) -> Result<Vec<SweepEdge>, Error> {
     let mut is_mirrored = false;
     for round in 0..MAX_SWEEPS {
         edges.sort_unstable_by_key(|placed| key(placed.edge.from));
@@ -145,23 +145,23 @@ pub fn arrange(mut edges: Vec<Placed>, budget: &Budget) -> Result<Vec<Placed>, E
             placed: edges,
             count: 0,
             unread: 0,
-            stack: Stack::new()?,
+            status: SweepStatus::new()?,
             ends: with_room(16)?.into(),
             tails: BinaryHeap::new(),
             starting: Vec::new(),
             around: Vec::new(),
-            has_bent: false,
+            has_rounded: false,
             budget,
         };
         sweep.run()?;
         edges = sweep.placed;
         edges.truncate(sweep.count);
-        if !sweep.has_bent && !is_mirrored {
+        if !sweep.has_rounded && !is_mirrored {
             return Ok(edges);
         }
         // Bundles of steep edges settle slowly, and level ones at once. So x and y change places.
         if is_mirrored || round >= 2 {
-            let swap = |Edge { from, to, weight }| Edge::new([from[1], from[0]], [to[1], to[0]], -weight);
+            let swap = |Segment { from, to, weight }| Segment::new([from[1], from[0]], [to[1], to[0]], -weight);
             edges.retain_mut(|placed| swap(placed.edge).map(|edge| placed.edge = edge).is_some());
             is_mirrored = !is_mirrored;
         }
@@ -170,27 +170,27 @@ pub fn arrange(mut edges: Vec<Placed>, budget: &Budget) -> Result<Vec<Placed>, E
 }
 
 /// A point as one number, which orders as it does.
-fn key([x, y]: Point) -> i128 {
+fn key([x, y]: GridPoint) -> i128 {
     i128::from(x) << 64 | i128::from((y ^ i64::MIN) as u64)
 }
 
 struct Sweep<'a> {
-    /// To save memory, the answer overwrites the question: `count` edges that are placed, a gap,
+    /// The output reuses the input buffer: `count` edges that are placed, a gap,
     /// and from `unread` on those that the line has yet to reach.
-    placed: Vec<Placed>,
+    placed: Vec<SweepEdge>,
     count: usize,
     unread: usize,
-    stack: Stack,
-    /// Where the edges in the stack end. Entries that are out of date stay until their turn.
+    status: SweepStatus,
+    /// Where the edges in the status end. Entries that are out of date stay until their turn.
     ends: BinaryHeap<Reverse<(i128, u32)>>,
     /// What splits have cut off.
-    tails: BinaryHeap<Reverse<Edge>>,
-    /// The edges that start at the point in hand.
-    starting: Vec<Edge>,
+    tails: BinaryHeap<Reverse<Segment>>,
+    /// The edges that start at the current point.
+    starting: Vec<Segment>,
     /// The borders that meet there, clockwise, and whether each arrives.
     around: Vec<(usize, bool)>,
-    /// From then on the stack may be out of order. That can only hide a crossing until the next sweep.
-    has_bent: bool,
+    /// Whether a crossing was rounded. That can misorder the status, and hide a crossing until the next sweep.
+    has_rounded: bool,
     budget: &'a Budget,
 }
 
@@ -219,13 +219,13 @@ impl Sweep<'_> {
             }
             let below = match ending {
                 Some((to, slot)) if to == point => slot,
-                _ => self.stack.find(|index| self.placed[index].edge.side(point) >= 0),
+                _ => self.status.find(|index| self.placed[index].edge.side(point) >= 0),
             };
             self.visit(point, below)?;
         }
     }
 
-    fn next_unread(&self) -> Option<&Edge> {
+    fn next_unread(&self) -> Option<&Segment> {
         self.placed.get(self.unread).map(|placed| &placed.edge)
     }
 
@@ -243,17 +243,17 @@ impl Sweep<'_> {
 
     /// Swaps the edges that reach a point for those that leave it. `below` is one of the former,
     /// or just below the point.
-    fn visit(&mut self, point: Point, mut below: Slot) -> Result<(), Error> {
-        let snap = self.has_bent;
+    fn visit(&mut self, point: GridPoint, mut below: Slot) -> Result<(), Error> {
+        let snap = self.has_rounded;
         let reaching = |sweep: &Self, slot: Slot| {
-            let reaches = |edge: &Edge| edge.to == point || edge.passes(point, snap);
-            sweep.stack.edge(slot).filter(|&index| reaches(&sweep.placed[index].edge))
+            let reaches = |edge: &Segment| edge.to == point || edge.passes(point, snap);
+            sweep.status.edge(slot).filter(|&index| reaches(&sweep.placed[index].edge))
         };
         while reaching(self, below).is_some() {
-            below = self.stack.next(below, DOWN);
+            below = self.status.next(below, DOWN);
         }
         self.around.clear();
-        let (mut above, mut is_touched) = (self.stack.next(below, UP), false);
+        let (mut above, mut is_touched) = (self.status.next(below, UP), false);
         while let Some(index) = reaching(self, above) {
             let edge = self.placed[index].edge;
             if edge.to != point {
@@ -261,7 +261,7 @@ impl Sweep<'_> {
                 if std::mem::replace(&mut is_touched, true) {
                     self.spend()?;
                 }
-                self.starting.add(Edge { from: point, ..edge })?;
+                self.starting.add(Segment { from: point, ..edge })?;
                 self.placed[index].edge.to = point;
             }
             let placed = &mut self.placed[index];
@@ -269,7 +269,7 @@ impl Sweep<'_> {
             if placed.is_border() {
                 self.around.add((index, placed.above != 0))?;
             }
-            above = self.stack.next(above, UP);
+            above = self.status.next(above, UP);
         }
 
         self.merge_starting()?;
@@ -277,13 +277,13 @@ impl Sweep<'_> {
         let (first, mut top) = (self.count, below);
         for edge in self.starting.drain(..) {
             let (mut winding, mut floor) = (0, 0);
-            if let Some(index) = self.stack.edge(top) {
+            if let Some(index) = self.status.edge(top) {
                 let under = &self.placed[index];
                 (winding, floor) = (under.above, if under.is_border() { index as u32 } else { under.floor });
             }
-            let unused = self.stack.next(top, UP);
-            top = if unused == above { self.stack.insert_above(top)? } else { unused };
-            self.stack.set(top, self.count);
+            let unused = self.status.next(top, UP);
+            top = if unused == above { self.status.insert_above(top)? } else { unused };
+            self.status.set(top, self.count);
             let end = Reverse((key(edge.to), self.count as u32));
             match self.ends.peek_mut() {
                 Some(mut first) if self.placed[first.0.1 as usize].slot == END => *first = end,
@@ -293,11 +293,11 @@ impl Sweep<'_> {
                 }
             }
             let above = winding.wrapping_add(edge.weight);
-            self.placed[self.count] = Placed { above, floor, slot: top, ..Placed::new(edge) };
+            self.placed[self.count] = SweepEdge { above, floor, slot: top, ..SweepEdge::new(edge) };
             self.count += 1;
         }
-        while self.stack.next(top, UP) != above {
-            self.stack.remove(self.stack.next(top, UP));
+        while self.status.next(top, UP) != above {
+            self.status.remove(self.status.next(top, UP));
         }
 
         self.link(first)?;
@@ -315,8 +315,8 @@ impl Sweep<'_> {
         self.starting.dedup_by(|shorter, kept| {
             let is_along = kept.side(shorter.to) == 0;
             if is_along {
-                self.tails.extend(Edge::new(shorter.to, kept.to, kept.weight).map(Reverse));
-                *kept = Edge { weight: kept.weight + shorter.weight, ..*shorter };
+                self.tails.extend(Segment::new(shorter.to, kept.to, kept.weight).map(Reverse));
+                *kept = Segment { weight: kept.weight + shorter.weight, ..*shorter };
             }
             is_along
         });
@@ -339,19 +339,19 @@ impl Sweep<'_> {
     }
 
     fn split_if_crossing(&mut self, lower: Slot) -> Result<(), Error> {
-        if let (Some(lower), Some(upper)) = (self.stack.edge(lower), self.stack.edge(self.stack.next(lower, UP)))
+        if let (Some(lower), Some(upper)) = (self.status.edge(lower), self.status.edge(self.status.next(lower, UP)))
             && let Some(point) = self.placed[lower].edge.crossing(&self.placed[upper].edge)
         {
-            self.has_bent = true;
+            self.has_rounded = true;
             for index in [lower, upper] {
                 self.spend()?;
-                let Edge { from, to, weight } = self.placed[index].edge;
+                let Segment { from, to, weight } = self.placed[index].edge;
                 if point == from || point == to {
                     continue;
                 }
-                self.tails.add_all(Edge::new(point, to, weight).map(Reverse))?;
+                self.tails.add_all(Segment::new(point, to, weight).map(Reverse))?;
                 // Rounding can turn the head of a steep edge backwards. It then leaves at once.
-                let head = Edge::new(from, point, weight).expect("the ends differ");
+                let head = Segment::new(from, point, weight).expect("the ends differ");
                 self.placed[index].edge = head;
                 self.ends.add(Reverse((key(head.to), index as u32)))?;
             }

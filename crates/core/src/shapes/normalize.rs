@@ -1,6 +1,6 @@
-//! Makes real data fit to cut: in range, and alike on both sides of a seam.
+//! Checks coordinates, snaps them to the poles and seams, and matches the two sides of a seam.
 
-use super::Place;
+use super::LonLat;
 use super::densify::Resolution;
 use super::edges::Ring;
 use super::memory::{Grow, gather, refusal, try_gather, with_room};
@@ -11,13 +11,13 @@ use geo_types::{Coord, LineString};
 const PAST_POLE: f64 = 1e-5;
 
 /// A coordinate this near a pole or a seam, about 0.01 mm, is on it.
-const HAIR: f64 = 1e-10;
+const SNAP_DISTANCE: f64 = 1e-10;
 
 /// Room for 0…360, and for shapes that run on past either end.
 const MAX_LONGITUDE: f64 = 540.0;
 
 #[inline]
-pub fn place(Coord { x: lon, y: lat }: Coord) -> Result<Place, Error> {
+pub fn place(Coord { x: lon, y: lat }: Coord) -> Result<LonLat, Error> {
     if !(lon.abs() <= MAX_LONGITUDE && lat.abs() <= 90.0 + PAST_POLE) {
         let swapped = lat.abs() <= 180.0 && lon.abs() <= 90.0;
         let hint = if swapped { "; longitude must come first" } else { "" };
@@ -26,18 +26,18 @@ pub fn place(Coord { x: lon, y: lat }: Coord) -> Result<Place, Error> {
         )));
     }
     let seam = 180.0 * f64::from((lon / 180.0 + 0.5f64.copysign(lon)) as i32);
-    let lon = if (lon - seam).abs() <= HAIR { seam } else { lon };
-    Ok([lon, if lat.abs() >= 90.0 - HAIR { 90f64.copysign(lat) } else { lat }])
+    let lon = if (lon - seam).abs() <= SNAP_DISTANCE { seam } else { lon };
+    Ok([lon, if lat.abs() >= 90.0 - SNAP_DISTANCE { 90f64.copysign(lat) } else { lat }])
 }
 
-pub fn line(line: &LineString) -> Result<Vec<Place>, Error> {
+pub fn line(line: &LineString) -> Result<Vec<LonLat>, Error> {
     try_gather(line.0.iter().map(|&coord| place(coord)))
 }
 
-/// Data is cut at ±180°, or at 0° and 360°. Giving both lips of such a cut the same vertices
+/// Data is cut at ±180°, or at 0° and 360°. Giving both sides of such a cut the same vertices
 /// makes them one curve on the map, and the cut heals without a sliver.
 pub fn match_seams(rings: &mut [Ring], resolution: &Resolution) -> Result<(), Error> {
-    let is_on_seam = |place: &Place| place[0] == f64::from((place[0] / 180.0) as i32) * 180.0;
+    let is_on_seam = |place: &LonLat| place[0] == f64::from((place[0] / 180.0) as i32) * 180.0;
     let mut latitudes =
         gather(rings.iter().flat_map(|ring| &ring.path).filter(|place| is_on_seam(place)).map(|place| place[1]))?;
     if latitudes.is_empty() {

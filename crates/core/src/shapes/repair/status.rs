@@ -1,9 +1,9 @@
-//! The edges that the sweep line meets, from the bottom up: a linked list, with a treap over it to search by.
+//! The sweep line's status: the edges that it meets, from the bottom up, in a linked list indexed by a treap.
 
 use crate::error::Error;
 use crate::shapes::memory::{Grow, with_room};
 
-/// A place in the stack. It stays good until it is removed.
+/// A position in the status. It stays valid until it is removed.
 pub type Slot = u32;
 
 /// Above the top and below the bottom. The tree hangs on its lower side.
@@ -13,7 +13,7 @@ pub const DOWN: usize = 0;
 pub const UP: usize = 1;
 
 #[derive(Clone, Copy, Default)]
-struct Node {
+struct TreapNode {
     edge: u32,
     neighbours: [Slot; 2],
     children: [Slot; 2],
@@ -21,17 +21,17 @@ struct Node {
     priority: u32,
 }
 
-pub struct Stack {
-    nodes: Vec<Node>,
+pub struct SweepStatus {
+    nodes: Vec<TreapNode>,
     /// The first unused slot; each names the next as its parent.
     free: Slot,
     random: u64,
 }
 
-impl Stack {
+impl SweepStatus {
     pub fn new() -> Result<Self, Error> {
         let mut nodes = with_room(16)?;
-        nodes.add(Node { priority: u32::MAX, ..Node::default() })?;
+        nodes.add(TreapNode { priority: u32::MAX, ..TreapNode::default() })?;
         Ok(Self { nodes, free: END, random: 1 })
     }
 
@@ -62,7 +62,7 @@ impl Stack {
         let above = self.next(below, UP);
         let slot = match self.free {
             END => {
-                self.nodes.add(Node::default())?;
+                self.nodes.add(TreapNode::default())?;
                 self.nodes.len() as Slot - 1
             }
             free => {
@@ -72,7 +72,7 @@ impl Stack {
         };
         self.random = self.random.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
         let priority = (self.random >> 33) as u32;
-        *self.node(slot) = Node { neighbours: [below, above], priority, ..Node::default() };
+        *self.node(slot) = TreapNode { neighbours: [below, above], priority, ..TreapNode::default() };
         self.node(below).neighbours[UP] = slot;
         self.node(above).neighbours[DOWN] = slot;
         // Of two neighbours, one has no child on the side of the other.
@@ -92,14 +92,14 @@ impl Stack {
                 [_, high] => self.lift(high),
             }
         };
-        let Node { parent, neighbours: [below, above], .. } = *self.node(slot);
+        let TreapNode { parent, neighbours: [below, above], .. } = *self.node(slot);
         self.hang(child, parent, self.side_of(slot));
         self.node(below).neighbours[UP] = above;
         self.node(above).neighbours[DOWN] = below;
         self.node(slot).parent = std::mem::replace(&mut self.free, slot);
     }
 
-    fn node(&mut self, slot: Slot) -> &mut Node {
+    fn node(&mut self, slot: Slot) -> &mut TreapNode {
         &mut self.nodes[slot as usize]
     }
 
@@ -114,7 +114,7 @@ impl Stack {
 
     /// Rotates a node above its parent.
     fn lift(&mut self, slot: Slot) {
-        let (Node { parent, children, .. }, side) = (*self.node(slot), self.side_of(slot));
+        let (TreapNode { parent, children, .. }, side) = (*self.node(slot), self.side_of(slot));
         self.hang(slot, self.nodes[parent as usize].parent, self.side_of(parent));
         self.hang(children[1 - side], parent, side);
         self.hang(parent, slot, 1 - side);

@@ -68,10 +68,28 @@ fn gdal_has_the_same_drivers_in_the_same_order() {
 #[test]
 fn the_users_plugins_load_as_well_however_they_are_named() {
     let folder = tempfile::tempdir().unwrap();
-    let (plugins, config) = (other_plugin(folder.path().join("theirs")), folder.path().join("gdalrc"));
+    let (plugins, config) = (other_plugin(folder.path().join(".gdal")), folder.path().join(".gdal/gdalrc"));
     fs::write(&config, format!("[configoptions]\nGDAL_DRIVER_PATH={}\n", plugins.display())).unwrap();
-    for variable in [("GDAL_DRIVER_PATH", &*plugins), ("OGR_DRIVER_PATH", &plugins), ("GDAL_CONFIG_FILE", &config)] {
+    for variable in [
+        ("GDAL_DRIVER_PATH", &*plugins),
+        ("OGR_DRIVER_PATH", &plugins),
+        ("GDAL_CONFIG_FILE", &config),
+        ("HOME", folder.path()),
+    ] {
         assert_same_gdal(&[variable], &library());
+    }
+}
+
+/// Other threads may be reading it. This plugin runs in the midst of our search.
+#[test]
+fn the_environment_is_never_changed() {
+    let folder = tempfile::tempdir().unwrap();
+    let source = r#"char *getenv(const char *); int puts(const char *);
+        void GDALRegisterMe(void) { puts(getenv("GDAL_DRIVER_PATH") ? "it is set" : "it is gone"); }"#;
+    stock("cc").words("-shared -fPIC -x c - -o").arg(folder.path().join("gdal_reader.so")).feed(source);
+    for (program, arguments) in [("gdalinfo".into(), &["--formats"][..]), (python(), &["-c", LATE_SYSTEM_GDAL])] {
+        let output = under_run(program).env("OGR_DRIVER_PATH", folder.path()).args(arguments).text();
+        assert!(output.contains("it is set") && !output.contains("it is gone"), "{output}");
     }
 }
 

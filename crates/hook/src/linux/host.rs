@@ -13,7 +13,7 @@ pub type SetErrno = unsafe extern "C" fn(*const Pj, c_int) -> c_int;
 type Logger = extern "C" fn(*mut c_void, c_int, *const c_char);
 
 /// A log level is not enough: newer PROJs report a missing database at any level.
-extern "C" fn say_nothing(_: *mut c_void, _: c_int, _: *const c_char) {}
+extern "C" fn discard_log(_: *mut c_void, _: c_int, _: *const c_char) {}
 
 /// The functions of PROJ that the plugin calls.
 #[derive(Clone, Copy)]
@@ -34,7 +34,7 @@ pub struct Host {
 /// # Safety
 /// `F` is the function's pointer type.
 unsafe fn function<F: Copy>(library: Library, name: &str) -> Result<F, Error> {
-    // SAFETY: the caller's promise.
+    // SAFETY: the caller vouches for `F`, and `library` is never closed.
     let found = unsafe { library.symbol(name).or_else(|| library.symbol(&format!("internal_{name}"))) };
     found.ok_or_else(|| crate::failure(format!("the library has no {name}: it is not PROJ 8 or later")))
 }
@@ -69,7 +69,7 @@ impl Host {
 
     /// A row of PROJ's table of operations.
     pub fn row(&self, id: &CStr) -> Result<*mut Row, Error> {
-        // SAFETY: the table is public API: rows up to one with a null id.
+        // SAFETY: `row` walks PROJ's static table, which ends in a row with a null id.
         unsafe {
             let mut row = (self.list_operations)();
             while !row.is_null() && !(*row).id.is_null() {
@@ -87,44 +87,44 @@ impl Host {
     /// # Safety
     /// `pj` is a live `PJ` of this PROJ, its layout has passed the probe, and no other thread is using it.
     pub unsafe fn run_as_built(&self, pj: *mut Pj, direction: c_int, point: [f64; 4]) -> [f64; 4] {
-        // SAFETY: the caller's promise.
+        // SAFETY: `pj` is live and this thread's alone, and the probe has checked `inverted`.
         unsafe { (self.trans)(pj, if (*pj).inverted == 0 { direction } else { -direction }, Coord(point)).0 }
     }
 
     /// A `PJ` in a silent context of its own, so that the host's is left as it was.
-    pub fn operation(&self, definition: &CStr) -> Result<Operation, Error> {
+    pub fn create(&self, definition: &CStr) -> Result<OwnedPj, Error> {
         let failure = || crate::failure(format!("PROJ cannot create {}", definition.to_string_lossy()));
-        // SAFETY: public API, used as documented.
+        // SAFETY: `context` is checked for null and passes to the `OwnedPj`. `definition` outlives the call.
         unsafe {
             let context = (self.context_create)();
             if context.is_null() {
                 return Err(failure());
             }
-            (self.log_func)(context, std::ptr::null_mut(), say_nothing);
-            let operation = Operation { host: *self, context, pj: (self.create)(context, definition.as_ptr()) };
+            (self.log_func)(context, std::ptr::null_mut(), discard_log);
+            let operation = OwnedPj { host: *self, context, pj: (self.create)(context, definition.as_ptr()) };
             if operation.pj.is_null() { Err(failure()) } else { Ok(operation) }
         }
     }
 }
 
 /// A `PJ` that we own.
-pub struct Operation {
+pub struct OwnedPj {
     host: Host,
     pub context: *mut c_void,
     pub pj: *mut Pj,
 }
 
-impl Operation {
+impl OwnedPj {
     pub fn transform(&self, direction: c_int, [x, y, z]: [f64; 3]) -> [f64; 3] {
-        // SAFETY: the `PJ` is live, and ours alone.
+        // SAFETY: `self.pj` is live until `self` is dropped, and `self` cannot leave this thread.
         let Coord([x, y, z, _]) = unsafe { (self.host.trans)(self.pj, direction, Coord([x, y, z, 0.0])) };
         [x, y, z]
     }
 }
 
-impl Drop for Operation {
+impl Drop for OwnedPj {
     fn drop(&mut self) {
-        // SAFETY: both are ours, and not used again. `proj_destroy` takes null.
+        // SAFETY: `self` owns `pj` and `context`, and neither is used again. `proj_destroy` takes null.
         unsafe {
             (self.host.destroy)(self.pj);
             (self.host.context_destroy)(self.context);

@@ -8,20 +8,22 @@ use super::loader::{Library, Object, file_of, find_object};
 use libc::{Elf64_Rela, Elf64_Sym};
 use once_cell::sync::OnceCell;
 use std::ffi::{CStr, c_char, c_int, c_void};
+use std::sync::atomic::{AtomicPtr, Ordering};
 
 type Open = unsafe extern "C" fn(*const c_char, c_int) -> *mut c_void;
 
 static STOCK: OnceCell<Open> = OnceCell::new();
 
 /// Before `main`, in the program and the libraries that it links.
-pub fn watch() -> Option<()> {
-    // SAFETY: that is its type. Our own import will not do: another copy of us may have redirected it.
+pub fn intercept_dlopen() -> Option<()> {
+    // SAFETY: `Open` is the type of `dlopen`. Our own import will not do: another copy of us may have redirected it.
     STOCK.set(unsafe { Library::global()?.symbol("dlopen") }?).ok()?;
     find_object(|object| {
         for slot in imports(&object, c"dlopen").into_iter().flatten() {
-            // SAFETY: it is the word through which the object calls `dlopen`, and no other thread has started.
-            // If it cannot be written, the line at exit must do.
-            let _ = object.unlocked(slot.addr()..slot.addr() + size_of::<Open>(), || unsafe { slot.write(enter) });
+            // SAFETY: `slot` is the aligned word through which the object calls `dlopen`.
+            let redirect = || unsafe { AtomicPtr::from_ptr(slot.cast()) }.store(enter as *mut (), Ordering::Release);
+            // If it cannot be written, the warning at exit must do.
+            let _ = object.unlocked(slot.addr()..slot.addr() + size_of::<Open>(), redirect);
         }
         None
     })
@@ -45,7 +47,7 @@ fn imports(object: &Object, name: &CStr) -> Option<Vec<*mut Open>> {
     };
     let (strings, symbols) = (address(STRINGS)? as *const c_char, address(SYMBOLS)? as *const Elf64_Sym);
     let tables = RELOCATIONS.into_iter().filter_map(|[start, size]| address(start).zip(value(size)));
-    // SAFETY: the loader has just read the same tables in the same way.
+    // SAFETY: `strings`, `symbols` and `tables` lie in `object`, and the loader has read them in the same way.
     unsafe {
         let is_wanted = |relocation: &&Elf64_Rela| {
             let symbol = || &*symbols.add((relocation.r_info >> 32) as usize);
@@ -71,20 +73,20 @@ unsafe extern "C" fn enter(_: *const c_char, _: c_int) -> *mut c_void {
 
 /// A bare name, or one with `$ORIGIN`, is searched for by who asks, so we cannot ask in their place.
 unsafe extern "C" fn route(name: *const c_char, flags: c_int) -> Open {
-    // SAFETY: `dlopen` takes null or a C string.
+    // SAFETY: `name` is the host's argument to `dlopen`: null or a C string.
     let name = if name.is_null() { b"" } else { unsafe { CStr::from_ptr(name) }.to_bytes() };
     let is_path = name.contains(&b'/') && !name.contains(&b'$');
     if is_path && flags & libc::RTLD_NOLOAD == 0 { open_and_install } else { *STOCK.wait() }
 }
 
 unsafe extern "C" fn open_and_install(name: *const c_char, flags: c_int) -> *mut c_void {
-    // SAFETY: the arguments are the host's own.
+    // SAFETY: `name` and `flags` are the host's own arguments to `dlopen`.
     let handle = unsafe { STOCK.wait()(name, flags) };
     if !handle.is_null() {
-        super::unasked(|| {
-            // SAFETY: it is open, and the host cannot close it before we return.
+        super::preserving_errno(|| {
+            // SAFETY: `handle` is open, and the host cannot close it before we return.
             let proj = Host::identity(unsafe { Library::from_handle(handle) });
-            // Any cause that the user should hear of is printed.
+            // `install` prints its own warning.
             let _ = proj.and_then(|function| Library::loaded(&file_of(function)?)).map(super::install);
         });
     }

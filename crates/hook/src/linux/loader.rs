@@ -49,7 +49,7 @@ impl Library {
     /// # Safety
     /// `F` is the symbol's pointer type.
     pub unsafe fn symbol<F: Copy>(self, name: &str) -> Option<F> {
-        // SAFETY: the handle is open and stays so, and the type is the caller's promise.
+        // SAFETY: `self.0` is open and is never closed, and the caller vouches for `F`.
         unsafe { ManuallyDrop::new(unix::Library::from_raw(self.0)).get::<F>(name).ok().map(|symbol| *symbol) }
     }
 }
@@ -99,7 +99,7 @@ impl Object<'_> {
     pub fn unlocked(&self, bytes: Range<usize>, write: impl FnOnce()) -> Option<std::io::Result<()>> {
         let (rights, start) = (self.protection(bytes.start)?, page_of(bytes.start));
         let is_locked = rights & libc::PROT_WRITE == 0;
-        // SAFETY: the pages are the object's, and they stay readable.
+        // SAFETY: the pages from `start` belong to this object, which the loader's lock keeps mapped, and stay readable.
         let protect = |rights| !is_locked || unsafe { libc::mprotect(start as _, bytes.end - start, rights) } == 0;
         if !protect(rights | libc::PROT_WRITE) {
             return Some(Err(std::io::Error::last_os_error()));
@@ -115,7 +115,7 @@ impl Object<'_> {
     pub fn dynamic_section(&self) -> Option<&[[usize; 2]]> {
         let header = self.headers.iter().find(|header| header.p_type == libc::PT_DYNAMIC)?;
         let start = self.base.wrapping_add(header.p_vaddr as usize);
-        // SAFETY: the section is mapped for as long as the object is.
+        // SAFETY: `start` is in a segment of this object, which stays mapped while `self` is borrowed.
         Some(unsafe { std::slice::from_raw_parts(start as _, header.p_memsz as usize / size_of::<[usize; 2]>()) })
     }
 }
@@ -167,6 +167,6 @@ pub fn is_mapped(address: usize, size: usize) -> bool {
 }
 
 pub fn page_of(address: usize) -> usize {
-    // SAFETY: it has no precondition.
+    // SAFETY: `sysconf` takes no pointer.
     address & !(unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as usize - 1)
 }

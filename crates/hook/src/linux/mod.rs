@@ -21,7 +21,7 @@ use crate::failure;
 use ellortho_core::Error;
 use host::Host;
 use loader::Library;
-use notice::{LEFT_STOCK, switch};
+use notice::{LEFT_STOCK, env_flag};
 use std::collections::BTreeSet;
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
@@ -32,7 +32,7 @@ use std::sync::Once;
 /// # Safety
 /// `libproj` is null, or came from `dlopen` and is open.
 pub unsafe fn install_by_handle(libproj: *mut std::ffi::c_void) -> Result<(), Error> {
-    // SAFETY: the caller's promise.
+    // SAFETY: `libproj` is a handle that the caller keeps open.
     if libproj.is_null() { install_in_proj() } else { install(unsafe { Library::from_handle(libproj) }) }
 }
 
@@ -66,7 +66,7 @@ fn is_named_like_proj(path: &[u8]) -> bool {
 }
 
 fn is_disabled() -> bool {
-    switch("ELLORTHO_DISABLE") == Some(true)
+    env_flag("ELLORTHO_DISABLE") == Some(true)
 }
 
 /// Installs in the PROJ that `library` is, or depends on.
@@ -77,29 +77,29 @@ fn install(library: Library) -> Result<(), Error> {
     if Host::identity(library).is_none() {
         return Err(failure("the library is not PROJ: it has no proj_list_operations"));
     }
-    // Pins whatever object we are in: the static library has no say in how that was linked.
+    // Keeps our own object loaded: with the static library, it may not be linked with `-z nodelete`.
     Library::own();
     Host::find(library)
         .and_then(|host| table::hook(host).map_err(|cause| failure(format!("{}: {cause}", host.file()))))
-        .inspect_err(|cause| LEFT_STOCK.say(format_args!("leaving PROJ stock: {cause}")))
+        .inspect_err(|cause| LEFT_STOCK.print_once(format_args!("leaving PROJ stock: {cause}")))
 }
 
-/// Does `work` that the host did not ask for, and leaves it no trace in `errno`.
-fn unasked(work: impl FnOnce() + std::panic::UnwindSafe) {
-    // SAFETY: it is this thread's own `errno`.
+/// Runs `work`, catches any panic, and restores `errno`: the host did not call us, and expects no change.
+fn preserving_errno(work: impl FnOnce() + std::panic::UnwindSafe) {
+    // SAFETY: `__errno_location` gives this thread's `errno`, which lives as long as the thread.
     let (errno, before) = unsafe { (libc::__errno_location(), *libc::__errno_location()) };
     let _ = std::panic::catch_unwind(work);
-    // SAFETY: as above.
+    // SAFETY: `errno` still points at this thread's own.
     unsafe { *errno = before };
 }
 
-/// Installs in what is loaded now. A PROJ that comes later, and stays stock, gets its line at exit.
-fn move_in() {
+/// Installs in every PROJ that is loaded now, and warns at exit of one that came later and stayed stock.
+fn install_at_load() {
     extern "C" fn at_exit() {
-        unasked(|| {
+        preserving_errno(|| {
             let mut hosts = loaded_projs().into_iter().filter_map(|library| Host::find(library).ok());
             if let Some(host) = hosts.find(|host| !is_disabled() && !table::is_hooked(host)) {
-                LEFT_STOCK.say(format_args!(
+                LEFT_STOCK.print_once(format_args!(
                     "a PROJ was loaded late and stayed stock. In Python call ellortho.install() after the imports; in \
                      PostgreSQL, LOAD 'ellortho'; elsewhere add to LD_PRELOAD its file, {}",
                     host.file()
@@ -109,33 +109,32 @@ fn move_in() {
     }
 
     static WATCH: Once = Once::new();
-    // SAFETY: glibc runs it at exit, or else when this library is unloaded.
+    // SAFETY: glibc calls `at_exit` at exit, or else before this library is unloaded.
     WATCH.call_once(|| _ = unsafe { libc::atexit(at_exit) });
-    // Any cause that the user should hear of has been printed.
+    // `install` prints its own warning.
     let _ = install_in_proj();
 }
 
 /// GDAL calls this on finding the library in a plugin folder as `gdal_ellortho.so`.
 pub fn on_gdal_load() {
-    unasked(|| {
-        move_in();
-        gdal::search_again();
+    preserving_errno(|| {
+        install_at_load();
+        gdal::load_hidden_plugins();
     });
 }
 
 /// Runs however the library is loaded, and acts only if `LD_PRELOAD` asked for it.
 pub fn on_load() {
-    unasked(|| {
+    preserving_errno(|| {
         let (Some(list), Some(own)) = (std::env::var_os("LD_PRELOAD"), loader::file_of(on_load as *const _)) else {
             return;
         };
         let mut entries = list.as_bytes().split(|byte| b": ".contains(byte));
         if entries.any(|entry| file_name(entry) == file_name(own.as_bytes())) {
-            move_in();
-            gdal::step_aside_if_linked();
+            install_at_load();
             #[cfg(all(target_arch = "x86_64", target_pointer_width = "64"))]
             if !is_disabled() {
-                late::watch();
+                late::intercept_dlopen();
             }
         }
     });

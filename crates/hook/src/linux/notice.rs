@@ -18,7 +18,7 @@ impl Notice {
         Self(AtomicBool::new(false))
     }
 
-    pub fn say(&self, message: impl Display) {
+    pub fn print_once(&self, message: impl Display) {
         if !self.0.swap(true, Ordering::Relaxed) {
             // In one write, as other processes may share the stream.
             let _ = std::io::stderr().write_all(format!("ellortho: {message}\n").as_bytes());
@@ -27,6 +27,6 @@ impl Notice {
 }
 
 /// Whether an environment variable says yes or no, if it says anything.
-pub fn switch(name: &str) -> Option<bool> {
+pub fn env_flag(name: &str) -> Option<bool> {
     std::env::var_os(name).filter(|value| !value.is_empty()).map(|value| value != "0")
 }

@@ -31,7 +31,7 @@ pub struct State {
 macro_rules! for_this_cpu {
     ($point:ty, $body:expr) => {{
         unsafe extern "C" fn portable(point: $point, pj: *mut Pj) -> $point {
-            // SAFETY: PROJ passes the `PJ` that holds this callback.
+            // SAFETY: PROJ passes the `pj` that holds this callback.
             unsafe { $body(Cpu::portable(), point, pj) }
         }
 
@@ -39,7 +39,7 @@ macro_rules! for_this_cpu {
         #[target_feature(enable = "avx2,bmi1,bmi2,cmpxchg16b,f16c,fma,fxsr,lzcnt,movbe,popcnt,xsave")]
         unsafe extern "C" fn avx2(point: $point, pj: *mut Pj) -> $point {
             let cpu = Cpu::Avx2(fearless_simd::x86::Avx2::assume_supported());
-            // SAFETY: as above.
+            // SAFETY: PROJ passes the `pj` that holds this callback, which is chosen only on a CPU with AVX2.
             unsafe { $body(cpu, point, pj) }
         }
 
@@ -59,9 +59,9 @@ pub(super) use for_this_cpu;
 /// `pj` is an `ortho` that stock PROJ has set up, its layout has passed the probe, and no other
 /// thread is using it.
 pub unsafe fn take_over(host: &Host, pj: *mut Pj) -> Result<Extensions, Error> {
-    // SAFETY: the caller's promise.
-    let (extensions, pj) = unsafe { (extensions::claim(host, &*pj), &mut *pj) };
-    // SAFETY: as above.
+    // SAFETY: `pj` is live and this thread's alone, so it may be borrowed mutably.
+    let (extensions, pj) = unsafe { (extensions::read_and_mark_used(host, &*pj), &mut *pj) };
+    // SAFETY: `pj` owns the list `params`.
     let is_oblique = unsafe { Param::list(pj.params) }.any(|(_, key, _)| key.starts_with(b"o_"));
     // PROJ's way of taking lon_0 off and wrapping the rest rounds by up to 5 nm, so we do that
     // ourselves. Not with +over, which asks for no wrapping; nor inside ob_tran, which calls the
@@ -69,8 +69,8 @@ pub unsafe fn take_over(host: &Host, pj: *mut Pj) -> Result<Extensions, Error> {
     let is_wrapped_by_us = pj.over == 0 && pj.lam0.abs() <= PI && !is_oblique;
     let lon0 = if is_wrapped_by_us { pj.lam0 } else { 0.0 };
     let state = State::new(host, pj, lon0, &extensions)?;
-    // SAFETY: `malloc` aligns for doubles and pointers, which is all that `State` holds. The stock
-    // state is plain data from `calloc`, and nothing reads it once the callbacks are ours.
+    // SAFETY: `opaque` is aligned for doubles and pointers, which is all that `State` holds. The stock
+    // `pj.opaque` is plain data from `calloc`, and nothing reads it once the callbacks are ours.
     unsafe {
         let opaque = libc::malloc(size_of::<State>());
         if opaque.is_null() {
@@ -143,7 +143,7 @@ impl State {
         // The kernels have no index or assertion that could fail, so there is no panic to catch.
         let image = cpu.map_point_inline(kernel, point);
         if image.is_none() {
-            // SAFETY: the caller's promise.
+            // SAFETY: the caller keeps `pj` live, and `set_errno` is from its PROJ.
             unsafe { (self.set_errno)(pj, OUTSIDE_PROJECTION_DOMAIN) };
         }
         image
@@ -157,7 +157,7 @@ macro_rules! body {
         /// `pj` has been taken over.
         #[inline(always)]
         unsafe fn $name(cpu: Cpu, $point(point): $point, pj: *mut Pj) -> $point {
-            // SAFETY: the caller's promise.
+            // SAFETY: `take_over` put a `State` in `pj.opaque`, and PROJ frees it only with `pj`.
             unsafe {
                 let state = &*(*pj).opaque.cast::<State>();
                 $point(state.run(cpu, pj, &state.$kernel, point).unwrap_or([FAILED; _]))

@@ -47,9 +47,9 @@ impl Param {
     /// `first` heads a list that lives for `'a`.
     pub unsafe fn list<'a>(first: *mut Self) -> impl Iterator<Item = (*mut Self, &'a [u8], &'a [u8])> {
         let live = |param: *mut Self| (!param.is_null()).then_some(param);
-        // SAFETY: the caller's promise.
+        // SAFETY: `param` is a link of the list from `first`, which lives for `'a`.
         std::iter::successors(live(first), move |&param| live(unsafe { (*param).next })).map(|param| {
-            // SAFETY: as above; PROJ ends the text with a NUL.
+            // SAFETY: `param` is such a link, and PROJ ends its text with a NUL.
             let text = unsafe { CStr::from_ptr((&raw const (*param).text).cast()) }.to_bytes();
             let mut parts = text.splitn(2, |&byte| byte == b'=');
             (param, parts.next().unwrap_or_default(), parts.next().unwrap_or_default())
@@ -61,7 +61,7 @@ impl Param {
     /// # Safety
     /// As for [`list`](Self::list).
     pub unsafe fn find<'a>(first: *mut Self, name: &str) -> Option<(*mut Self, Cow<'a, str>)> {
-        // SAFETY: the caller's promise.
+        // SAFETY: the list from `first` lives for `'a`.
         let (param, _, value) = unsafe { Self::list(first) }.find(|(_, key, _)| *key == name.as_bytes())?;
         Some((param, String::from_utf8_lossy(value)))
     }
@@ -132,7 +132,7 @@ impl Pj {
     /// # Safety
     /// This is a pipeline that has been set up, and lives for `'a`.
     pub unsafe fn steps<'a>(&self) -> &'a [Step] {
-        // SAFETY: the caller's promise. A pipeline has at least one step.
+        // SAFETY: `opaque` is the pipeline's state, whose vector `first..end` has at least one step, for `'a`.
         unsafe {
             let Pipeline { first, end, .. } = *self.opaque.cast();
             std::slice::from_raw_parts(first, end.offset_from_unsigned(first))

@@ -23,10 +23,10 @@ pub fn check_layout(host: &Host, description: *const c_char) -> Result<bool, Err
         false => Err(crate::failure(format!("its PJ layout is unknown ({field} does not read back)"))),
     };
     let near = |found: f64, expected: f64| (found / expected - 1.0).abs() <= 1e-9;
-    let operation = host.operation(DEFINITION)?;
+    let operation = host.create(DEFINITION)?;
     let pj = operation.pj;
     expect("its size", pj.is_aligned() && is_mapped(pj.addr(), size_of::<Pj>()))?;
-    // SAFETY: the bytes are mapped and aligned, and any bits are a valid `Pj`.
+    // SAFETY: `pj` is mapped and aligned, and any bits are a valid `Pj`.
     let seen = unsafe { pj.read() };
 
     expect("ctx", seen.context == operation.context)?;
@@ -42,8 +42,8 @@ pub fn check_layout(host: &Host, description: *const c_char) -> Result<bool, Err
     expect("opaque", is_mapped(seen.opaque.addr(), 1))?;
     expect("params", used_flag(seen.params, "lat_0=37.25") == Some(1) && used_flag(seen.params, "mode=3d") == Some(0))?;
     expect("fwd3d", seen.fwd3d.is_none() && seen.inv3d.is_none())?;
-    let unwrapped = host.operation(c"+proj=ortho +over +alpha=1")?;
-    // SAFETY: it is live, and as large as the first.
+    let unwrapped = host.create(c"+proj=ortho +over +alpha=1")?;
+    // SAFETY: `unwrapped` owns its `pj`, which is as large as the first.
     expect("over", seen.over == 0 && unsafe { (*unwrapped.pj).over } == 1)?;
     let (Some(fwd), Some(inv)) = (seen.fwd, seen.inv) else {
         return expect("fwd", false).map(|()| false);
@@ -55,7 +55,7 @@ pub fn check_layout(host: &Host, description: *const c_char) -> Result<bool, Err
     let mut on_surface = [[lon, lat]];
     // A point that failed would be infinite, and near nothing.
     let _ = reference.forward_pairs(&mut on_surface);
-    // SAFETY: every field around them has read back, and both point at code.
+    // SAFETY: `fwd` and `inv` point at code, every field around them has read back, and `operation` owns `pj`.
     let (image, back) = unsafe {
         let image = fwd(Pair([(lon + 21.5).to_radians(), lat.to_radians()]), pj);
         (image, inv(image, pj))
@@ -64,8 +64,8 @@ pub fn check_layout(host: &Host, description: *const c_char) -> Result<bool, Err
     expect("fwd", [1.0, seen.k0].iter().any(|k| near(image.0[0] * k * seen.a + seen.x0, on_surface[0][0])))?;
     expect("inv", near(back.0[1], lat.to_radians()))?;
 
-    // A rehearsal on this throwaway PJ: our callbacks, reached through PROJ's public API.
-    // SAFETY: all that `take_over` touches has read back.
+    // Tries our callbacks on this throwaway PJ, through PROJ's public API.
+    // SAFETY: `operation` owns `pj`, and every field that `take_over` touches has read back.
     unsafe { take_over(host, pj) }?;
     let (mut x, mut y, mut z) = ([lon], [lat], [height]);
     let _ = reference.forward(&mut x, &mut y, Some(&mut z));
@@ -74,21 +74,21 @@ pub fn check_layout(host: &Host, description: *const c_char) -> Result<bool, Err
     let all_near = |found: [f64; 3], expected: [f64; 3]| (0..3).all(|axis| near(found[axis], expected[axis]));
     expect("fwd3d", all_near(image, [x[0], y[0], z[0]]))?;
     expect("inv3d", all_near(operation.transform(INVERSE, image), point))?;
-    // SAFETY: it is live.
+    // SAFETY: `unwrapped` still owns its `pj`.
     Ok(used_flag(unsafe { (*unwrapped.pj).params }, "alpha=1") == Some(1))
 }
 
 /// Whether the further fields that fusion relies on read back. [`check_layout`] has passed.
-pub fn knows_pipelines(host: &Host) -> bool {
+pub fn check_pipeline_layout(host: &Host) -> bool {
     let definition =
         c"+proj=pipeline +t_0=4321.5 +step +proj=axisswap +order=2,1 +step +inv +proj=ortho +z_0=7 +to_meter=4 +vto_meter=8";
-    let Ok(operation) = host.operation(definition) else {
+    let Ok(operation) = host.create(definition) else {
         return false;
     };
     fn holds<T>(address: *const T, count: usize) -> bool {
         address.is_aligned() && is_mapped(address.addr(), count * size_of::<T>())
     }
-    // SAFETY: the pipeline is a live `PJ`, and what lies beyond is mapped and aligned before it is read.
+    // SAFETY: `operation` owns the pipeline, and `holds` vets each pointer in it before that is followed.
     unsafe {
         let pipeline = &*operation.pj;
         let state = pipeline.opaque.cast::<Pipeline>();
@@ -115,7 +115,7 @@ fn used_flag(mut param: *const Param, text: &str) -> Option<u8> {
         if !param.is_aligned() || !is_mapped(param.addr(), size_of::<Param>() + text.len()) {
             break;
         }
-        // SAFETY: the bytes are mapped and aligned, and the comparison stops at the first that differs.
+        // SAFETY: `param` is mapped and aligned, and the comparison stops at the first that differs.
         unsafe {
             let start = (&raw const (*param).text).cast::<u8>();
             if text.bytes().chain([0]).enumerate().all(|(index, byte)| *start.add(index) == byte) {

@@ -46,19 +46,19 @@ const CONSTRUCTORS: [[Constructor; 2]; 8] = [
 unsafe extern "C" fn ortho<const SLOT: usize>(pj: *mut Pj) -> *mut Pj {
     // The slot is filled before the table points here.
     let Hooked { host, has_local_orthographic, stock_ortho, .. } = SLOTS[SLOT].wait();
-    // SAFETY: it is PROJ that calls. `finish` gets a `PJ` that it has not handed out yet.
+    // SAFETY: PROJ passes the `pj` that it meant for the stock constructor, and has not yet handed out `built`.
     unsafe {
         construct(*stock_ortho, pj, &|built| match take_over(host, built) {
-            Ok(ours) => extensions::warn_of_unrecorded(&ours, (*built).k0, *has_local_orthographic),
-            Err(cause) => NOT_HONOURED.say(format_args!("leaving a +proj=ortho to stock PROJ: {cause}")),
+            Ok(ours) => extensions::warn_if_not_in_crs(&ours, (*built).k0, *has_local_orthographic),
+            Err(cause) => NOT_HONOURED.print_once(format_args!("leaving a +proj=ortho to stock PROJ: {cause}")),
         })
     }
 }
 
 unsafe extern "C" fn pipeline<const SLOT: usize>(pj: *mut Pj) -> *mut Pj {
     let Hooked { host, stock_pipeline, .. } = SLOTS[SLOT].wait();
-    // SAFETY: as in `ortho`.
-    unsafe { construct(*stock_pipeline.wait(), pj, &|built| _ = fusion::try_on(host, built)) }
+    // SAFETY: PROJ passes the `pj` that it meant for the stock constructor, and has not yet handed out `built`.
+    unsafe { construct(*stock_pipeline.wait(), pj, &|built| _ = fusion::try_fuse(host, built)) }
 }
 
 /// Runs the `stock` constructor, and then `finish` if that has set up a `PJ`.
@@ -66,7 +66,7 @@ unsafe extern "C" fn pipeline<const SLOT: usize>(pj: *mut Pj) -> *mut Pj {
 /// # Safety
 /// `pj` is what PROJ meant for `stock`.
 unsafe fn construct(stock: Constructor, pj: *mut Pj, finish: &dyn Fn(*mut Pj)) -> *mut Pj {
-    // SAFETY: the caller's promise.
+    // SAFETY: `pj` is null or newly allocated, as `stock` expects.
     let built = unsafe { stock(pj) };
     if !pj.is_null() && !built.is_null() {
         // A panic prints its own line, and leaves the `PJ` working.
@@ -88,7 +88,7 @@ struct Cells([&'static AtomicUsize; 2]);
 impl Cells {
     fn of(host: &Host, id: &CStr) -> Result<Self, Error> {
         let row: *mut Row = host.row(id)?;
-        // SAFETY: the row is static data in PROJ, and both fields are aligned words. A relaxed
+        // SAFETY: `row` is static data in a PROJ that stays loaded, and both fields are aligned words. A relaxed
         // load is allowed on a read-only page.
         unsafe {
             let fields = [(&raw mut (*row).constructor).cast(), (&raw mut (*row).description).cast()];
@@ -126,7 +126,7 @@ impl Cells {
 
 impl Entry {
     fn function(self) -> Result<Constructor, Error> {
-        // SAFETY: it was read from a field of this type.
+        // SAFETY: `constructor` was read from a field of this type.
         unsafe { std::mem::transmute::<usize, Option<Constructor>>(self.constructor) }
             .ok_or_else(|| crate::failure("a row of its table has no constructor"))
     }
@@ -172,12 +172,12 @@ fn hook_stock(host: Host) -> Result<(), Error> {
         return Err(crate::failure("something else is changing its table of operations"));
     }
 
-    // SAFETY: the `PJ` is live, and its layout has passed the probe.
-    if !host.operation(c"+proj=ortho").is_ok_and(|operation| is_taken_over(unsafe { &*operation.pj })) {
+    // SAFETY: `operation` owns `pj`, whose layout has passed the probe.
+    if !host.create(c"+proj=ortho").is_ok_and(|operation| is_taken_over(unsafe { &*operation.pj })) {
         cells.exchange(ours, stock)?;
         return Err(crate::failure("it does not build operations from its public table"));
     }
-    if fusion::is_wanted() && probe::knows_pipelines(&host) {
+    if fusion::is_enabled() && probe::check_pipeline_layout(&host) {
         // Without this the answers are the same, and only slower.
         let _ = hook_pipeline(&host, slot);
     }

@@ -6,55 +6,55 @@
 //! gives their bits, and hands them every point that is out of the ordinary.
 
 mod callbacks;
-mod plan;
+mod steps;
 
 use super::host::{FORWARD, Host};
-use super::notice::switch;
+use super::notice::env_flag;
 use super::operation::{State, is_taken_over};
 use super::pj::Pj;
-use plan::Plan;
 use std::ptr::NonNull;
+use steps::FusedSteps;
 
 /// What takes the place of the `ortho` step's state, and so is freed with that step.
 #[repr(C)]
 struct Fused {
     /// First, as the step's own callbacks still read it.
     state: State,
-    plan: Plan,
+    steps: FusedSteps,
     host: &'static Host,
     /// The pipeline's own 4D callbacks.
     stock_4d: [usize; 2],
 }
 
-pub fn is_wanted() -> bool {
-    switch("ELLORTHO_FUSE") != Some(false)
+pub fn is_enabled() -> bool {
+    env_flag("ELLORTHO_FUSE") != Some(false)
 }
 
 /// Fuses `pipeline` if it is of the kind, and then agrees with its steps. Otherwise it is left as it was.
 ///
 /// # Safety
 /// Stock PROJ has just set up `pipeline`, no other thread has it, and the probe has passed its layout.
-pub unsafe fn try_on(host: &'static Host, pipeline: *mut Pj) -> Option<()> {
-    // SAFETY: the caller's promise. The steps are live, and belong to the pipeline.
+pub unsafe fn try_fuse(host: &'static Host, pipeline: *mut Pj) -> Option<()> {
+    // SAFETY: `pipeline` is this thread's alone, and owns its steps. `ortho.opaque` is our `State`, from `malloc`.
     unsafe {
         let steps = (*pipeline).steps();
         let at = steps.iter().position(|step| is_taken_over(&*step.pj))?;
-        let (ortho, plan) = (steps[at].pj, Plan::read(host, steps, at)?);
+        let (ortho, steps) = (steps[at].pj, FusedSteps::read(host, steps, at)?);
         // PROJ takes the inverse away if a step has none.
         (*pipeline).inv3d?;
         let (state, stock) = ((*ortho).opaque.cast::<State>().read(), pipeline.read());
         let fused = NonNull::new(libc::realloc((*ortho).opaque, size_of::<Fused>()))?;
-        fused.cast().write(Fused { state, plan, host, stock_4d: stock.callbacks_4d });
+        fused.cast().write(Fused { state, steps, host, stock_4d: stock.callbacks_4d });
         (*ortho).opaque = fused.as_ptr();
 
-        let places = plan.trial_places(state.origin);
-        let expected = round_trips(host, pipeline, plan.to_map, places);
+        let places = steps.test_points(state.origin);
+        let expected = round_trips(host, pipeline, steps.to_map, places);
         let [there, back] = callbacks::select((*ortho).fwd3d.is_some()).map(Some);
-        [(*pipeline).fwd3d, (*pipeline).inv3d] = if plan.to_map == FORWARD { [there, back] } else { [back, there] };
+        [(*pipeline).fwd3d, (*pipeline).inv3d] = if steps.to_map == FORWARD { [there, back] } else { [back, there] };
         (*pipeline).t0 = fused.as_ptr().expose_provenance() as u64;
         // Without these PROJ calls the 3D ones, and passes t through.
         (*pipeline).callbacks_4d = [0; 2];
-        if round_trips(host, pipeline, plan.to_map, places) != expected {
+        if round_trips(host, pipeline, steps.to_map, places) != expected {
             pipeline.write(stock);
         }
     }
@@ -71,7 +71,7 @@ unsafe fn round_trips<const N: usize>(
     to_map: i32,
     places: [[f64; 3]; N],
 ) -> [[([f64; 4], i32); 2]; N] {
-    // SAFETY: the caller's promise, and this thread's own `errno`, which PROJ sets along with its code.
+    // SAFETY: `pipeline` is live and this thread's alone. So is `errno`, which PROJ sets along with its code.
     unsafe {
         let (errno, code) = (*libc::__errno_location(), (host.reset_errno)(pipeline));
         let send = |direction, point| (host.run_as_built(pipeline, direction, point), (host.reset_errno)(pipeline));

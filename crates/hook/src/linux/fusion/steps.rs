@@ -15,22 +15,22 @@ const ORTHO_KEYS: &[&str] = &[
 ];
 
 #[derive(Clone, Copy)]
-pub struct Plan {
+pub struct FusedSteps {
     /// The direction in which the pipeline leads to the map.
     pub to_map: i32,
     /// The legs before and after the `ortho` step, on the way to the map.
-    pub there: [Leg; 2],
+    pub outward: [Leg; 2],
     /// The same on the way back.
-    pub back: [Leg; 2],
-    frame: Frame,
+    pub inward: [Leg; 2],
+    units: MapUnits,
     /// Whether the map is in metres, east then north, with no false origin. Then all but one of
     /// the operations on its side change nothing, and a point need not wait for them.
-    is_bare: bool,
+    is_identity: bool,
 }
 
 /// What PROJ applies around any projection's callbacks.
 #[derive(Clone, Copy)]
-struct Frame {
+struct MapUnits {
     a: f64,
     inverse_a: f64,
     false_origin: [f64; 3],
@@ -55,13 +55,13 @@ enum Radians {
     Nowhere,
 }
 
-impl Plan {
-    /// `None` unless every step is of a kind that we know, and fusing is wanted.
+impl FusedSteps {
+    /// `None` unless every step is of a kind that we know, and fusing is on.
     ///
     /// # Safety
     /// The steps are live, no other thread has them, and the one `at` has been taken over.
     pub unsafe fn read(host: &Host, steps: &[Step], at: usize) -> Option<Self> {
-        // SAFETY: the caller's promise.
+        // SAFETY: the pipeline that is being set up owns each step's `pj` and its `params`.
         unsafe {
             // First what is cheapest to tell, so that other pipelines cost no more to make.
             let is_known = |step: &Step| {
@@ -69,7 +69,7 @@ impl Plan {
                     .is_some_and(|(_, name)| name == "axisswap" || name == "unitconvert")
             };
             let (before, after) = (&steps[..at], &steps[at + 1..]);
-            if !after.iter().chain(before).all(is_known) || !super::is_wanted() {
+            if !after.iter().chain(before).all(is_known) || !super::is_enabled() {
                 return None;
             }
             let ortho = &*steps[at].pj;
@@ -82,48 +82,48 @@ impl Plan {
                 Some([Leg::read(host, start, direction, first)?, Leg::read(host, end, direction, second)?])
             };
             let to_map = if is_inverted { INVERSE } else { FORWARD };
-            let there = legs(to_map, Radians::AtEnd, Radians::Nowhere)?;
-            let back = legs(-to_map, Radians::Nowhere, Radians::AtStart)?;
-            let frame = Frame {
+            let outward = legs(to_map, Radians::AtEnd, Radians::Nowhere)?;
+            let inward = legs(-to_map, Radians::Nowhere, Radians::AtStart)?;
+            let units = MapUnits {
                 a: ortho.a,
                 inverse_a: ortho.inverse_a,
                 false_origin: [ortho.x0, ortho.y0, ortho.z0],
                 to_meter: [ortho.to_meter, ortho.to_meter, ortho.vto_meter],
                 from_meter: [ortho.fr_meter, ortho.fr_meter, ortho.vfr_meter],
             };
-            let is_bare = [there[1], back[0]] == [Leg::EMPTY; 2]
-                && [frame.to_meter, frame.from_meter] == [[1.0; 3]; 2]
-                && frame.false_origin.map(f64::to_bits) == [0; 3];
-            Some(Self { to_map, there, back, frame, is_bare })
+            let is_identity = [outward[1], inward[0]] == [Leg::EMPTY; 2]
+                && [units.to_meter, units.from_meter] == [[1.0; 3]; 2]
+                && units.false_origin.map(f64::to_bits) == [0; 3];
+            Some(Self { to_map, outward, inward, units, is_identity })
         }
     }
 
     /// From the kernel's image to the pipeline's end.
     #[inline(always)]
-    pub fn onto_map(&self, [x, y, z]: [f64; 3]) -> [f64; 3] {
-        let Frame { a, from_meter: unit, false_origin: origin, .. } = self.frame;
-        if self.is_bare {
+    pub fn scale_to_map(&self, [x, y, z]: [f64; 3]) -> [f64; 3] {
+        let MapUnits { a, from_meter: unit, false_origin: origin, .. } = self.units;
+        if self.is_identity {
             // Adding 0 makes −0 positive.
             return [x * a + 0.0, y * a + 0.0, z + 0.0];
         }
-        self.there[1].apply([unit[0] * (x * a + origin[0]), unit[1] * (y * a + origin[1]), unit[2] * (z + origin[2])])
+        self.outward[1].apply([unit[0] * (x * a + origin[0]), unit[1] * (y * a + origin[1]), unit[2] * (z + origin[2])])
     }
 
     /// The reverse.
     #[inline(always)]
-    pub fn off_map(&self, point: [f64; 3]) -> [f64; 3] {
-        let Frame { inverse_a, to_meter: unit, false_origin: origin, .. } = self.frame;
-        let [x, y, z] = if self.is_bare {
+    pub fn scale_from_map(&self, point: [f64; 3]) -> [f64; 3] {
+        let MapUnits { inverse_a, to_meter: unit, false_origin: origin, .. } = self.units;
+        let [x, y, z] = if self.is_identity {
             point
         } else {
-            let [x, y, z] = self.back[0].apply(point);
+            let [x, y, z] = self.inward[0].apply(point);
             [unit[0] * x - origin[0], unit[1] * y - origin[1], unit[2] * z - origin[2]]
         };
         [x * inverse_a, y * inverse_a, z]
     }
 
     /// Places all round the origin, the last of them hidden, in the pipeline's own units and order.
-    pub fn trial_places(&self, [lon0, lat0]: [f64; 2]) -> [[f64; 3]; 6] {
+    pub fn test_points(&self, [lon0, lat0]: [f64; 2]) -> [[f64; 3]; 6] {
         let within = |lon: f64| if lon.abs() > PI { lon - (2.0 * PI).copysign(lon) } else { lon };
         let near = |east: f64, north: f64, z| [within(lon0 + east), (lat0 + north).clamp(-FRAC_PI_2, FRAC_PI_2), z];
         let places = [
@@ -134,7 +134,7 @@ impl Plan {
             near(-0.07, -1.01, 0.3),
             [within(lon0 + 3.0), -lat0, 45.6],
         ];
-        places.map(|place| self.back[1].apply(place))
+        places.map(|place| self.inward[1].apply(place))
     }
 }
 
@@ -143,7 +143,7 @@ impl Plan {
 /// # Safety
 /// `pj` is live.
 unsafe fn is_plain(pj: &Pj, name: &str, keys: &[&str]) -> bool {
-    // SAFETY: the caller's promise.
+    // SAFETY: `pj` owns the list `params`.
     unsafe {
         Param::find(pj.params, "proj").is_some_and(|(_, value)| value == name)
             && Param::list(pj.params)
@@ -163,7 +163,7 @@ impl Leg {
         let mut has_wrapped = false;
         for index in 0..steps.len() {
             let pj = steps[if direction == FORWARD { index } else { steps.len() - 1 - index }].pj;
-            // SAFETY: the caller's promise. Only steps that cannot fail are run.
+            // SAFETY: the pipeline that is being set up owns `pj`. Only steps that cannot fail are run.
             unsafe {
                 let direction = if (*pj).inverted == 0 { direction } else { -direction };
                 let measure = |direction| host.run_as_built(pj, direction, [1.0, 2.0, 4.0, 8.0]);

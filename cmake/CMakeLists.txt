@@ -8,7 +8,9 @@ project(ellortho VERSION ${version} LANGUAGES C
         DESCRIPTION "The ellipsoidal orthographic projection, exact and fast")
 
 option(ELLORTHO_INSTALL "Build the command, and add the install and package rules" ${PROJECT_IS_TOP_LEVEL})
-find_program(ELLORTHO_CARGO cargo HINTS "$ENV{CARGO_HOME}/bin" "$ENV{HOME}/.cargo/bin")
+# The one on the path, or else where rustup puts it.
+find_program(ELLORTHO_CARGO cargo NO_CMAKE_SYSTEM_PATH)
+find_program(ELLORTHO_CARGO cargo HINTS ENV CARGO_HOME "$ENV{HOME}/.cargo" PATH_SUFFIXES bin)
 if(NOT ELLORTHO_CARGO)
   message(FATAL_ERROR "ellortho is built by Rust's cargo, which was not found; see https://rustup.rs")
 endif()

@@ -13,6 +13,7 @@ fi
 
 echo "Building the wheel in $target/wheel"
 rm -rf "$target/wheel"
-"$venv/bin/pip" wheel --quiet --no-deps --no-build-isolation --wheel-dir "$target/wheel" \
+# The same settings as in tests/packaging, whose build this takes up.
+CARGO_PROFILE_RELEASE_LTO=false "$venv/bin/pip" wheel --quiet --no-deps --no-build-isolation --wheel-dir "$target/wheel" \
     --config-settings cmake.define.ELLORTHO_TARGET_DIR="$target/tmp/release-builds" .
 "$venv/bin/pip" install --quiet --no-deps --force-reinstall "$target"/wheel/ellortho-*.whl

@@ -1,17 +1,20 @@
 //! Every way to get ellortho, each from a copy of the sources outside the checkout.
+//!
+//! There is one optimised build, which the wheel and PostGIS's tests take up too. The copies keep
+//! the files' times, so cargo finds it fresh. Builds of the library alone are not optimised.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use support::shell::{ROOT, Run, python, stock};
+use support::shell::{ROOT, Run, in_target, python, stock};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 /// A folder with a git repository of the sources as they are now.
 struct Site {
     folder: tempfile::TempDir,
-    /// The builds share cargo's folder, so that dependencies compile once.
+    /// The builds share cargo's folder.
     _turn: MutexGuard<'static, ()>,
 }
 
@@ -48,6 +51,9 @@ impl Site {
         command
             .current_dir(self.folder.path())
             .env("CARGO_TARGET_DIR", cargo_folder())
+            .env("CARGO_PROFILE_DEV_DEBUG", "false")
+            .env("CARGO_PROFILE_RELEASE_LTO", "false")
+            .env("ELLORTHO_SONAME", "libellortho.so.0")
             .env("XDG_CACHE_HOME", self.path("cache"));
         command
     }
@@ -191,6 +197,24 @@ fn check_installed(site: &Site, package: &Path) {
 }
 
 #[test]
+fn cmake_takes_the_cargo_on_the_path_and_else_the_one_in_cargo_home() {
+    let site = Site::new();
+    for folder in ["on_path", "home/bin", "tools"] {
+        fs::create_dir_all(site.path(folder)).unwrap();
+    }
+    for cargo in ["on_path/cargo", "home/bin/cargo"] {
+        fs::copy("/bin/true", site.path(cargo)).unwrap();
+    }
+    site.run("sh").args(["-c", "ln -s /usr/bin/* tools && rm -f tools/cargo"]).text();
+    for (build, first, expected) in [("a", "on_path", "on_path/cargo"), ("b", "tools", "home/bin/cargo")] {
+        let path = std::env::join_paths([site.path(first), site.path("tools")]).unwrap();
+        let mut cmake = site.run("cmake");
+        cmake.env("PATH", path).env("CARGO_HOME", site.path("home")).words("-L -S source/cmake -B").arg(build);
+        assert!(cmake.text().contains(&format!("ELLORTHO_CARGO:FILEPATH={}\n", site.path(expected).display())));
+    }
+}
+
+#[test]
 fn fetch_content_gives_the_same_target() {
     let site = Site::new();
     fs::create_dir(site.path("app")).unwrap();
@@ -205,13 +229,17 @@ fn fetch_content_gives_the_same_target() {
         site.url()
     );
     fs::write(site.path("app/CMakeLists.txt"), lists).unwrap();
-    site.cmake("app", "build", "-Wdev");
+    let folder = format!("-DELLORTHO_TARGET_DIR={}", cargo_folder().join("unoptimised").display());
+    site.run("cmake").args(["-S", "app", "-B", "build", &folder]).text();
+    site.run("cmake").words("--build build").env("CARGO_PROFILE_RELEASE_OPT_LEVEL", "0").text();
     assert_eq!(site.run(site.path("build/app")).text(), C_EXAMPLE);
 }
 
 #[test]
 fn cargo_installs_a_command_that_works_alone() {
     let site = Site::new();
+    // Cargo takes a git checkout for fresh whatever it holds, so the shared build must be up to date.
+    site.cmake("source/cmake", "build", "-Wdev");
     site.run(env!("CARGO")).words("install --locked --root prefix --git").arg(site.url()).text();
     let command = || site.run(site.path("prefix/bin/ellortho"));
     assert_eq!(command().words("project +proj=ortho +R=2 +lat_0=90").feed("90 0\n"), "2\t0\n");
@@ -234,8 +262,11 @@ fn those_who_depend_on_the_crate_get_no_constructor() {
     let body = "fn main() { assert!(ellortho::install_in_proj().is_err()) }";
     fs::write(site.path("app/src/main.rs"), body).unwrap();
     fs::write(site.path("app/src/lib.rs"), format!("#[unsafe(no_mangle)] extern \"C\" {body}")).unwrap();
-    site.run(env!("CARGO")).words("run -q --manifest-path app/Cargo.toml").text();
-    site.run(env!("CARGO")).words("build -q --lib --manifest-path app/Cargo.toml").text();
+    fs::create_dir(site.path("app/examples")).unwrap();
+    fs::copy(site.path("source/examples/orbit.rs"), site.path("app/examples/orbit.rs")).unwrap();
+    site.run(env!("CARGO")).words("build -q --lib --bins --examples --manifest-path app/Cargo.toml").text();
+    site.run(cargo_folder().join("debug/app")).text();
+    check_orbit_example(&site);
     for built in ["debug/app", "debug/libtheirs.so"] {
         let symbols = site.run("nm").arg(cargo_folder().join(built)).text();
         assert!(symbols.contains("install_in_proj"), "{built} has no symbols to judge by");
@@ -261,19 +292,15 @@ fn the_packed_crates_compile_together() {
         site.path(&format!("{name}-{VERSION}"))
     };
     let mut check = site.run(env!("CARGO"));
-    check.current_dir(unpack("ellortho")).arg("check");
-    for name in ["ellortho-core", "ellortho-hook", "ellortho-cli"] {
+    check.current_dir(unpack("ellortho")).arg("check").env("CARGO_TARGET_DIR", in_target(""));
+    for name in ["ellortho-core", "ellortho-crs", "ellortho-gdal", "ellortho-hook", "ellortho-cli"] {
         check.arg("--config").arg(format!("patch.crates-io.{name}.path='{}'", unpack(name).display()));
     }
     check.text();
 }
 
-#[test]
-fn the_orbit_example_marks_the_hidden_part() {
-    let site = Site::new();
-    let cargo = |words| site.run(env!("CARGO")).current_dir(site.path("source")).words(words).text();
-    // Unoptimised, as in a user's debug build, and on half the stack of a Rust thread.
-    cargo("build --locked -p ellortho --no-default-features --example orbit --config profile.dev.opt-level=0");
+/// Unoptimised, as in a user's debug build, and on half the stack of a Rust thread.
+fn check_orbit_example(site: &Site) {
     let svg = site
         .run("sh")
         .args(["-c", "ulimit -s 1024 && exec \"$0\""])

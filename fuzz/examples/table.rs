@@ -2,13 +2,15 @@
 
 #![no_main]
 
-use ellortho_cli::formats::table::{Columns, Fields, Frame, Kind, Reader, has_a_say, push_field};
+use ellortho_cli::formats::table::{
+    ColumnFlags, CoordinateSystem, Fields, Reader, RowKind, comment_changes_columns, push_field,
+};
 
 /// Bytes from 0x80 stand for these, so that a few mutations make a header.
 const WORDS: &str = "lon~lat~height~x~y~z~easting~northing~depth~stop_~Longitude~_min~_sec~_max~NS~EW~_dir~_unit~ (~)~\
     deg~rad~grad~arcsec~dms~km~US ft~px~west~south~down~positive~negative~geocentric~WGS 84~E7~°~−~ and ~\
     lon,lat\n~x;y\n~# lat lon\n~lat_deg,lat_min,NS,lon_deg,lon_min,EW\n~5,55\n~5 55\n~1.234,5~51°30'~sep=~total~\
-    POINT (~POINT ZM (1 2 3 4)~SRID=4326;~POINT EMPTY~\r\n";
+    POINT (~POINT ZM (1 2 3 4)~SRID=4326;~POINT EMPTY~WKT~MULTIPOLYGON (((0 0,1 0,1 1)))~GEOMETRYCOLLECTION (~\r\n";
 
 fn spell_out(bytes: &[u8]) -> Vec<u8> {
     static LIST: std::sync::LazyLock<Vec<&str>> = std::sync::LazyLock::new(|| WORDS.split('~').collect());
@@ -26,21 +28,22 @@ fn read(choices: u8, bytes: &[u8]) -> anyhow::Result<()> {
     let has = |bit: u8| choices >> bit & 1 == 1;
     let flag = |number: &str, name: &str| has(0).then(|| if has(1) { number } else { name }.into());
     let y = if has(6) { flag("3", "a") } else { flag("1", "b") };
-    let columns = Columns { x: flag("3", "a"), y, z: flag("2", "c").filter(|_| has(2)), decimal_comma: has(3) };
+    let columns = ColumnFlags { x: flag("3", "a"), y, z: flag("2", "c").filter(|_| has(2)), decimal_comma: has(3) };
     let bytes = if has(7) { spell_out(bytes) } else { bytes.into() };
-    let mut reader =
-        Reader::new(ellortho_cli::formats::text::decode(&bytes[..])?, &columns, Frame::plain(has(4), has(5)))?;
-    let separator = reader.layout.as_ref().map(|layout| layout.separator);
-    while let Some(row) = reader.next_row()? {
-        match row.kind {
-            Kind::Point([x, y], z) => {
+    let system = |is_map| if is_map { CoordinateSystem::lengths(1.0) } else { CoordinateSystem::angles(360.0) };
+    let [mut system, other] = [has(4), !has(4)].map(|is_map| system(is_map).with_heights(has(5)));
+    system.has_shapes = bytes.len() % 2 == 1;
+    let mut reader = Reader::new(ellortho_cli::formats::text::decode(&bytes[..])?, &columns, system)?;
+    while let Some(kind) = reader.next_row(drop)? {
+        match kind {
+            RowKind::Point([x, y], z) => {
                 assert!(x.is_finite() && y.is_finite() && z.is_none_or(f64::is_finite));
                 if has(4) {
-                    std::hint::black_box(row.last_digits());
+                    std::hint::black_box(reader.last_digits());
                 }
-                separator.inspect(|&separator| copy(row.fields, separator));
+                reader.layout().inspect(|layout| copy(&reader.fields, layout.separator));
             }
-            Kind::Remark if row.line == 1 => _ = has_a_say(row.rest, &Frame::plain(!has(4), has(5))),
+            RowKind::Remark if reader.number == 1 => _ = comment_changes_columns(reader.rest(), &other),
             _ => {}
         }
     }

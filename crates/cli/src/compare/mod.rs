@@ -6,9 +6,9 @@ mod report;
 mod sweep;
 
 use crate::check::peer::Proj;
-use crate::formats::table::{Columns, Frame, Kind, Reader};
+use crate::formats::table::{ColumnFlags, CoordinateSystem, Reader, RowKind};
 use crate::job::{Arguments, Job};
-use crate::messages::FINDINGS;
+use crate::messages::{FINDINGS, say};
 use crate::{check, library};
 use anyhow::{Result, ensure};
 use ellortho_core::projection::view_of;
@@ -32,7 +32,7 @@ pub struct Options {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    columns: Columns,
+    columns: ColumnFlags,
     #[command(flatten)]
     host: check::Options,
 }
@@ -70,20 +70,14 @@ pub fn main(options: &Options) -> Result<ExitCode> {
 fn read_places(job: &Job, options: &Options) -> Result<(Vec<Point>, usize)> {
     let (mut places, mut bad_rows) = (Vec::new(), 0);
     job.for_each_input(|name, text| {
-        let mut reader = Reader::new(text, &options.columns, Frame::new(&view_of(&job.projection).parameters, false))?;
-        while let Some(row) = reader.next_row()? {
-            for warning in row.warnings {
-                crate::messages::say(format!("{name}: line {}: {warning}", row.line));
-            }
-            match &row.kind {
-                Kind::Point([lon, lat], height) => places.push([*lon, *lat, height.unwrap_or(0.0)]),
-                Kind::Bad(problem) => {
-                    bad_rows += 1;
-                    crate::messages::say(format!("{name}: line {}: {problem}", row.line));
-                }
-                Kind::Empty | Kind::Remark | Kind::Title => {}
+        let system = CoordinateSystem::of(&view_of(&job.projection).parameters, false);
+        let mut reader = Reader::new(text, &options.columns, system)?;
+        while let Some(kind) = reader.next_row(|message| say(format!("{name}: {message}")))? {
+            if let RowKind::Point([lon, lat], height) = kind {
+                places.push([lon, lat, height.unwrap_or(0.0)]);
             }
         }
+        bad_rows += reader.bad_rows as usize;
         Ok(())
     })?;
     Ok((places, bad_rows))

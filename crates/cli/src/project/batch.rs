@@ -1,14 +1,16 @@
 //! Rows on their way through: gathered, projected together, and written.
 
 use super::{Options, horizon};
-use crate::formats::table::{Frame, Kind, Layout, MOST_PROSE, Row, has_a_say, push_field};
+use crate::formats::table::{
+    CoordinateSystem, Layout, MAX_PROSE, Reader, RowKind, comment_changes_columns, push_field,
+};
 use crate::formats::text::push_number;
 use ellortho_core::Projection;
 use ellortho_core::projection::view_of;
 use std::io::Write;
 
-const MOST_ROWS: usize = 2048;
-const MOST_BYTES: usize = 1 << 18;
+const MAX_ROWS: usize = 2048;
+const MAX_BYTES: usize = 1 << 18;
 
 /// Where a row's new columns go in the kept text, and what they will hold.
 struct Gap {
@@ -54,8 +56,8 @@ impl<'a> Batch<'a> {
     }
 
     /// What the new coordinates are in.
-    fn written(&self) -> Frame {
-        Frame::new(&view_of(self.projection).parameters, !self.options.inverse)
+    fn written(&self) -> CoordinateSystem {
+        CoordinateSystem::of(&view_of(self.projection).parameters, !self.options.inverse)
     }
 
     fn axes(&self) -> usize {
@@ -66,22 +68,25 @@ impl<'a> Batch<'a> {
         self.guarded += u64::from(push_field(&mut self.kept, field, separator, !self.options.verbatim));
     }
 
-    pub fn add(&mut self, row: &Row) {
-        match (&self.layout, &row.kind) {
-            (Some(_), Kind::Remark | Kind::Title) => return,
-            (None, Kind::Remark | Kind::Title) => {
-                self.kept.extend_from_slice(row.rest);
+    pub fn add(&mut self, kind: &RowKind, row: &Reader) {
+        match (&self.layout, kind) {
+            (Some(_), RowKind::Remark) => return,
+            (None, RowKind::Remark) => {
+                self.kept.extend_from_slice(row.rest());
                 // The way back must not take the old header for that of the new coordinates.
-                self.prose = self.prose.saturating_add(row.rest.len());
-                if self.prose <= MOST_PROSE && row.rest.starts_with(b"#") && has_a_say(row.rest, &self.written()) {
+                self.prose = self.prose.saturating_add(row.rest().len());
+                if self.prose <= MAX_PROSE
+                    && row.rest().starts_with(b"#")
+                    && comment_changes_columns(row.rest(), &self.written())
+                {
                     let names = self.written().names()[..self.axes()].join(" ");
                     self.kept.extend_from_slice(format!("\n# {names}").as_bytes());
                 }
             }
             (None, _) => {
-                self.add_gap(row);
-                self.kept.extend((!row.rest.is_empty()).then_some(b' '));
-                self.kept.extend_from_slice(row.rest);
+                self.add_gap(kind, row);
+                self.kept.extend((!row.rest().is_empty()).then_some(b' '));
+                self.kept.extend_from_slice(row.rest());
             }
             (&Some(Layout { separator, width, .. }), _) => {
                 for column in 0..width {
@@ -89,7 +94,7 @@ impl<'a> Batch<'a> {
                     self.kept.push(separator);
                 }
                 // The new columns stay under their headers, even in a row that is too long.
-                self.add_gap(row);
+                self.add_gap(kind, row);
                 for column in width..row.fields.used() {
                     self.kept.push(separator);
                     self.keep(row.fields.raw(column), separator);
@@ -99,13 +104,13 @@ impl<'a> Batch<'a> {
         self.kept.push(b'\n');
     }
 
-    fn add_gap(&mut self, row: &Row) {
-        let (mark, [x, y], z) = match row.kind {
-            Kind::Point(pair, None) if self.options.inverse => {
+    fn add_gap(&mut self, kind: &RowKind, row: &Reader) {
+        let (mark, [x, y], z) = match *kind {
+            RowKind::Point(pair, None) if self.options.inverse => {
                 (None, horizon::unround(view_of(self.projection), pair, || row.last_digits()).unwrap_or(pair), None)
             }
-            Kind::Point(pair, third) => (None, pair, third),
-            Kind::Empty => (Some("empty"), [0.0; 2], None),
+            RowKind::Point(pair, third) => (None, pair, third),
+            RowKind::Empty | RowKind::Units => (Some("empty"), [0.0; 2], None),
             _ => (Some("invalid"), [0.0; 2], None),
         };
         self.gaps.push(Gap { at: self.kept.len(), mark, has_third: z.is_some() });
@@ -115,7 +120,7 @@ impl<'a> Batch<'a> {
     }
 
     pub fn is_full(&self) -> bool {
-        self.gaps.len() >= MOST_ROWS || self.kept.len() >= MOST_BYTES
+        self.gaps.len() >= MAX_ROWS || self.kept.len() >= MAX_BYTES
     }
 
     /// The text of the rows so far, which it then forgets.

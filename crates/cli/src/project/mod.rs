@@ -3,7 +3,7 @@
 mod batch;
 mod horizon;
 
-use crate::formats::table::{Columns, Frame, Kind, Reader};
+use crate::formats::table::{ColumnFlags, CoordinateSystem, Reader};
 use crate::job::Arguments;
 use crate::messages::{FINDINGS, count, say};
 use crate::output::Destination;
@@ -12,9 +12,6 @@ use batch::Batch;
 use ellortho_core::projection::view_of;
 use std::io::Write;
 use std::process::ExitCode;
-
-/// Past this many, bad rows are counted and marked, but not named.
-const MOST_NAMED: u64 = 100;
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -30,7 +27,7 @@ pub struct Options {
     #[arg(long)]
     verbatim: bool,
     #[command(flatten)]
-    columns: Columns,
+    columns: ColumnFlags,
     #[command(flatten)]
     destination: Destination,
 }
@@ -38,35 +35,22 @@ pub struct Options {
 pub fn main(options: &Options) -> Result<ExitCode> {
     let job = options.arguments.job()?;
     let mut output = options.destination.open()?;
-    let frame = Frame::new(&view_of(&job.projection).parameters, options.inverse);
+    let system = CoordinateSystem::of(&view_of(&job.projection).parameters, options.inverse);
     let mut batch: Option<Batch> = None;
     let (mut points, mut bad_rows) = (0, 0);
     job.for_each_input(|name, text| {
-        let mut reader = Reader::new(text, &options.columns, frame)?;
-        let batch = batch.get_or_insert_with(|| Batch::new(&job.projection, options, reader.layout.clone()));
-        ensure!(batch.layout == reader.layout, "its columns are not those of the first file");
-        while let Some(row) = reader.next_row()? {
-            for warning in row.warnings {
-                say(format!("{name}: line {}: {warning}", row.line));
-            }
-            match &row.kind {
-                Kind::Point(..) => points += 1,
-                Kind::Title => say(format!("{name}: line {}: no coordinates; taken for a title", row.line)),
-                Kind::Bad(problem) => {
-                    bad_rows += 1;
-                    if bad_rows <= MOST_NAMED {
-                        say(format!("{name}: line {}: {problem}", row.line));
-                    }
-                }
-                Kind::Empty | Kind::Remark => {}
-            }
-            batch.add(&row);
+        let mut reader = Reader::new(text, &options.columns, system)?;
+        let batch = batch.get_or_insert_with(|| Batch::new(&job.projection, options, reader.layout().cloned()));
+        ensure!(batch.layout.as_ref() == reader.layout(), "its columns are not those of the first file");
+        while let Some(kind) = reader.next_row(|message| say(format!("{name}: {message}")))? {
+            batch.add(&kind, &reader);
             // Whoever is typing, or feeding us slowly, gets each answer at once.
             if batch.is_full() || reader.is_drained() {
                 output.write_all(batch.finish(reader.has_decimal_comma()))?;
                 output.flush()?;
             }
         }
+        (points, bad_rows) = (points + reader.good_rows, bad_rows + reader.bad_rows);
         Ok(output.write_all(batch.finish(reader.has_decimal_comma()))?)
     })?;
     ensure!(points > 0 || bad_rows == 0, "no row could be read");

@@ -1,53 +1,82 @@
 //! How a column's numbers become a coordinate: what its heading says, against what is wanted.
 
 use super::heading::Heading;
-use super::words::{DEGREE, Direction, FOOT, Name, Part, SURVEY_FOOT, Unit};
+use super::words::{Direction, FOOT, Name, Part, SURVEY_FOOT, Unit};
 use anyhow::{Result, bail, ensure};
 use ellortho_core::projection::{EAST_NORTH, Parameters};
 
-/// What the points of a table are wanted in.
+/// The axes and units that a table's coordinates are wanted in.
 #[derive(Clone, Copy)]
-pub struct Frame {
-    pub is_inverse: bool,
-    pub is_3d: bool,
-    is_geocentric: bool,
-    units: [Unit; 3],
-    directions: [Direction; 3],
+pub struct CoordinateSystem {
+    /// They are lengths on a map, and not angles.
+    pub(super) is_map: bool,
+    pub(super) is_3d: bool,
+    /// A cell of WKT may hold any geometry, and not only a point.
+    pub has_shapes: bool,
+    /// Each as it is read where the table says nothing of it.
+    pub(super) axes: [Coordinate; 3],
 }
 
-impl Frame {
-    /// For a map in metres, with x east and y north.
-    pub fn plain(is_inverse: bool, is_3d: bool) -> Self {
-        let metre = Unit::Length(1.0);
-        let units = if is_inverse { [metre; 3] } else { [DEGREE, DEGREE, metre] };
-        let directions = [0, 1, 2].map(|axis| Direction { axis, sign: 1.0 });
-        Self { is_inverse, is_3d, is_geocentric: false, units, directions }
+impl CoordinateSystem {
+    /// Longitude and latitude, in a unit of which `full_turn` make 360°.
+    pub fn angles(full_turn: f64) -> Self {
+        Self::with_unit(Unit::Angle(full_turn / 360.0), ["longitude", "latitude", "height"])
     }
 
-    pub fn new(parameters: &Parameters, is_inverse: bool) -> Self {
-        let mut frame = Self::plain(is_inverse, parameters.is_3d);
-        frame.is_geocentric = parameters.geocentric_latitude;
-        if is_inverse {
-            let (unit, vertical) = (parameters.unit.high, parameters.vertical_unit.high);
-            frame.units = [unit, unit, vertical.abs()].map(Unit::Length);
-            let [x, y] = parameters.axes.map(|[east, north]| Direction {
+    /// East and north, in a unit of so many metres.
+    pub fn lengths(metres: f64) -> Self {
+        Self::with_unit(Unit::Length(metres), ["x", "y", "z"])
+    }
+
+    fn with_unit(unit: Unit, nouns: [&'static str; 3]) -> Self {
+        let axes = [0, 1, 2].map(|axis| {
+            let (wanted, towards) = (if axis < 2 { unit } else { Unit::Length(1.0) }, Direction { axis, sign: 1.0 });
+            let (is_geocentric, unit, sign, is_signed, parts, units) = Default::default();
+            Coordinate {
+                column: axis,
+                noun: nouns[axis],
+                wanted,
+                towards,
+                is_geocentric,
+                unit,
+                sign,
+                is_signed,
+                parts,
+                units,
+            }
+        });
+        Self { is_map: !axes[0].is_angle(), is_3d: false, has_shapes: false, axes }
+    }
+
+    pub fn with_heights(self, is_3d: bool) -> Self {
+        Self { is_3d, ..self }
+    }
+
+    /// What a projection takes or, if `is_map`, what it gives.
+    pub fn of(parameters: &Parameters, is_map: bool) -> Self {
+        let mut system = if is_map { Self::lengths(parameters.unit.high) } else { Self::angles(360.0) };
+        let ([x, y, z], vertical) = (&mut system.axes, parameters.vertical_unit.high);
+        if is_map {
+            [x.towards, y.towards] = parameters.axes.map(|[east, north]| Direction {
                 axis: usize::from([east.abs(), north.abs()] == EAST_NORTH[1]),
                 sign: east + north,
             });
-            frame.directions = [x, y, Direction { axis: 2, sign: vertical.signum() }];
+            (z.wanted, z.towards.sign) = (Unit::Length(vertical.abs()), vertical.signum());
+        } else {
+            y.is_geocentric = Some(parameters.geocentric_latitude);
         }
-        frame
+        system.with_heights(parameters.is_3d)
     }
 
     /// The usual headers.
     pub fn names(&self) -> [&'static str; 3] {
-        if self.is_inverse { ["x", "y", "z"] } else { ["lon", "lat", "h"] }
+        if self.is_map { ["x", "y", "z"] } else { ["lon", "lat", "h"] }
     }
 
     /// The axis that a name stands for, and whether only for want of a better name.
-    pub fn axis_of(&self, name: Name) -> Option<(usize, bool)> {
-        let along = |axis| usize::from(self.directions[1].axis == axis);
-        Some(match (name, self.is_inverse) {
+    pub(super) fn axis_of(&self, name: Name) -> Option<(usize, bool)> {
+        let along = |axis| usize::from(self.axes[1].towards.axis == axis);
+        Some(match (name, self.is_map) {
             (Name::Longitude, false) | (Name::X, true) => (0, false),
             (Name::Latitude, false) | (Name::Y, true) => (1, false),
             (Name::Height, false) | (Name::Z, true) => (2, false),
@@ -57,22 +86,6 @@ impl Frame {
             (Name::Easting, true) => (along(0), false),
             (Name::Northing, true) => (along(1), false),
             _ => return None,
-        })
-    }
-
-    /// Each coordinate as it is read where nothing is said of it, from the first columns.
-    pub fn coordinates(&self) -> [Coordinate; 3] {
-        [0, 1, 2].map(|axis| Coordinate {
-            column: axis,
-            noun: if self.is_inverse { self.names() } else { ["longitude", "latitude", "height"] }[axis],
-            wanted: self.units[axis],
-            towards: self.directions[axis],
-            is_geocentric: (axis == 1 && !self.is_inverse).then_some(self.is_geocentric),
-            unit: None,
-            sign: None,
-            is_signed: false,
-            parts: [None; 3],
-            units: None,
         })
     }
 }
@@ -96,7 +109,7 @@ pub struct Coordinate {
 
 impl Coordinate {
     pub fn is_angle(&self) -> bool {
-        self.wanted == DEGREE
+        matches!(self.wanted, Unit::Angle(_))
     }
 
     /// Whether it is in one column, with no help from another.
@@ -118,20 +131,21 @@ impl Coordinate {
     #[inline]
     pub fn convert(&self, value: f64) -> f64 {
         match (self.unit, self.wanted) {
-            (Some(Unit::Angle(per_degree)), _) => value / per_degree,
+            (Some(Unit::Angle(from)), Unit::Angle(to)) => value / from * to,
+            (Some(Unit::Sexagesimal), Unit::Angle(to)) => value * to,
             (Some(Unit::Length(from)), Unit::Length(to)) if (from / to - 1.0).abs() > 1e-12 => value * from / to,
             _ => value,
         }
     }
 
-    /// Honours all that a heading says, or refuses it. `is_chosen` if the user named the column.
-    pub fn heed(&mut self, heading: &Heading, is_chosen: bool, warnings: &mut Vec<String>) -> Result<()> {
+    /// Applies the unit and direction of a heading, or refuses it. `is_chosen` if the user named the column.
+    pub fn apply(&mut self, heading: &Heading, is_chosen: bool, warnings: &mut Vec<String>) -> Result<()> {
         let (text, noun) = (&heading.text, self.noun);
-        if let Some(word) = &heading.objection {
+        if let Some(word) = &heading.refused_word {
             ensure!(word != "o", "\"{text}\": O is east in some languages and west in others; write E or W");
             bail!("\"{text}\": cannot convert the {noun} from \"{word}\"");
         }
-        if let Some((word, is_bracketed)) = &heading.doubt {
+        if let Some((word, is_bracketed)) = &heading.unknown_word {
             ensure!(
                 !is_bracketed || is_chosen || heading.unit.is_some(),
                 "\"{text}\": \"{word}\" is not a known unit; if it changes no number, name the columns with --x and --y"

@@ -1,9 +1,36 @@
 //! The fields of one row, as in RFC 4180. Each keeps the bytes that it was written with, which a
 //! CSV parser would not give back.
 
-use super::source::Line;
+use super::lines::Line;
 use std::borrow::Cow;
 use std::ops::Range;
+
+/// In the order in which they are tried.
+pub const SEPARATORS: [u8; 5] = *b"\t;,| ";
+
+/// A delimited table.
+#[derive(Clone, Debug)]
+pub struct Layout {
+    /// A space stands for any run of blanks.
+    pub separator: u8,
+    /// As it was written.
+    pub header: Option<Vec<Vec<u8>>>,
+    /// How many fields a row has.
+    pub width: usize,
+}
+
+impl Layout {
+    /// The headers without their quotes.
+    pub fn names(&self) -> impl Iterator<Item = Cow<'_, [u8]>> {
+        self.header.iter().flatten().map(|field| value(field))
+    }
+}
+
+impl PartialEq for Layout {
+    fn eq(&self, other: &Self) -> bool {
+        (self.separator, self.width) == (other.separator, other.width) && self.names().eq(other.names())
+    }
+}
 
 pub struct Fields {
     separator: u8,
@@ -29,7 +56,7 @@ impl Fields {
 
     /// Goes on with the next line.
     pub fn resume(&mut self, line: &Line) -> bool {
-        self.text.extend_from_slice(line.parted_by);
+        self.text.extend_from_slice(line.previous_ending);
         self.split(&line.text)
     }
 
@@ -44,9 +71,7 @@ impl Fields {
             }
             let start = self.open.unwrap_or(at);
             if self.open.is_some() {
-                let Some(length) = past_quote(&text[at..]) else {
-                    return false;
-                };
+                let Some(length) = past_quote(&text[at..]) else { return false };
                 (at, self.open) = (at + length, None);
             }
             let length = match separator {
@@ -100,6 +125,26 @@ pub fn split(line: &[u8], separator: u8) -> Vec<Vec<u8>> {
     fields.to_vec()
 }
 
+/// A header's fields as its cells. Between blanks, brackets belong to the word before them,
+/// and a comment's mark to the one after.
+pub fn header_cells(fields: Vec<Vec<u8>>, separator: u8) -> Vec<Vec<u8>> {
+    if separator != b' ' {
+        return fields;
+    }
+    let (mut cells, mut in_brackets, mut follows_mark): (Vec<Vec<u8>>, _, _) = (Vec::new(), false, false);
+    for field in fields {
+        let is_joined = in_brackets || follows_mark || b"([".contains(&field[0]);
+        follows_mark = cells.is_empty() && field.iter().all(|byte| b"#%/!;".contains(byte));
+        let bracket = field.iter().rfind(|byte| b"([)]".contains(byte)).filter(|_| field[0] != b'"');
+        in_brackets = bracket.map_or(in_brackets, |byte| b"([".contains(byte));
+        match cells.last_mut().filter(|_| is_joined) {
+            Some(last) => last.extend([b' '].into_iter().chain(field)),
+            None => cells.push(field),
+        }
+    }
+    cells
+}
+
 /// How far it is to the end of the closing quote.
 fn past_quote(text: &[u8]) -> Option<usize> {
     let mut at = 0;
@@ -122,10 +167,9 @@ pub fn value(raw: &[u8]) -> Cow<'_, [u8]> {
     }
 }
 
-fn unquote(raw: &[u8]) -> Vec<u8> {
-    let Some(text) = raw.strip_prefix(b"\"") else {
-        return raw.into();
-    };
+/// A field without its quotes.
+pub fn unquote(raw: &[u8]) -> Vec<u8> {
+    let Some(text) = raw.strip_prefix(b"\"") else { return raw.into() };
     let (quoted, rest) = text.split_at(past_quote(text).unwrap_or(0));
     // Of each pair of quotes the second is kept, and so the closing one is not.
     let mut is_second = true;
@@ -140,6 +184,14 @@ fn unquote(raw: &[u8]) -> Vec<u8> {
 pub fn first_word(text: &[u8]) -> (&[u8], &[u8]) {
     let text = text.trim_ascii_start();
     text.split_at(text.iter().position(u8::is_ascii_whitespace).unwrap_or(text.len()))
+}
+
+/// The first two words, and what follows them.
+#[inline]
+pub fn two_words(text: &[u8]) -> ([&[u8]; 2], &[u8]) {
+    let (first, rest) = first_word(text);
+    let (second, rest) = first_word(rest);
+    ([first, second], rest)
 }
 
 /// Appends a field as it was written. With `guard`, one that a spreadsheet would run as a formula
@@ -161,7 +213,7 @@ pub fn push_field(text: &mut Vec<u8>, raw: &[u8], separator: u8, guard: bool) ->
     true
 }
 
-/// Signed numbers, angles and telephone numbers are not.
+/// Signed numbers, angles and telephone numbers are not formulas.
 fn is_formula(field: &[u8]) -> bool {
     match field {
         [b'=' | b'@', _, ..] => true,

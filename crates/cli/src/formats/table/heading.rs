@@ -7,7 +7,7 @@ use super::words::{
 };
 
 /// A longer header is prose, and names nothing.
-const LONGEST: usize = 200;
+const MAX_LENGTH: usize = 200;
 
 #[derive(Clone, Debug, Default)]
 pub struct Heading {
@@ -15,7 +15,7 @@ pub struct Heading {
     pub text: String,
     pub name: Option<Name>,
     /// The words that tell this point from others, as "stop" in `stop_lat`.
-    pub family: String,
+    pub qualifier: String,
     /// Of columns with one name the lowest is taken: `lon` before `lon_rad`.
     pub rank: u8,
     pub unit: Option<Unit>,
@@ -25,11 +25,11 @@ pub struct Heading {
     pub is_geocentric: Option<bool>,
     pub part: Option<Part>,
     /// The axis of a header such as "N/S".
-    pub both_ways: Option<usize>,
+    pub hemisphere_axis: Option<usize>,
     /// A word that cannot be honoured.
-    pub objection: Option<String>,
+    pub refused_word: Option<String>,
     /// A word that is not known, where a unit might stand; and whether it is in brackets.
-    pub doubt: Option<(String, bool)>,
+    pub unknown_word: Option<(String, bool)>,
 }
 
 impl Heading {
@@ -37,7 +37,7 @@ impl Heading {
     pub fn of_each<'a>(cells: impl Iterator<Item = &'a [u8]>) -> Vec<Self> {
         let (mut follows_minutes, mut follows_degrees) = (false, false);
         let read = |cell: &[u8]| {
-            let words = if cell.len() <= LONGEST { words(cell) } else { Vec::new() };
+            let words = if cell.len() <= MAX_LENGTH { words(cell) } else { Vec::new() };
             let leads_with_degrees = words.first().is_some_and(|word| word.meaning == Meaning::Unit(DEGREE));
             let heading = Self::of(cell, words, follows_degrees, follows_minutes);
             (follows_minutes, follows_degrees) = (heading.part == Some(Part::Minutes), leads_with_degrees);
@@ -74,12 +74,12 @@ impl Heading {
         heading.take_notes(&words, at);
         // "-lon" may be negated, or only dashed.
         if at.is_some() && matches!(plain(cell).trim_start().as_bytes(), [b'-', b'A'..=b'Z' | b'a'..=b'z', ..]) {
-            heading.objection = Some("-".into());
+            heading.refused_word = Some("-".into());
         }
         if at.is_none() {
             // A column that is only called "west" is a bound, not a convention.
             heading.direction = heading.direction.filter(|_| words.len() > 1);
-            heading.doubt.take_if(|(_, is_bracketed)| !*is_bracketed);
+            heading.unknown_word.take_if(|(_, is_bracketed)| !*is_bracketed);
         } else if words.iter().any(|word| word.meaning == Meaning::Statistic && !word.is_bracketed) {
             heading.name = None;
             heading.part = None;
@@ -89,7 +89,7 @@ impl Heading {
 
     /// A cell in a row of units.
     pub fn of_note(cell: &[u8]) -> Self {
-        let mut words = words(&cell[..cell.len().min(LONGEST)]);
+        let mut words = words(&cell[..cell.len().min(MAX_LENGTH)]);
         words.iter_mut().for_each(|word| word.is_bracketed = true);
         let mut heading = Self { text: shown(cell), ..Self::default() };
         // A header that comes again may have its columns in another order.
@@ -101,13 +101,13 @@ impl Heading {
 
     /// Whether it is a unit or a direction and no more, be it one that is refused.
     pub fn is_note(&self) -> bool {
-        let is_foreign = self.objection.as_ref().is_some_and(|word| word.chars().all(char::is_alphabetic));
-        (self.unit.is_some() || self.direction.is_some() || is_foreign) && self.doubt.is_none()
+        let is_foreign = self.refused_word.as_ref().is_some_and(|word| word.chars().all(char::is_alphabetic));
+        (self.unit.is_some() || self.direction.is_some() || is_foreign) && self.unknown_word.is_none()
     }
 
     /// Whether the column may hold a whole coordinate: "Lat (N/S)" may, and "lat_min" may not.
     pub fn may_be_whole(&self) -> bool {
-        self.part.is_none() || self.unit.is_some() || self.both_ways.is_some()
+        self.part.is_none() || self.unit.is_some() || self.hemisphere_axis.is_some()
     }
 
     /// Finds the word that names the column.
@@ -176,10 +176,10 @@ impl Heading {
                 Meaning::Part(part) => self.part = Some(part),
                 Meaning::Sign(value) => sign = sign.or(Some(value)),
                 Meaning::Geocentric(is_geocentric) => self.is_geocentric = Some(is_geocentric),
-                Meaning::Foreign => self.objection = Some(word.text.clone()),
+                Meaning::Foreign => self.refused_word = Some(word.text.clone()),
                 // Ost, or ouest. In "lon_o" it is more likely to be an origin.
                 Meaning::Unknown if word.text == "o" && (word.is_bracketed || self.unit == Some(DEGREE)) => {
-                    self.objection = Some(word.text.clone());
+                    self.refused_word = Some(word.text.clone());
                 }
                 Meaning::Filler => {}
                 _ => self.take_unknown(word, at.is_some_and(|at| index < at)),
@@ -192,7 +192,7 @@ impl Heading {
             _ => {}
         }
         if directions.is_empty() && !has(Meaning::Sign(1.0)) && has(Meaning::Sign(-1.0)) {
-            self.doubt = Some(("negative".into(), true));
+            self.unknown_word = Some(("negative".into(), true));
         }
         self.take_direction(&directions, sign);
         self.rank += 2 * u8::from(self.part.is_some());
@@ -209,7 +209,7 @@ impl Heading {
             }
             Some(DEGREE) if word.text.starts_with('e') => unit,
             Some(first) => {
-                self.objection = Some(word.text.clone());
+                self.refused_word = Some(word.text.clone());
                 first
             }
         });
@@ -220,25 +220,23 @@ impl Heading {
             return;
         }
         if !word.is_bracketed && word.text.starts_with(is_latin) {
-            self.family += &word.text;
+            self.qualifier += &word.text;
         }
         // A digit counts the points of a row, and a power of ten is a factor.
         let is_number = word.text.trim_start_matches('x').starts_with(|c: char| c.is_ascii_digit());
         let is_power = word.text.contains(['e', 'x']) || (word.is_bracketed && word.text.trim_matches('0') == "1");
         if is_number && word.text.len() > 1 && is_power {
-            self.objection = Some(word.text.clone());
+            self.refused_word = Some(word.text.clone());
         } else if word.is_bracketed || !(is_prefix || (is_number && word.text.len() == 1)) {
-            self.doubt = Some((word.text.clone(), word.is_bracketed));
+            self.unknown_word = Some((word.text.clone(), word.is_bracketed));
         }
     }
 
     fn take_direction(&mut self, directions: &[Direction], sign: Option<f64>) {
-        let Some(&first) = directions.first() else {
-            return;
-        };
+        let Some(&first) = directions.first() else { return };
         self.is_signed = sign.is_some();
         if sign.is_none() && directions.contains(&Direction { sign: -first.sign, ..first }) {
-            (self.part, self.both_ways) = (Some(Part::Hemisphere), Some(first.axis));
+            (self.part, self.hemisphere_axis) = (Some(Part::Hemisphere), Some(first.axis));
         } else {
             self.direction = Some(Direction { sign: first.sign * sign.unwrap_or(1.0), ..first });
         }

@@ -1,5 +1,6 @@
 //! Coordinates as people type them.
 
+use super::fields::value;
 use ellortho_core::definition::parse_angle;
 use ellortho_core::error::excerpt;
 
@@ -13,7 +14,7 @@ pub struct Numbers {
     /// A length has been read with a decimal point.
     has_decimal_point: bool,
     /// The user has said that commas are decimal.
-    is_told: bool,
+    is_flagged: bool,
 }
 
 /// Whether a word starts as a number does.
@@ -28,6 +29,11 @@ pub fn is_coordinate(word: &[u8]) -> bool {
     Numbers::new(false).angle(word).is_some()
         || Numbers::new(true).length(word).is_ok()
         || Numbers::new(false).length(word).is_ok()
+}
+
+/// Whether a row has coordinates in both columns.
+pub fn has_numbers(row: &[Vec<u8>], pair: [usize; 2]) -> bool {
+    pair.iter().all(|&column| row.get(column).is_some_and(|field| is_coordinate(&value(field))))
 }
 
 /// What the last digit of a length is worth.
@@ -46,32 +52,12 @@ pub fn shown(text: &[u8]) -> String {
 /// A number as Rust writes them.
 #[inline]
 pub fn parse(cell: &[u8]) -> Option<f64> {
-    short_decimal(cell).or_else(|| str::from_utf8(cell).ok()?.parse().ok())
-}
-
-/// The usual case, more quickly. Up to 15 digits are exact in a double, as is the power of
-/// ten, so the one division rounds correctly.
-#[inline]
-fn short_decimal(cell: &[u8]) -> Option<f64> {
-    const POWERS: [f64; 15] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
-    let (sign, digits) = cell.strip_prefix(b"-").map_or((1.0, cell), |digits| (-1.0, digits));
-    if digits.len() > POWERS.len() || !digits.first()?.is_ascii_digit() {
-        return None;
-    }
-    let (mut whole, mut decimals) = (0i64, None);
-    for (at, &byte) in digits.iter().enumerate() {
-        match byte {
-            b'0'..=b'9' => whole = whole * 10 + i64::from(byte - b'0'),
-            b'.' if decimals.is_none() => decimals = Some(digits.len() - at - 1),
-            _ => return None,
-        }
-    }
-    Some(sign * whole as f64 / POWERS[decimals.unwrap_or(0)])
+    fast_float2::parse(cell).ok()
 }
 
 impl Numbers {
     pub fn new(has_decimal_comma: bool) -> Self {
-        Self { has_decimal_comma, is_told: has_decimal_comma, ..Self::default() }
+        Self { has_decimal_comma, is_flagged: has_decimal_comma, ..Self::default() }
     }
 
     /// Whether another length with a decimal point would tell nothing new.
@@ -135,7 +121,7 @@ impl Numbers {
                 Err("may have thousands or decimals; use --decimal-comma, or remove the comma")
             }
             (Some(_), Some(_))
-                if !self.is_told && (self.has_decimal_point || (text.contains('.') && !self.groups_by_point)) =>
+                if !self.is_flagged && (self.has_decimal_point || (text.contains('.') && !self.groups_by_point)) =>
             {
                 Err(
                     "may have thousands or decimals, as the file mixes decimal commas and points; keep to one style, or use --decimal-comma",

@@ -2,6 +2,8 @@
 
 use super::number::plain;
 use crate::formats::degrees::is_common;
+use std::collections::HashMap;
+use std::sync::LazyLock;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Name {
@@ -82,94 +84,80 @@ pub struct Word {
     pub is_bracketed: bool,
 }
 
-fn meaning(word: &str) -> Meaning {
+/// The words that have each meaning.
+#[rustfmt::skip]
+static VOCABULARY: LazyLock<HashMap<&str, Meaning>> = LazyLock::new(|| {
     let angle = |per_degree| Meaning::Unit(Unit::Angle(per_degree));
     let length = |metres| Meaning::Unit(Unit::Length(metres));
     let towards = |axis, sign| Meaning::Direction(Direction { axis, sign });
-    match word {
-        "lon" | "long" | "lng" | "longitude" => Meaning::Name(Name::Longitude),
-        "lat" | "latitude" => Meaning::Name(Name::Latitude),
-        "h" | "ht" | "hgt" | "hae" | "ellh" | "height" | "alt" | "altitude" | "ele" | "elev" | "elevation" => {
-            Meaning::Name(Name::Height)
-        }
+    let groups = [
+        (Meaning::Name(Name::Longitude), "lon long lng longitude"),
+        (Meaning::Name(Name::Latitude), "lat latitude"),
+        (Meaning::Name(Name::Height), "h ht hgt hae ellh height alt altitude ele elev elevation"),
+        (Meaning::Name(Name::X), "x"), (Meaning::Name(Name::Y), "y"), (Meaning::Name(Name::Z), "z"),
+        (Meaning::Name(Name::Easting), "easting eastings westing"),
+        (Meaning::Name(Name::Northing), "northing northings southing"),
+        (Meaning::Name(Name::Depth), "depth"),
+        (angle(1.0), "d dd deg degs degree degrees decdeg ddeg grados 度"),
+        (angle(1f64.to_radians()), "rad rads radian radians"),
+        (angle(1e3f64.to_radians()), "mrad milliradian milliradians"),
+        (angle(400.0 / 360.0), "gon gons grad grads grade grades gradian gradians"),
+        (angle(60.0), "arcmin arcmins arcminute arcminutes"),
+        (angle(3600.0), "arcsec arcsecs arcsecond arcseconds"),
+        (angle(3.6e6), "mas milliarcseconds"),
+        (angle(1e3), "mdeg millidegrees"),
+        (angle(1e5), "e5"),
+        (angle(1e6), "e6 udeg microdeg microdegree microdegrees"),
+        (angle(1e7), "e7"),
+        (Meaning::Unit(Unit::Sexagesimal), "dms dm ddm dmm sexagesimal"),
+        (length(1.0), "m meter meters metre metres masl mamsl"),
+        (length(1e3), "km kms kilometer kilometers kilometre kilometres"),
+        (length(0.1), "decimeter decimeters decimetre decimetres"),
+        (length(0.01), "cm centimeter centimeters centimetre centimetres"),
+        (length(0.001), "mm millimeter millimeters millimetre millimetres"),
+        (Meaning::Unit(FOOT), "ft foot feet ift"),
+        (Meaning::Unit(SURVEY_FOOT), "ftus usft sft usfeet"),
+        (length(1e6), "megametres megameters"),
+        (length(304.8), "kft"),
+        (length(0.0254), "inch inches"),
+        (length(0.9144), "yd yds yard yards"),
+        (length(1.8288), "fath fathom fathoms"),
+        (length(1609.344), "mi mile miles"),
+        (length(1852.0), "nmi kmi"),
+        (Meaning::Survey, "us survey"),
+        (Meaning::Foreign, "ddmm dddmm ddmmss dddmmss mmss mmsss nmea packed hms hour hours mil mils urad turns \
+            semicircles nm nautical ch chains links furlong furlongs au radii px pixel pixels fl hpa mbar colatitude \
+            kilo milli micro hundreds thousand thousands tenths scaled times magnetic geomagnetic galactic ecliptic \
+            parametric reduced rotated"),
+        (towards(0, 1.0), "e east eastward eastwards ost oost este leste"),
+        (towards(0, -1.0), "w west westward westwards ouest oeste ovest"),
+        (towards(1, 1.0), "n north northward northwards nord noord norte"),
+        (towards(1, -1.0), "s south southward southwards süd sud sur sul zuid"),
+        (towards(2, 1.0), "up upward upwards"),
+        (towards(2, -1.0), "down downward downwards below"),
+        (Meaning::Sign(1.0), "positive plus"),
+        (Meaning::Sign(-1.0), "negative neg minus"),
+        (Meaning::Part(Part::Minutes), "min mins minute minutes"),
+        (Meaning::Part(Part::Seconds), "sec secs second seconds"),
+        (Meaning::Part(Part::Hemisphere), "hem hemi hemis hemisphere dir direction ref sign indicator cardinal"),
+        (Meaning::Part(Part::Unit), "unit units uom"),
+        (Meaning::Geocentric(true), "geocentric planetocentric centric"),
+        (Meaning::Geocentric(false), "geodetic planetographic"),
+        (Meaning::Statistic, "err error sd std stdev stddev sigma var variance rms acc accuracy unc uncertainty \
+            precision res resolution delta diff offset rate vel velocity speed accel size scale sin cos qc flag"),
+        (Meaning::Filler, "-s ve decimal dec signed coord coords coordinate coordinates value in of is to the from for \
+            or and arc map geographic greenwich above ellipsoid ellipsoidal mean sea level asl msl amsl intl \
+            international statute float double number numeric required optional"),
+    ];
+    groups.iter().flat_map(|&(meaning, words)| words.split(' ').map(move |word| (word, meaning))).collect()
+});
+
+fn meaning(word: &str) -> Meaning {
+    match VOCABULARY.get(word) {
+        Some(&meaning) => meaning,
         _ if OTHER_HEIGHTS.contains(&word) => Meaning::Name(Name::Height),
-        "x" => Meaning::Name(Name::X),
-        "y" => Meaning::Name(Name::Y),
-        "z" => Meaning::Name(Name::Z),
-        "easting" | "eastings" | "westing" => Meaning::Name(Name::Easting),
-        "northing" | "northings" | "southing" => Meaning::Name(Name::Northing),
-        "depth" => Meaning::Name(Name::Depth),
-
-        "d" | "dd" | "deg" | "degs" | "degree" | "degrees" | "decdeg" | "ddeg" | "grados" | "度" => angle(1.0),
-        "rad" | "rads" | "radian" | "radians" => angle(1f64.to_radians()),
-        "mrad" | "milliradian" | "milliradians" => angle(1e3f64.to_radians()),
-        "gon" | "gons" | "grad" | "grads" | "grade" | "grades" | "gradian" | "gradians" => angle(400.0 / 360.0),
-        "arcmin" | "arcmins" | "arcminute" | "arcminutes" => angle(60.0),
-        "arcsec" | "arcsecs" | "arcsecond" | "arcseconds" => angle(3600.0),
-        "mas" | "milliarcseconds" => angle(3.6e6),
-        "mdeg" | "millidegrees" => angle(1e3),
-        "e5" => angle(1e5),
-        "e6" | "udeg" | "microdeg" | "microdegree" | "microdegrees" => angle(1e6),
-        "e7" => angle(1e7),
-        "dms" | "dm" | "ddm" | "dmm" | "sexagesimal" => Meaning::Unit(Unit::Sexagesimal),
-
-        "m" | "meter" | "meters" | "metre" | "metres" | "masl" | "mamsl" => length(1.0),
-        "km" | "kms" | "kilometer" | "kilometers" | "kilometre" | "kilometres" => length(1e3),
-        "decimeter" | "decimeters" | "decimetre" | "decimetres" => length(0.1),
-        "cm" | "centimeter" | "centimeters" | "centimetre" | "centimetres" => length(0.01),
-        "mm" | "millimeter" | "millimeters" | "millimetre" | "millimetres" => length(0.001),
-        "ft" | "foot" | "feet" | "ift" => Meaning::Unit(FOOT),
-        "ftus" | "usft" | "sft" | "usfeet" => Meaning::Unit(SURVEY_FOOT),
-        "megametres" | "megameters" => length(1e6),
-        "kft" => length(304.8),
-        "inch" | "inches" => length(0.0254),
-        "yd" | "yds" | "yard" | "yards" => length(0.9144),
-        "fath" | "fathom" | "fathoms" => length(1.8288),
-        "mi" | "mile" | "miles" => length(1609.344),
-        "nmi" | "kmi" => length(1852.0),
-        "us" | "survey" => Meaning::Survey,
-        "ddmm" | "dddmm" | "ddmmss" | "dddmmss" | "mmss" | "mmsss" | "nmea" | "packed" | "hms" | "hour" | "hours"
-        | "mil" | "mils" | "urad" | "turns" | "semicircles" | "nm" | "nautical" | "ch" | "chains" | "links"
-        | "furlong" | "furlongs" | "au" | "radii" | "px" | "pixel" | "pixels" | "fl" | "hpa" | "mbar"
-        | "colatitude" | "kilo" | "milli" | "micro" | "hundreds" | "thousand" | "thousands" | "tenths" | "scaled"
-        | "times" | "magnetic" | "geomagnetic" | "galactic" | "ecliptic" | "parametric" | "reduced" | "rotated" => {
-            Meaning::Foreign
-        }
-
-        "e" | "east" | "eastward" | "eastwards" | "ost" | "oost" | "este" | "leste" => towards(0, 1.0),
-        "w" | "west" | "westward" | "westwards" | "ouest" | "oeste" | "ovest" => towards(0, -1.0),
-        "n" | "north" | "northward" | "northwards" | "nord" | "noord" | "norte" => towards(1, 1.0),
-        "s" | "south" | "southward" | "southwards" | "süd" | "sud" | "sur" | "sul" | "zuid" => towards(1, -1.0),
-        "up" | "upward" | "upwards" => towards(2, 1.0),
-        "down" | "downward" | "downwards" | "below" => towards(2, -1.0),
-        "positive" | "plus" => Meaning::Sign(1.0),
-        "negative" | "neg" | "minus" => Meaning::Sign(-1.0),
-
-        "min" | "mins" | "minute" | "minutes" => Meaning::Part(Part::Minutes),
-        "sec" | "secs" | "second" | "seconds" => Meaning::Part(Part::Seconds),
-        "hem" | "hemi" | "hemis" | "hemisphere" | "dir" | "direction" | "ref" | "sign" | "indicator" | "cardinal" => {
-            Meaning::Part(Part::Hemisphere)
-        }
-        "unit" | "units" | "uom" => Meaning::Part(Part::Unit),
-        "geocentric" | "planetocentric" | "centric" => Meaning::Geocentric(true),
-        "geodetic" | "planetographic" => Meaning::Geocentric(false),
-
-        "err" | "error" | "sd" | "std" | "stdev" | "stddev" | "sigma" | "var" | "variance" | "rms" | "acc"
-        | "accuracy" | "unc" | "uncertainty" | "precision" | "res" | "resolution" | "delta" | "diff" | "offset"
-        | "rate" | "vel" | "velocity" | "speed" | "accel" | "size" | "scale" | "sin" | "cos" | "qc" | "flag" => {
-            Meaning::Statistic
-        }
-        PLURAL => Meaning::Filler,
-        "ve" | "decimal" | "dec" | "signed" | "coord" | "coords" | "coordinate" | "coordinates" | "value" | "in"
-        | "of" | "is" | "to" | "the" | "from" | "for" | "or" | "and" | "arc" | "map" | "geographic" | "greenwich"
-        | "above" | "ellipsoid" | "ellipsoidal" | "mean" | "sea" | "level" | "asl" | "msl" | "amsl" | "intl"
-        | "international" | "statute" | "float" | "double" | "number" | "numeric" | "required" | "optional" => {
-            Meaning::Filler
-        }
         // As in "DD.dddd".
-        _ if word.len() > 1 && (word.bytes().all(|byte| byte == b'd') || word.bytes().all(|byte| byte == b'x')) => {
-            Meaning::Filler
-        }
+        _ if word.len() > 1 && ['d', 'x'].iter().any(|&letter| word.trim_matches(letter).is_empty()) => Meaning::Filler,
         _ if is_datum(word.trim_end_matches(|c: char| c.is_ascii_digit())) && !is_other_crs(word) => Meaning::Filler,
         _ => Meaning::Unknown,
     }
@@ -218,7 +206,7 @@ pub fn words(text: &[u8]) -> Vec<Word> {
             _ if first.is_alphanumeric() => &text[at..end],
             _ => "",
         };
-        for text in take_apart(spelt) {
+        for text in split_compound(spelt) {
             // As in "WGS 84", and in a range such as "(0 to 360)".
             let follows_datum = words
                 .last()
@@ -247,7 +235,7 @@ pub fn angles(text: &[u8]) -> Vec<Name> {
 }
 
 /// "GPSLatitudeRef" and "latdeg" as the words that they are made of.
-fn take_apart(run: &str) -> Vec<String> {
+fn split_compound(run: &str) -> Vec<String> {
     let whole = run.to_lowercase();
     if run.is_empty() || meaning(&whole) != Meaning::Unknown || !run.is_ascii() {
         return if run.is_empty() { Vec::new() } else { vec![whole] };
@@ -260,7 +248,7 @@ fn take_apart(run: &str) -> Vec<String> {
     let (mut parts, mut start) = (Vec::new(), 0);
     for end in (1..=run.len()).filter(|&end| end == run.len() || starts_word(end)) {
         while start < end {
-            let next = seam(&whole[start..end]).map_or(end, |at| start + at);
+            let next = split_point(&whole[start..end]).map_or(end, |at| start + at);
             parts.push(if start > 0 && &run[start..next] == "s" { PLURAL } else { &whole[start..next] }.into());
             start = next;
         }
@@ -269,7 +257,7 @@ fn take_apart(run: &str) -> Vec<String> {
 }
 
 /// Where two words were run together. "Late" and "flat" are one word.
-fn seam(word: &str) -> Option<usize> {
+fn split_point(word: &str) -> Option<usize> {
     if word.len() > 32 || meaning(word) != Meaning::Unknown {
         return None;
     } else if matches!(word, "ns" | "ew" | "sn") {

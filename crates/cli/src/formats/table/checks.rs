@@ -1,0 +1,154 @@
+//! Signs, in the rows themselves, that a point may not be what it seems.
+
+use super::coordinate::Coordinate;
+use super::fields::{Fields, Layout};
+use super::heading::Heading;
+use super::number::{is_coordinate, looks_numeric, plain, shown};
+use super::schema::{Schema, Topic};
+use super::words::is_other_crs;
+
+/// What a cell outside the coordinates' columns may say of them.
+enum Bearing {
+    /// It is no unit, hemisphere or CRS.
+    Unrelated,
+    /// It is blank, or would change no number.
+    Harmless,
+    /// What it looks like, and what to do.
+    Unused(&'static str, &'static str),
+}
+
+#[derive(Default)]
+pub struct RowChecks {
+    /// How many fields the first point's row has.
+    first_count: Option<usize>,
+    /// The unused columns that have held nothing unrelated, each with its latest cell.
+    suspects: Vec<(usize, Vec<u8>)>,
+    /// The sums of the coordinates so far.
+    totals: [f64; 2],
+}
+
+impl RowChecks {
+    /// Warns of whatever in a point's row may have been meant to count, and refuses a row of totals.
+    #[inline]
+    pub fn check(&mut self, schema: &mut Schema, fields: &Fields, point: [f64; 2]) -> Result<(), String> {
+        let Some(&Layout { separator, width, ref header }) = schema.layout.as_ref() else { return Ok(()) };
+        let (has_header, count, [x, y]) = (header.is_some(), fields.count(), schema.pair());
+        if self.first_count.is_none() {
+            check_first_row(schema, fields);
+            // A unit that follows another number is that number's.
+            let is_free = |&column: &usize| {
+                let follows_number = column > 0 && !schema.uses(column - 1) && looks_numeric(&fields.get(column - 1));
+                !(schema.uses(column) || follows_number && Heading::of_note(&fields.get(column)).unit.is_some())
+            };
+            self.suspects = (0..width).filter(is_free).map(|column| (column, Vec::new())).collect();
+        }
+        let first = *self.first_count.get_or_insert(count);
+        let may_have_moved = separator == b' ' && count < width && x.min(y) > 0;
+        if may_have_moved && !schema.has_warned(Topic::UnevenRow) && is_coordinate(&fields.get(x.min(y) - 1)) {
+            let warning = "a field is missing, and is taken to be the last; write an empty one as \"\"";
+            schema.warn_once(Topic::UnevenRow, warning);
+        } else if count != first && count.max(first) > width && has_header {
+            let cause = "a stray separator may have moved a point";
+            schema
+                .warn_once(Topic::UnevenRow, format_args!("it has {count} fields, and the first row {first}; {cause}"));
+        }
+        self.suspects.retain_mut(|(column, latest)| {
+            fields.raw(*column) == &latest[..] || {
+                fields.raw(*column).clone_into(latest);
+                let bearing = classify_cell(&fields.get(*column), schema);
+                if let Bearing::Unused(what, advice) = bearing {
+                    warn_of_column(schema, *column, what, advice);
+                }
+                matches!(bearing, Bearing::Harmless)
+            }
+        });
+
+        // The label alone does not tell a row of totals: it may be a name.
+        let is_sum = |axis: usize| self.totals[axis] != 0.0 && (point[axis] / self.totals[axis] - 1.0).abs() < 1e-3;
+        if is_sum(0) && is_sum(1) && matches!(&*fields.get(0).to_ascii_lowercase(), b"total" | b"totals" | b"sum") {
+            return Err("it is a row of totals".into());
+        }
+        self.totals = [self.totals[0] + point[0], self.totals[1] + point[1]];
+        Ok(())
+    }
+}
+
+fn name_of(schema: &Schema, column: usize) -> Option<Vec<u8>> {
+    schema.layout.as_ref()?.names().nth(column).map(Into::into)
+}
+
+fn warn_of_column(schema: &mut Schema, column: usize, what: &str, advice: &str) {
+    let name = shown(&name_of(schema, column).unwrap_or_default());
+    let warning = format!("column {} (\"{name}\") looks like {what}, and is not used; {advice}", column + 1);
+    schema.warn_once(Topic::UnusedPart, warning);
+}
+
+fn classify_cell(cell: &[u8], schema: &Schema) -> Bearing {
+    let unused_if = |matters, what, advice| if matters { Bearing::Unused(what, advice) } else { Bearing::Harmless };
+    let text = plain(&cell[..cell.len().min(32)]);
+    let lower = text.to_lowercase();
+    if text.is_empty() || (lower.starts_with("epsg:") && schema.has_angles()) {
+        return unused_if(is_other_crs(&lower), "another CRS", "convert the points first");
+    }
+    // A quadrant is wrong by its south or its west.
+    let note = Heading::of_note(match cell {
+        b"NW" | b"SW" => b"W",
+        b"NE" | b"SE" => &cell[..1],
+        _ => cell,
+    });
+    let find = |test: &dyn Fn(&Coordinate) -> bool| schema.used().iter().find(|used| test(used));
+    let bearing = match (note.direction, note.unit) {
+        _ if !note.is_note() || text.contains(char::is_numeric) => None,
+        (Some(way), _) => find(&|used| used.is_angle() && used.towards.axis == way.axis && used.parts[2].is_none())
+            .map(|angle| {
+                (way.sign < 0.0 && angle.sign != Some(-1.0), "a hemisphere", ["call it EW", "call it NS"][way.axis])
+            }),
+        // In capitals, "MI" is a state.
+        (_, Some(unit)) if text == lower => {
+            find(&|used| used.may_be_in(unit) && used.unit.is_none() && used.units.is_none())
+                .map(|open| (open.wanted != unit, "a unit", "give it in the coordinates' headers"))
+        }
+        _ => None,
+    };
+    bearing.map_or(Bearing::Unrelated, |(matters, what, advice)| unused_if(matters, what, advice))
+}
+
+/// What one row tells of all.
+fn check_first_row(schema: &mut Schema, fields: &Fields) {
+    for (angle, advice) in schema.coordinates.into_iter().zip(["call it lon_min", "call it lat_min"]) {
+        let next = angle.parts[1].or(angle.parts[0]).unwrap_or(angle.column) + 1;
+        // A header that was merged over several columns is saved in the first alone.
+        let is_unnamed = name_of(schema, next).is_some_and(|name| name.is_empty()) && !schema.uses(next);
+        if angle.is_angle() && is_unnamed && is_coordinate(&fields.get(next)) {
+            warn_of_column(schema, next, "minutes", advice);
+        }
+    }
+    // Between blanks, the "W" of "lon W" is a header with no column.
+    if let Some(Bearing::Unused(what, _)) = name_of(schema, fields.count()).map(|name| classify_cell(&name, schema)) {
+        warn_of_column(schema, fields.count(), what, "put it in brackets");
+    }
+    let [x, y] = schema.pair();
+    let is_spare = |&column: &usize| schema.lacks_third && !schema.uses(column) && looks_numeric(&fields.get(column));
+    if let Some(number) = (x.max(y)..fields.count()).find(is_spare).map(|column| column + 1) {
+        let warning =
+            format!("no column is taken for the third coordinate; if it is column {number}, add --z {number}");
+        schema.warn_once(Topic::NoHeight, warning);
+    }
+}
+
+/// Warns if what follows the first point of `cs2cs`-style lines may have been meant to count.
+pub fn check_label(schema: &mut Schema, label: &[u8]) {
+    let is_part = |&(index, word): &(usize, &[u8])| match word {
+        [letter] => schema.has_angles() && b"NSEW".contains(letter),
+        _ => {
+            index == 0
+                && Heading::of_note(word).unit.is_some()
+                && matches!(classify_cell(word, schema), Bearing::Unused(..))
+        }
+    };
+    let words = label.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
+    if let Some((_, word)) = words.take(6).enumerate().find(is_part) {
+        let warning = format!("\"{}\" looks like a part of a coordinate, and is taken for a label", shown(word));
+        schema.warn_once(Topic::UnusedPart, warning);
+    }
+}

@@ -10,14 +10,11 @@ that a program needs.
 
 from __future__ import annotations
 
-from contextlib import suppress
-from dataclasses import replace
 from functools import lru_cache
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple, TypeAlias
 
 import cartopy.crs as ccrs
 import numpy as np
-import pyproj
 import shapely
 from cartopy.mpl.geoaxes import GeoAxes, InterProjectionTransform
 from cartopy.mpl.gridliner import Gridliner
@@ -27,10 +24,13 @@ from shapely.geometry.base import BaseGeometry
 from . import _points, _warp
 from ._points import Doubles
 from ._projection import Projection
-from ._shapes import Clipper, Shapes, divide
-from ._source import DEFAULT_TOLERANCE, Source
+from ._shapes import clip_array
+from ._source import Source, source
 
 __all__ = ["Orthographic"]
+
+# A flat array of geometries.
+Shapes: TypeAlias = NDArray[Any]
 
 
 def __getattr__(name: str) -> Any:
@@ -78,8 +78,8 @@ class Orthographic(ccrs.Orthographic):
         if route is None or src_crs.is_geocentric:
             return np.asarray(super().transform_points(src_crs, x, y, z, trap))
         xs, ys, zs = _points.packed(np.atleast_1d(x), y, 0.0 if z is None else z)
-        lon, lat = route.source.lon_lat(xs + route.offset, ys)
-        return np.stack([*self._projection.forward(lon, lat), zs], axis=-1)
+        degrees = route.source.convert(np.stack([xs + route.offset, ys], axis=-1))
+        return np.stack([*self._projection.forward(*np.moveaxis(degrees, -1, 0)), zs], axis=-1)
 
     def project_geometry(
         self, geometry: BaseGeometry, src_crs: ccrs.CRS | None = None
@@ -110,31 +110,27 @@ class Orthographic(ccrs.Orthographic):
         # An axes may be zoomed, so a small shape gets a finer tolerance than the whole disc.
         left, bottom, right, top = geometry.bounds
         share = max(1e-3, min(1.0, max(right - left, top - bottom) / route.radius))
-        clipper = Clipper(self._projection._handle, share * self._x_limits[1] * DEFAULT_TOLERANCE)
-        is_flat = isinstance(src_crs, ccrs.PlateCarree)
-        if is_flat and route.source.is_identity and route.offset == 0:
-            # Features come this way, and seldom need tidying.
-            with suppress(ValueError):
-                shape = clipper.clip_one(geometry)
-                if isinstance(shape, shapely.MultiPolygon | shapely.MultiLineString):
-                    return shape
-                gather = shapely.multipolygons if is_area else shapely.multilinestrings
-                return cast(BaseGeometry, gather([None if shape.is_empty else shape]))
-
-        shapes = _without_gaps(geometry, is_area)
-        if is_flat:
+        shapes, edges = _without_gaps(geometry, is_area), "straight"
+        if isinstance(src_crs, ccrs.PlateCarree):
             shapes, edges = _within_range(shapes, route.offset, is_area)
-            clipper = replace(clipper, edges=edges)
         elif src_crs.is_geodetic():
-            clipper = replace(clipper, edges="geodesic", inside="left")
-        return _gather(route.source.clip(clipper, shapes), is_area)
+            edges = "geodesic"
+        tolerance = share * self._x_limits[1] / 8000
+        inside = "left" if edges == "geodesic" else "smaller"
+        visible, _ = clip_array(
+            self._projection, shapes, route.source, tolerance=tolerance, edges=edges, inside=inside
+        )
+        return _gather(visible, is_area)
 
 
 def _gather(shapes: Shapes, is_area: bool) -> BaseGeometry:
     """The polygons, or the lines, as one geometry."""
+    kind = shapely.MultiPolygon if is_area else shapely.MultiLineString
+    if len(shapes) == 1 and isinstance(shapes[0], kind):
+        return kind(shapes[0])
     parts = shapely.get_parts(shapes)
     is_kept = (shapely.get_dimensions(parts) == (2 if is_area else 1)) & ~shapely.is_empty(parts)
-    return (shapely.MultiPolygon if is_area else shapely.MultiLineString)(list(parts[is_kept]))
+    return kind(list(parts[is_kept]))
 
 
 class _Route(NamedTuple):
@@ -156,7 +152,7 @@ def _route(crs: ccrs.CRS, target: Orthographic) -> _Route | None:
         crs = ccrs.Geodetic(crs.globe)
     elif isinstance(crs, ccrs.Projection):
         radius = (crs.x_limits[1] - crs.x_limits[0]) / (2 * np.pi)
-    return _Route(Source(pyproj.CRS(crs.srs), target._projection.crs, radius), offset, radius)
+    return _Route(source(crs.srs, target._projection), offset, radius)
 
 
 def _without_gaps(geometry: BaseGeometry, is_area: bool) -> Shapes:
@@ -188,7 +184,9 @@ def _within_range(shapes: Shapes, offset: float, is_area: bool) -> tuple[Shapes,
     # A track that goes round and round is wrapped, in steps too short to be mistaken.
     is_wrapped = east - west > 720 and not is_area
     if is_wrapped or np.abs(xy[:, 1]).max() > 90:
-        shapes = divide(shapes, max(1.0, shapely.length(shapes).sum() / 1e6))
+        # Left to itself, GEOS would drop one wing of a bow tie, and refuse a part with no length.
+        shapes = shapely.make_valid(shapes, method="structure", keep_collapsed=False)
+        shapes = shapely.segmentize(shapes, max(1.0, shapely.length(shapes).sum() / 1e6))
 
     def move(xy: Doubles) -> Doubles:
         lon = xy[:, 0] + offset

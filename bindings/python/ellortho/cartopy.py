@@ -239,7 +239,8 @@ class _Axes(GeoAxes):
         width, height = self._regrid_shape_aspect(kwargs.pop("regrid_shape", 750), window)
 
         def warp(image: ArrayLike) -> np.ma.MaskedArray[Any, Any]:
-            return _warp.warp(self.projection._projection, image, extent, window, (height, width))
+            grid = _warp.Grid.over(np.shape(image)[:2], extent)
+            return grid.warp(self.projection._projection, image, window, (height, width))
 
         if np.ndim(kwargs.get("alpha", 1)) == 2:
             kwargs["alpha"] = warp(kwargs["alpha"]).filled(0)[::-1]

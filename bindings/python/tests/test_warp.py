@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pyproj
 import pytest
 from common import GLOBE, STOCK
 from ellortho import Projection
@@ -68,3 +69,26 @@ def test_types_bands_and_masks_survive(kind: str, bands: tuple[int, ...]) -> Non
 def test_refusals(shape: tuple[int, ...], options: Any, cause: str) -> None:  # noqa: ANN401
     with pytest.raises(ValueError, match=cause):
         GLOBE.warp(np.zeros(shape), **options)
+
+
+def test_a_world_that_stops_just_short_of_the_pole_reaches_it() -> None:
+    pole = Projection(ellps="WGS84", lat_0=90)
+    assert pole.warp(np.ones((180, 360)), 301, extent=(-180, 180, -89.6, 89.6))[150, 150] == 1
+    # Neither gap is half a cell, but these are regions.
+    assert pole.warp(np.ones((1, 360)), 301, extent=(-180, 180, -60, 60)).mask[150, 150]
+    assert pole.warp(np.ones((2, 2)), 301, extent=(-150, 150, -90, 90)).mask[75, 150]
+
+
+def test_a_westing_stays_true_to_the_extent_with_a_warning() -> None:
+    globe, image = Projection("IAU_2015:59966"), np.array([[-1, 1]])
+    with pytest.warns(UserWarning, match="mirrored"):
+        row = globe.warp(image, 8)[4]
+    assert globe.forward(10, 0)[0] < 0 and list(row) == [1] * 4 + [-1] * 4
+
+
+def test_another_datum_is_shifted() -> None:
+    # The centre of a view of a sphere is its middle pixel. Without the shift it is 116 m away.
+    lon, lat = pyproj.Transformer.from_crs(27700, "OGC:CRS84").transform(468000, 234000)
+    globe, extent = Projection(R=6371000, lat_0=lat, lon_0=lon), (467850, 468150, 233850, 234150)
+    image = np.arange(225).reshape(15, 15)
+    assert globe.warp(image, 3, extent=extent, crs="EPSG:27700")[1, 1] == image[7, 7]

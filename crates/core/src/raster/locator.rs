@@ -66,6 +66,22 @@ impl Locator<'_> {
         [xs, ys]
     }
 
+    /// The source's position for each of the map's pixels from the `first` on, counted row by row.
+    /// It is within the source's size, or NaN where the source does not reach.
+    pub fn look_up(&self, mut first: usize, mut xs: &mut [f64], mut ys: &mut [f64]) {
+        let width = self.map.size[0] as usize;
+        while !xs.is_empty() {
+            let (column, row) = (first % width, first / width);
+            let count = xs.len().min(width - column);
+            let (Some(columns), Some(rows)) = (xs.split_off_mut(..count), ys.split_off_mut(..count)) else { break };
+            (column as i32..).zip(&mut *columns).for_each(|(column, x)| *x = f64::from(column) + 0.5);
+            rows.fill(row as f64 + 0.5);
+            self.to_source(columns, rows);
+            self.source.confine(columns, rows);
+            first += count;
+        }
+    }
+
     /// How many of the source's columns, and rows, one pixel spans where it spans fewest.
     pub fn density(&self) -> [f64; 2] {
         let [here, right, below] = [[0.0, 0.0], [0.01, 0.0], [0.0, 0.01]].map(|nudge| {

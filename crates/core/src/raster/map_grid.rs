@@ -17,6 +17,12 @@ pub fn spread(start: f64, length: f64, count: i32) -> Vec<f64> {
     (0..count).map(|part| start + (f64::from(part) + 0.5) * (length / f64::from(count))).collect()
 }
 
+/// Columns and rows that leave room to count twice round the globe.
+pub fn checked_size(size: [usize; 2]) -> Result<[i32; 2], Error> {
+    let is_valid = size.iter().all(|side| (1..1 << 30).contains(side)) && size[0].checked_mul(size[1]).is_some();
+    is_valid.then(|| size.map(|side| side as i32)).ok_or(Error::input("a side must have from 1 to 2^30 - 1 pixels"))
+}
+
 /// A rectangle of pixels.
 #[derive(Clone, Copy)]
 pub struct Window {
@@ -61,6 +67,15 @@ impl<'a> MapGrid<'a> {
         }
         let size = sides.map(|side| (side / sides[0].max(sides[1]) * f64::from(longer)).round().max(1.0) as i32);
         Ok(Self { projection, extent, size })
+    }
+
+    /// Over (left, right, bottom, top), either of which may run backwards.
+    pub fn over(projection: &'a Projection, window: [f64; 4], size: [usize; 2]) -> Result<Self, Error> {
+        let [left, right, bottom, top] = window;
+        if !((right - left).is_normal() && (top - bottom).is_normal()) {
+            return Err(Error::input("the window has no area"));
+        }
+        Ok(Self { projection, extent: [left, bottom, right, top], size: checked_size(size)? })
     }
 
     /// GDAL's six numbers that take a column and a row to x and y.

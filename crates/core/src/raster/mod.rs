@@ -10,5 +10,5 @@ mod placement;
 
 pub use footprint::{Footprint, Reach};
 pub use locator::{Locator, degrees_apart};
-pub use map_grid::{MapGrid, Points, Window, lattice, spread};
+pub use map_grid::{MapGrid, Points, Window, checked_size, lattice, spread};
 pub use placement::Placement;

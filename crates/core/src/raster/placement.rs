@@ -56,6 +56,16 @@ impl Placement {
             & (self.cycle.is_some() | ((0.0 <= column) & (column <= f64::from(self.size[0]))))
     }
 
+    /// Brings positions onto the cells that stand for them, and makes NaN those that it does not cover.
+    pub(super) fn confine(&self, columns: &mut [f64], rows: &mut [f64]) {
+        let ([width, height], cycle) = (self.size.map(f64::from), self.cycle.map_or(0.0, f64::from));
+        for (column, row) in columns.iter_mut().zip(rows) {
+            let wrapped = if *column >= width { *column - cycle } else { *column };
+            let inside = [wrapped.clamp(0.0, width.next_down()), row.clamp(0.0, height.next_down())];
+            [*column, *row] = if self.covers(*column, *row) { inside } else { [f64::NAN; 2] };
+        }
+    }
+
     /// Infinite if x does not repeat.
     pub fn columns_per_turn(&self) -> f64 {
         let unrounded = self.wrap.map_or(f64::INFINITY, |(_, period)| period / self.geotransform[1].abs());

@@ -21,9 +21,11 @@ CARGO ?= cargo
 # Two modules, so that calling ellortho_clip does not turn the plugin on.
 MODULES = ellortho ellortho_clip
 EXTENSION = ellortho
-DATA = ellortho--0.1.0.sql
+# A new database gets the first version and then each update, so a released script never changes.
+DATA = $(wildcard ellortho--*.sql)
 PG_CPPFLAGS = -I$(root)/include -isystem $(includedir_server) -DPOSTGIS='"$(POSTGIS)"'
 PG_CFLAGS = -Wextra
+EXTRA_CLEAN = srid.o
 override with_llvm = no
 
 PGXS := $(shell $(PG_CONFIG) --pgxs)
@@ -36,8 +38,10 @@ include $(PGXS)
 library:
 	cd $(root) && $(CARGO) build --locked --profile $(profile) -p ellortho --lib --no-default-features --target-dir '$(target)'
 
-$(MODULES:=.o): $(root)/include/ellortho.h
+$(MODULES:=.o) srid.o: $(root)/include/ellortho.h host.h srid.h
+srid.o: CFLAGS += -fPIC -fvisibility=hidden
+ellortho_clip$(DLSUFFIX): srid.o
 
 # PostgreSQL loads modules into one scope, so none of Rust's symbols is exported.
 $(MODULES:=$(DLSUFFIX)): %$(DLSUFFIX): %.o library
-	$(CC) $(CFLAGS) -shared -o $@ $< '$(library)' $(LDFLAGS) -Wl,--exclude-libs,ALL,--gc-sections -ldl -lm -lpthread
+	$(CC) $(CFLAGS) -shared -o $@ $(filter %.o,$^) '$(library)' $(LDFLAGS) -Wl,--exclude-libs,ALL,--gc-sections -ldl -lm -lpthread

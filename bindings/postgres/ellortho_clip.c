@@ -11,10 +11,9 @@
 #include "parser/parse_func.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
+#include "utils/syscache.h"
 
-#include "ellortho.h"
-
-#include <math.h>
+#include "srid.h"
 
 PG_MODULE_MAGIC;
 
@@ -24,28 +23,21 @@ typedef enum Kind { GEOMETRY, GEOGRAPHY, TEXT } Kind;
 typedef struct Site {
     FmgrInfo parse, send, receive, prepare;
     MemoryContextCallback on_end;
+    Oid postgis; /* its schema */
+    bool takes_srid, has_warned;
     ellortho *projection;
-    char *definition;       /* of that projection */
-    bool is_datum_accepted; /* whether check_datum has passed it */
+    char *view, *wkt;              /* that projection as it was given, and its CRS if an SRID gave one */
+    const ellortho_source *source; /* for that projection */
+    int32 source_srid;
+    uint64 source_age; /* sources_made, when it was found */
 } Site;
-
-static void report(int level) {
-    ellortho_error_code code = ellortho_last_error_code();
-    const char *cause = pstrdup(ellortho_last_error());
-
-    ereport(level,
-            errcode(level == WARNING                  ? ERRCODE_WARNING
-                    : code == ELLORTHO_ERROR_INTERNAL ? ERRCODE_INTERNAL_ERROR
-                                                      : ERRCODE_INVALID_PARAMETER_VALUE),
-            errmsg("ellortho: %s", pg_any_to_server(cause, strlen(cause), PG_UTF8)));
-}
 
 static void forget_projection(void *argument) {
     Site *site = argument;
 
     ellortho_destroy(site->projection);
     site->projection = NULL;
-    site->is_datum_accepted = false;
+    site->source = NULL;
 }
 
 static Site *site_of(FmgrInfo *call, Kind kind) {
@@ -58,6 +50,8 @@ static Site *site_of(FmgrInfo *call, Kind kind) {
         return site;
     site = MemoryContextAllocZero(call->fn_mcxt, sizeof *site);
     geometry = get_func_signature(call->fn_oid, &arguments, &count);
+    site->takes_srid = arguments[1] == INT4OID;
+    site->postgis = GetSysCacheOid1(TYPEOID, Anum_pg_type_typnamespace, geometry);
     getTypeInputInfo(geometry, &function, &parameter);
     fmgr_info_cxt(function, &site->parse, call->fn_mcxt);
     getTypeBinaryOutputInfo(kind == TEXT ? geometry : arguments[0], &function, &is_varlena);
@@ -69,47 +63,55 @@ static Site *site_of(FmgrInfo *call, Kind kind) {
     return call->fn_extra = site;
 }
 
-static void set_definition(Site *site, MemoryContext context, const char *definition) {
-    char *old = site->definition;
+static void replace(char **text, MemoryContext context, const char *with) {
+    char *old = *text;
 
-    if (site->projection && strcmp(old, definition) == 0)
-        return;
-    forget_projection(site);
-    site->definition = MemoryContextStrdup(context, definition);
+    *text = with ? MemoryContextStrdup(context, with) : NULL;
     if (old)
         pfree(old);
-    site->projection = ellortho_create(pg_server_to_any(definition, strlen(definition), PG_UTF8));
-    if (!site->projection)
-        report(ERROR);
 }
 
-/* A shape with an SRID reaches us in WGS 84's geodetic degrees, so the definition must take those.
- * Its CRS has no +geoc; and without +type=crs, the library refuses a datum that needs a shift. */
-static void check_datum(Site *site) {
-    static const char mark[] = "+type=crs";
-    char *crs = ellortho_crs(site->projection), *found;
-    ellortho *plain;
-    ellortho_curve given, geodetic;
+/* `given` is a definition or an SRID. */
+static void set_view(Site *site, MemoryContext context, Datum given) {
+    char *view = site->takes_srid ? psprintf("%d", DatumGetInt32(given)) : TextDatumGetCString(given);
+    char *definition, *wkt = NULL;
 
-    if (!crs)
-        report(ERROR);
-    if ((found = strstr(crs, mark)))
-        memset(found, ' ', strlen(mark));
-    plain = ellortho_create(crs);
-    site->is_datum_accepted = ellortho_parallel(plain, 45, &geodetic) == 0 &&
-                              ellortho_parallel(site->projection, 45, &given) == 0 &&
-                              fabs(given.ellipse.semi_major / geodetic.ellipse.semi_major - 1) < 1e-12;
-    ellortho_destroy(plain);
-    ellortho_free(crs);
-    if (!site->is_datum_accepted)
-        ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-                errmsg("ellortho: a definition with +geoc, or with a datum shifted from WGS 84, takes only SRID 0"),
-                errhint("Transform the shape to the definition's own degrees, and then use ST_SetSRID."));
+    if (site->projection && strcmp(site->view, view) == 0)
+        return;
+    forget_projection(site);
+    definition = site->takes_srid ? definition_of(site->postgis, DatumGetInt32(given), &wkt)
+                                  : pg_server_to_any(view, strlen(view), PG_UTF8);
+    replace(&site->view, context, view);
+    replace(&site->wkt, context, wkt);
+    if (!(site->projection = ellortho_create(definition)))
+        raise_last_error();
 }
+
+static const ellortho_source *source_for(Site *site, int32 srid) {
+    char *map_crs = site->wkt;
+
+    if (site->source && site->source_srid == srid && site->source_age == sources_made)
+        return site->source;
+    if (!map_crs) {
+        char *crs = ellortho_crs(site->projection);
+
+        if (!crs)
+            raise_last_error();
+        /* The view ends with +y_0. Without it, the views of one globe share a source. */
+        map_crs = psprintf("+proj=ortho%s", strchr(strstr(crs, "+y_0="), ' '));
+        ellortho_free(crs);
+    }
+    site->source = source_of(site->postgis, srid, map_crs);
+    site->source_srid = srid;
+    site->source_age = sources_made;
+    return site->source;
+}
+
+enum { HAS_SRID = 0x20000000 };
 
 /* Gives the SRID, and whether it is a point, a line, a polygon or a multiple of one. */
 static int32 read_header(const bytea *ewkb, bool *is_linear) {
-    enum { TYPE = 0xffff, HAS_SRID = 0x20000000, MULTIPOLYGON = 6 };
+    enum { TYPE = 0xffff, MULTIPOLYGON = 6 };
     /* PostGIS sends the machine's byte order, and even an empty shape has both words. */
     int32 words[2];
 
@@ -119,7 +121,7 @@ static int32 read_header(const bytea *ewkb, bool *is_linear) {
 }
 
 /* Calls _ellortho_prepare, which is in the schema of the function being called. */
-static bytea *prepare(FmgrInfo *call, bytea *ewkb, double tolerance, ellortho_edges *edges, ellortho_inside *inside) {
+static bytea *prepare(FmgrInfo *call, bytea *ewkb, ellortho_clip_options *options) {
     Site *site = call->fn_extra;
     HeapTupleHeader row;
     bool is_null;
@@ -132,68 +134,78 @@ static bytea *prepare(FmgrInfo *call, bytea *ewkb, double tolerance, ellortho_ed
         fmgr_info_cxt(LookupFuncName(name, lengthof(types), types, false), &site->prepare, call->fn_mcxt);
     }
     row = DatumGetHeapTupleHeader(FunctionCall3(&site->prepare, PointerGetDatum(ewkb),
-                                                BoolGetDatum(*edges == ELLORTHO_EDGES_GEODESIC),
-                                                Float8GetDatum(tolerance)));
-    *edges = DatumGetInt32(GetAttributeByName(row, "edges", &is_null));
-    *inside = DatumGetInt32(GetAttributeByName(row, "inside", &is_null));
+                                                BoolGetDatum(options->edges == ELLORTHO_EDGES_GEODESIC),
+                                                Float8GetDatum(options->tolerance)));
+    options->edges = DatumGetInt32(GetAttributeByName(row, "edges", &is_null));
+    options->inside = DatumGetInt32(GetAttributeByName(row, "inside", &is_null));
     ewkb = (bytea *)DatumGetPointer(GetAttributeByName(row, "wkb", &is_null));
     if (is_null)
         elog(ERROR, "ellortho: PostGIS could not prepare the geometry");
     return ewkb;
 }
 
-/* Makes a geometry of the library's WKB, and frees that whatever happens. */
-static Datum receive(Site *site, unsigned char *wkb, size_t size) {
-    StringInfoData buffer = {.data = (char *)wkb, .len = (int)size, .maxlen = (int)size};
-    volatile Datum geometry = 0;
+/* Makes a geometry of the library's little-endian WKB, and frees that whatever happens. */
+static Datum receive(Site *site, unsigned char *wkb, size_t size, int32 srid) {
+    char *ewkb = AllocSizeIsValid(size + 5) ? palloc_extended(size + 5, MCXT_ALLOC_NO_OOM) : NULL;
+    StringInfoData buffer = {.data = ewkb, .len = (int)size + 4, .maxlen = (int)size + 5};
 
-    PG_TRY();
-    {
-        if (!AllocSizeIsValid(size))
-            ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED), errmsg("ellortho: the result is over 1 GB"));
-        geometry = ReceiveFunctionCall(&site->receive, &buffer, InvalidOid, -1);
+    if (ewkb) {
+        memcpy(ewkb, wkb, 4);
+        ewkb[4] = HAS_SRID >> 24;
+        for (int byte = 0; byte < 4; byte++)
+            ewkb[5 + byte] = (char)(srid >> 8 * byte);
+        memcpy(ewkb + 9, wkb + 5, size - 5);
     }
-    PG_CATCH();
-    {
-        ellortho_free(wkb);
-        PG_RE_THROW();
-    }
-    PG_END_TRY();
     ellortho_free(wkb);
-    return geometry;
+    if (!ewkb)
+        ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED), errmsg("ellortho: the result is over 1 GB, or too large for memory"));
+    return ReceiveFunctionCall(&site->receive, &buffer, InvalidOid, -1);
 }
 
 static Datum clip(FunctionCallInfo fcinfo, Kind kind) {
     Site *site = site_of(fcinfo->flinfo, kind);
     Datum shape = PG_GETARG_DATUM(0);
-    double tolerance = PG_GETARG_FLOAT8(2);
-    ellortho_edges edges = kind == GEOGRAPHY ? ELLORTHO_EDGES_GEODESIC : ELLORTHO_EDGES_STRAIGHT;
-    ellortho_inside inside = ELLORTHO_INSIDE_SMALLER;
+    ellortho_clip_options options = {.tolerance = PG_GETARG_FLOAT8(2), .threads = 1};
     bytea *wkb;
     int32 srid;
     bool is_linear;
-    unsigned char *visible;
-    size_t size;
+    unsigned char *visible, note;
+    size_t offsets[2] = {0}, ends[2];
 
-    set_definition(site, fcinfo->flinfo->fn_mcxt, text_to_cstring(PG_GETARG_TEXT_PP(1)));
+    set_view(site, fcinfo->flinfo->fn_mcxt, PG_GETARG_DATUM(1));
     if (kind == TEXT)
         shape = InputFunctionCall(&site->parse, TextDatumGetCString(shape), InvalidOid, -1);
+    options.edges = kind == GEOGRAPHY ? ELLORTHO_EDGES_GEODESIC : ELLORTHO_EDGES_STRAIGHT;
     wkb = SendFunctionCall(&site->send, shape);
     srid = read_header(wkb, &is_linear);
-    if (srid != 0 && !site->is_datum_accepted)
-        check_datum(site);
-    if (!is_linear || (srid != 0 && srid != 4326))
-        wkb = prepare(fcinfo->flinfo, wkb, tolerance, &edges, &inside);
-
-    if (ellortho_clip_wkb_with(site->projection, (unsigned char *)VARDATA_ANY(wkb), VARSIZE_ANY_EXHDR(wkb), tolerance,
-                               edges, inside, &visible, &size) != 0) {
-        /* Real tables hold lines of no length, and one need not end the query. */
-        report(ellortho_last_error_code() == ELLORTHO_ERROR_DEGENERATE ? WARNING : ERROR);
-        PG_RETURN_NULL();
+    if (!is_linear) {
+        wkb = prepare(fcinfo->flinfo, wkb, &options);
+        /* Version 0.1.0 of that function gives degrees on WGS 84, with no SRID. */
+        if (srid != 0 && read_header(wkb, &is_linear) == 0)
+            srid = 4326;
     }
-    if (!visible)
-        PG_RETURN_NULL();
-    return receive(site, visible, size);
+    options.source = srid == 0 ? NULL : source_for(site, srid);
+    offsets[1] = VARSIZE_ANY_EXHDR(wkb);
+    if (ellortho_clip_many(site->projection, 1, (unsigned char *)VARDATA_ANY(wkb), offsets, &options, &visible, ends, &note))
+        raise_last_error();
+    if (ends[1] > 0)
+        shape = receive(site, visible, ends[1], site->takes_srid ? PG_GETARG_INT32(1) : 0);
+    else
+        ellortho_free(visible);
+
+    if (note & ELLORTHO_NOTE_FAILED)
+        raise_last_error();
+    /* Real tables hold lines of no length, and one need not end the query. */
+    if (note & ELLORTHO_NOTE_DEGENERATE)
+        ereport(WARNING, errmsg("ellortho: the line or polygon is a single point"));
+    if (note & ELLORTHO_NOTE_DRAWN_FOR_GLOBE && !site->has_warned) {
+        site->has_warned = true;
+        ereport(WARNING,
+                errmsg("ellortho: a geometry looks drawn for the globe, but its edges are read as straight in degrees, the long way round"),
+                errhint("Cast it to geography; or, if the long way is meant, use ST_Segmentize."));
+    }
+    fcinfo->isnull = ends[1] == 0;
+    return shape;
 }
 
 PG_FUNCTION_INFO_V1(ellortho_clip_geometry);

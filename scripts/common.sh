@@ -40,3 +40,8 @@ need_python_tools() {
     "$tools/bin/pip" install --quiet --only-binary :all: -r scripts/requirements.txt
     cp scripts/requirements.txt "$tools"
 }
+
+# The one optimised build, which tests/packaging, the wheel, PostGIS and scripts/package all take up.
+share_release_build() {
+    export CARGO_TARGET_DIR=$target/tmp/release-builds CARGO_PROFILE_RELEASE_LTO=false ELLORTHO_SONAME=libellortho.so.0
+}

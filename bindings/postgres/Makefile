@@ -1,5 +1,5 @@
 # `make install` builds the Rust library too. Variables: PG_CONFIG, PROFILE (cargo's), CARGO,
-# CARGO_TARGET_DIR, DESTDIR, and POSTGIS (the name of its module).
+# CARGO_FLAGS, CARGO_TARGET_DIR, DESTDIR, and POSTGIS (the name of its module).
 PG_CONFIG ?= pg_config
 POSTGIS ?= postgis-3
 
@@ -17,6 +17,7 @@ ifeq ($(shell id -u) $(shell stat -c %U $(root)),0 $(SUDO_USER))
 CARGO ?= runuser -u '$(SUDO_USER)' -- sh -c 'PATH=$$HOME/.cargo/bin:$$PATH exec cargo "$$@"' cargo
 endif
 CARGO ?= cargo
+CARGO_FLAGS ?= --lib --no-default-features
 
 # Two modules, so that calling ellortho_clip does not turn the plugin on.
 MODULES = ellortho ellortho_clip
@@ -36,7 +37,7 @@ include $(PGXS)
 
 .PHONY: library
 library:
-	cd $(root) && $(CARGO) build --locked --profile $(profile) -p ellortho --lib --no-default-features --target-dir '$(target)'
+	cd $(root) && $(CARGO) build --locked --profile $(profile) -p ellortho $(CARGO_FLAGS) --target-dir '$(target)'
 
 $(MODULES:=.o) srid.o: $(root)/include/ellortho.h host.h srid.h
 srid.o: CFLAGS += -fPIC -fvisibility=hidden

@@ -100,7 +100,9 @@ def _case(kind: str, code: str, crs: CRS, dice: random.Random) -> Case | None:
         base = f"+proj=longlat {figure}"
     view = f"+proj=ortho {figure} +lat_0={round(lat * 0.8)} +lon_0={round(lon + 10)}"
     at = Transformer.from_crs(base, code, always_xy=True).transform(lon, lat)
-    own = Transformer.from_crs(base, code).transform(*((lat, lon) if crs.area_of_use else (lon, lat)))
+    own = Transformer.from_crs(base, code).transform(
+        *((lat, lon) if crs.area_of_use else (lon, lat))
+    )
     x, y = Transformer.from_crs(code, view).transform(*own)
     if not crs.area_of_use and not crs.is_projected:
         # Here `always_xy` may leave the latitude first.
@@ -110,7 +112,9 @@ def _case(kind: str, code: str, crs: CRS, dice: random.Random) -> Case | None:
     numbers = re.findall(r"-?\d+\.\d+", system.stdout)[:2]
     if len(numbers) < 2 or not math.dist((x, y), [*map(float, numbers)]) < 1e-3:
         return None
-    return Case(f"{kind}: {code}", code, "POINT({!r} {!r})".format(*at), "", view, f"{x} {y}", "0.01")
+    return Case(
+        f"{kind}: {code}", code, "POINT({!r} {!r})".format(*at), "", view, f"{x} {y}", "0.01"
+    )
 
 
 def sweep() -> Iterator[Case]:

@@ -16,8 +16,9 @@ SELECT expect_error(call, pattern) FROM (VALUES
     ($$ellortho_clip('SRID=3857;LINESTRING(0 0,1e15 1)', view())$$, '^22023 .*vertices'),
     ($$ellortho_clip('CIRCULARSTRING(0 0,1e12 1e12,2e12 0)', view())$$, '^22023 .*curve'),
     ($$ellortho_clip(repeat('GEOMETRYCOLLECTION(', 40) || 'POINT(5 55)' || repeat(')', 40), view())$$, '^22023 .*nest'),
-    ($$ellortho_clip('SRID=4326;POINT(0 52)', '+proj=ortho +lat_0=52 +datum=OSGB36 +type=crs')$$, '^22023 .*datum'),
-    ($$ellortho_clip('POINT(0 52)'::geography, view() || ' +geoc')$$, '^22023 .*takes only SRID 0'),
+    ($$ellortho_clip('POINT(5 55)', 3857)$$, '^22023 .*not orthographic'),
+    ($$ellortho_clip('POINT(5 55)', 123456)$$, '^22023 .*no SRID 123456'),
+    ($$ellortho_clip('SRID=4978;POINT(5 55)', view())$$, '^22023 .*neither geographic nor projected'),
     ($$ellortho_clip('SRID=123456;POINT(5 55)', view())$$, '123456'),
     ($$ellortho_clip('POINT(5', view())$$, 'parse error')
 ) cases (call, pattern);

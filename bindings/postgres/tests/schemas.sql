@@ -1,10 +1,10 @@
--- A database to dump: each extension in a schema of its own, and the function wherever a restore runs it.
+-- A database of version 0.1.0, to dump and to update: each extension in a schema of its own, and the function wherever a restore runs it.
 
 SET search_path = '';
 CREATE SCHEMA "G I S";
 CREATE SCHEMA globe;
 CREATE EXTENSION postgis SCHEMA "G I S";
-CREATE EXTENSION ellortho SCHEMA public;
+CREATE EXTENSION ellortho SCHEMA public VERSION '0.1.0';
 ALTER EXTENSION ellortho SET SCHEMA globe;
 
 CREATE TABLE public.places (

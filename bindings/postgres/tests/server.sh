@@ -1,6 +1,7 @@
 # shellcheck shell=bash
 # A private server for the tests and the benchmark: it listens only on a socket in a temporary folder,
-# and the extension is installed there too. Source it after scripts/common.sh.
+# and the extension is installed there too. Source it after scripts/common.sh. PROFILE is cargo's,
+# release by default, and `built` becomes the folder of that build.
 
 need_packages build-essential gdal-bin libmagics++-data postgresql
 if [[ -z ${PG_CONFIG:-} ]]; then
@@ -45,7 +46,9 @@ load_natural_earth() {
 }
 
 trap 'stop_server; rm -rf "$work"' EXIT
-(umask 022 && make --silent -C bindings/postgres install DESTDIR="$work/root" COPT=-Werror)
+[[ ${PROFILE:=release} != release ]] || share_release_build
+export built=${CARGO_TARGET_DIR:-$target}/${PROFILE/#dev/debug}
+(umask 022 && make --silent -C bindings/postgres install PROFILE="$PROFILE" CARGO_FLAGS= DESTDIR="$work/root" COPT=-Werror)
 ((EUID != 0)) || chown postgres "$work"
 as_server initdb --no-sync --auth=trust --username=postgres --encoding=UTF8 --locale=C -D "$work/data" >/dev/null
 # extension_destdir is Debian's and Ubuntu's addition to PostgreSQL.

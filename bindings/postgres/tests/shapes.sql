@@ -11,7 +11,7 @@ SELECT expect('NULL in, NULL out', num_nulls(ellortho_clip(NULL, view()), ellort
 SELECT expect('an untyped literal is a geometry', ellortho_clip('LINESTRING(0 50,60 50)', view())
                                                 = ellortho_clip('LINESTRING(0 50,60 50)'::geometry, view()));
 SELECT expect('Z and M are dropped', ellortho_clip('POINT ZM(2 53 900 7)', view()) = ellortho_clip('POINT(2 53)', view()));
-SELECT expect('all are immutable, strict and parallel safe', count(*) = 3) FROM pg_proc
+SELECT expect('all are immutable, strict and parallel safe', count(*) = 6) FROM pg_proc
     WHERE proname = 'ellortho_clip' AND provolatile = 'i' AND proisstrict AND proparallel = 's';
 SELECT expect('the definition may change from row to row',
               max(ST_Distance(ellortho_clip(point, view(lat)), by_proj(point, view(lat)))), 0, 1e-6)
@@ -67,6 +67,14 @@ SELECT expect(format('%s in NAD83 from %s %s', layer, lat, lon), sum(ST_Area(ell
     FROM (SELECT 'land' AS layer, geom FROM land_110m UNION ALL SELECT 'ocean', geom FROM ocean_110m) earth,
          (VALUES (-60, 170), (60, -170)) views (lat, lon)
     GROUP BY layer, lat, lon;
+
+-- To an SRID, more of them than a session keeps sources for.
+BEGIN;
+INSERT INTO spatial_ref_sys (srid, proj4text)
+    SELECT 910000 + n, format('+proj=ortho +ellps=intl +towgs84=%s,0,0 +lat_0=50 +units=ft', n) FROM generate_series(1, 40) n;
+SELECT expect('to an SRID', max(ST_Distance(ellortho_clip(point, srid), ST_Transform(point, srid))), 0, 1e-3)
+    FROM (SELECT generate_series(910001, 910040) UNION ALL VALUES (102035), (910001)) views (srid), ST_Point(2, 53, 4326) point;
+ROLLBACK;
 
 -- Geography. The point on the flight is GeographicLib's.
 SELECT expect('a geodesic in ' || srid, ST_Distance(

@@ -66,8 +66,8 @@ def test_every_orthographic_crs_agrees_with_proj() -> None:
         ("+proj=ortho\0 +lat_0=55", "NUL"),
         ("", "proj"),
         (pyproj.CRS("+proj=ortho +lat0=55"), "lat0"),
-        (pyproj.CRS("EPSG:3035"), "LAEA Europe' is not orthographic: it is Lambert Azimuthal"),
-        ("EPSG:4326", "'WGS 84' is not orthographic"),
+        (pyproj.CRS("EPSG:3035"), "LAEA Europe is not orthographic: its method is Lambert"),
+        ("EPSG:4326", "WGS 84 is not orthographic"),
         ("EPSG:1", "EPSG:1"),
     ],
 )

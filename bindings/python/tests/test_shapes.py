@@ -58,9 +58,10 @@ def test_edges_and_inside() -> None:
         (NEAR, {"inside": "left"}, ValueError, "straight"),
         (NEAR, {"tolerance": 0}, ValueError, "tolerance"),
         ("POINT (1 2)", {}, TypeError, "not str"),
-        (geopandas.GeoSeries([box(0, 0, 1e30, 1)], crs=3857), {}, ValueError, "too long"),
-        (geopandas.GeoSeries([Point(1e8, 0)], crs=3035), {}, ValueError, "no place in"),
-        (geopandas.GeoSeries([NEAR], crs="IAU_2015:49900"), {}, ValueError, "celestial body"),
+        (geopandas.GeoSeries([box(0, 0, 1e30, 1)], crs=3857), {}, ValueError, "winds twice"),
+        (geopandas.GeoSeries([Point(1e8, 0)], crs=3035), {}, ValueError, "outside its CRS"),
+        (geopandas.GeoSeries([NEAR], crs=4978), {}, ValueError, "neither geographic nor projected"),
+        (NEAR, {"threads": 0}, ValueError, "threads"),
     ],
 )
 def test_refusals(shapes: Any, options: Any, error: type[Exception], cause: str) -> None:  # noqa: ANN401
@@ -125,7 +126,9 @@ def test_a_frame_refuses_axes_that_would_not_read_back() -> None:
 def test_a_frame_on_mars_in_either_kind_of_latitude() -> None:
     mars = Projection(pyproj.CRS("IAU_2015:49967"))
     frame = geopandas.GeoSeries([Point(1297636.26, 2177692.21)], crs=mars.crs)
-    others = [frame.to_crs(f"IAU_2015:{code}") for code in [49901, 49902, 49911, 49912]]
+    others = [frame.to_crs(f"IAU_2015:{code}") for code in [49911, 49912]]
+    # GeoPandas itself would put the latitude first in these.
+    others.append(geopandas.GeoSeries([Point(30, 40)], crs="IAU_2015:49902"))
     for same in [frame, *others]:
         assert_allclose(mars.clip(same).get_coordinates(), frame.get_coordinates(), atol=0.01)
 

@@ -266,6 +266,28 @@ int ellortho_graticule(const ellortho *projection, double step, double tolerance
 /* Frees what a function here gave. Does nothing with NULL. */
 void ellortho_free(void *memory);
 
+/* ---- Rasters ----
+ *
+ * A position in a grid is a column and a row, counted from the outer corner of the first cell, so
+ * that its centre is (0.5, 0.5). A window is a rectangle of the map: its left, right, bottom and top.
+ * Its width x height pixels go row by row, from the top.
+ */
+
+/* Where the cells of an image lie. It serves every view on the datum of its source, which must
+ * outlive it, and threads may share it. Longitudes may start anywhere. */
+typedef struct ellortho_grid ellortho_grid;
+
+/* Equal cells, placed by GDAL's six numbers. source may be NULL. Returns NULL on error. */
+ellortho_grid *ellortho_grid_affine(size_t columns, size_t rows, const double geotransform[6],
+                                    const ellortho_source *source);
+
+/* Does nothing with NULL. */
+void ellortho_grid_destroy(ellortho_grid *grid);
+
+/* The position in the grid of each pixel's centre; NaN off the disc and outside the grid. */
+int ellortho_locate(const ellortho *projection, const ellortho_grid *grid, const double window[4],
+                    size_t width, size_t height, double *columns, double *rows);
+
 /* ---- PROJ ---- */
 
 /* Makes PROJ use ellortho for every +proj=ortho that it creates from now on. libproj is NULL for

@@ -1,8 +1,8 @@
 """The cases that every door must answer alike. Run alone, it prints them as a table.
 
 `tests/cases/doors.tsv` has the fixed ones. An answer is from stock PROJ or GeographicLib: a point
-that the result passes within so many map units, or its area. In a shape, CIRCLE(radius) and OUTLINE,
-that of a world map, stand for rings. The rest are a seeded sweep over PROJ's database.
+that the result passes within so many map units, or its area. In a shape, CIRCLE(radius) and
+OUTLINE, that of a world map, stand for rings. The rest are a seeded sweep over PROJ's database.
 """
 
 import csv
@@ -65,13 +65,17 @@ def _unit(crs: CRS) -> str:
     return crs.axis_info[0].unit_name
 
 
+def _has_meridian(crs: CRS) -> bool:
+    return crs.prime_meridian.longitude != 0
+
+
 # A kind's authority, PROJ's type, a word that narrows the search, and what makes a CRS one of them.
 KINDS: dict[str, tuple[str, str, str, Callable[[CRS], bool]]] = {
     "feet": ("EPSG", "PROJECTED_CRS", "ft", lambda crs: _unit(crs) != "metre"),
     "old units": ("EPSG", "PROJECTED_CRS", "Grid", lambda crs: _unit(crs) != "metre"),
     "grads": ("EPSG", "GEOGRAPHIC_2D_CRS", "Paris", lambda crs: _unit(crs) == "grad"),
-    "a meridian": ("EPSG", "GEOGRAPHIC_2D_CRS", "(", lambda crs: crs.prime_meridian.longitude != 0),
-    "a map's meridian": ("EPSG", "PROJECTED_CRS", ") /", lambda crs: crs.prime_meridian.longitude != 0),
+    "a meridian": ("EPSG", "GEOGRAPHIC_2D_CRS", "(", _has_meridian),
+    "a map's meridian": ("EPSG", "PROJECTED_CRS", ") /", _has_meridian),
     "northing first": ("EPSG", "PROJECTED_CRS", "Gauss", lambda crs: _axes(crs) == "ne"),
     "westing": ("EPSG", "PROJECTED_CRS", "Lo", lambda crs: _axes(crs) == "ws"),
     "southing first": ("EPSG", "PROJECTED_CRS", "Krovak", lambda crs: _axes(crs) == "sw"),
@@ -83,8 +87,8 @@ KINDS: dict[str, tuple[str, str, str, Callable[[CRS], bool]]] = {
     "a sphere": ("IAU_2015", "GEOGRAPHIC_2D_CRS", "Sphere", lambda crs: True),
     "planetographic": ("IAU_2015", "GEOGRAPHIC_2D_CRS", "Ographic", lambda crs: _axes(crs) == "nw"),
     "planetocentric": ("IAU_2015", "GEODETIC_CRS", "Ocentric", lambda crs: not crs.is_geographic),
-    "a planet's map": ("IAU_2015", "PROJECTED_CRS", "Sinusoidal", lambda crs: "Sphere" not in crs.name),
-}  # fmt: skip
+    "a planet's map": ("IAU_2015", "PROJECTED_CRS", "Sinusoidal", lambda crs: True),
+}
 
 
 def _case(kind: str, code: str, crs: CRS, dice: random.Random) -> Case | None:

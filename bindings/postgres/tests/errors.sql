@@ -13,7 +13,7 @@ SELECT expect_error(call, pattern) FROM (VALUES
     ($$ellortho_clip('POINT(500000 6000000)', view())$$, '^22023 .*500000'),
     ($$ellortho_clip(ST_MakeLine(ST_Point(0, 0), ST_Point('Infinity', 1)), view())$$, '^22023 .*inf'),
     ($$ellortho_clip('SRID=3857;LINESTRING(0 0,NaN 1)', view())$$, '^22023 .*finite'),
-    ($$ellortho_clip('SRID=3857;LINESTRING(0 0,1e15 1)', view())$$, '^22023 .*vertices'),
+    ($$ellortho_clip('SRID=3857;LINESTRING(0 0,1e15 1)', view())$$, '^22023 .*too long'),
     ($$ellortho_clip('CIRCULARSTRING(0 0,1e12 1e12,2e12 0)', view())$$, '^22023 .*curve'),
     ($$ellortho_clip(repeat('GEOMETRYCOLLECTION(', 40) || 'POINT(5 55)' || repeat(')', 40), view())$$, '^22023 .*nest'),
     ($$ellortho_clip('POINT(5 55)', 3857)$$, '^22023 .*not orthographic'),

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import ctypes
-import operator
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Literal, SupportsFloat, TypeVar, overload
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, SupportsFloat, TypeVar, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _definition, _points, _warp
+from . import _definition, _images, _points
 from ._library import CGridLine, Handle, c_tolerance, last_error, library
 from ._points import Values
 from ._results import Distortion, Ellipse, GridLine
@@ -236,31 +235,4 @@ class Projection:
 
         return clip(self, shapes, edges, tolerance=tolerance, inside=inside, threads=threads)
 
-    def warp(
-        self, image: ArrayLike, size: int = 800, *, extent: Sequence[float] = _warp.WORLD
-    ) -> np.ma.MaskedArray[Any, Any]:
-        """Put a longitude-latitude image on the globe, by the nearest pixel.
-
-        The result has `size` rows and columns over the square `self.extent`, top row first, and
-        the image's type and bands. It is masked off the disc, and where the image is masked or
-        does not reach; under the mask lies 0, or NaN in floats.
-
-        Args:
-            image: Of shape (rows, columns) or (rows, columns, bands).
-            extent: Its outer edges, as (west, east, bottom, top). The first row is at `top`, so
-                (0, 360, 90, -90) suits a grid that starts in the south. (170, -170, ...) and
-                (170, 190, ...) both cross 180°.
-        """
-        if operator.index(size) < 1:
-            raise ValueError(f"the size must be at least 1, not {size}")
-        source = np.asanyarray(image)
-        if source.ndim == 3 and source.shape[0] <= 4 < source.shape[2] > source.shape[1]:
-            raise ValueError(f"bands must be the last axis, not the first: shape {source.shape}")
-        west, east, bottom, top = extent
-        # A grid whose rows are centred on the poles ends half a row past them.
-        row = abs(top - bottom) / max(len(np.atleast_1d(source)), 1)
-        if max(abs(bottom), abs(top)) > 90 + row or max(abs(west), abs(east)) > 720:
-            raise ValueError(f"{tuple(extent)} is not (west, east, bottom, top) in degrees")
-        if east < west:
-            east += 360
-        return _warp.warp(self, source, (west, east, bottom, top), self.extent, (size, size))
+    warp = _images.warp

@@ -73,13 +73,3 @@ class Grid:
         picture.mask = np.ma.getmaskarray(picture)
         picture.data[picture.mask] = np.nan if picture.dtype.kind == "f" else picture.dtype.type()
         return picture
-
-
-def warp(
-    globe: Projection,
-    image: ArrayLike,
-    extent: Sequence[float],
-    *where: Any,  # noqa: ANN401
-) -> Picture:
-    """`Grid.warp` from longitude and latitude."""
-    return Grid.over(np.shape(image)[:2], extent).warp(globe, image, *where)

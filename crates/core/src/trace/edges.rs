@@ -4,7 +4,7 @@
 use super::{SourceCrs, distance, near};
 use crate::error::Error;
 use crate::shapes::memory::{Grow, gather, refusal, with_room};
-use geo_types::{Coord, LineString};
+use geo_types::{Coord, Line, LineString};
 
 /// The most vertices that may be added to one geometry.
 const MAX_ADDED: usize = 5_000_000;
@@ -90,6 +90,9 @@ impl<'a> Tracer<'a> {
         path[0].gain = Some(0.0);
         for depth in 0..=MAX_DEPTH {
             if path.iter().any(|vertex| vertex.gain.is_none()) {
+                if depth == 1 {
+                    self.check_length(line)?;
+                }
                 path = self.halve(&path, tolerance, depth)?;
             }
         }
@@ -99,6 +102,20 @@ impl<'a> Tracer<'a> {
             lon = place.x;
             place
         }))
+    }
+
+    /// Halving cannot count the turns of an edge that goes round the globe hundreds of times.
+    fn check_length(&self, line: &LineString) -> Result<(), Error> {
+        const STEP: f64 = 1e-6;
+        let size = |edge: &Line| edge.dx().abs() + edge.dy().abs();
+        let Some(edge) = line.lines().max_by(|a, b| size(a).total_cmp(&size(b))) else { return Ok(()) };
+        let probes = [0.2871, 0.2871 + STEP, 0.7129, 0.7129 + STEP].map(|share| edge.start + edge.delta() * share);
+        let places = gather(self.places(probes.into_iter())?.flatten())?;
+        if places.len() == 4 && places.chunks(2).all(|pair| distance(pair[0], near(pair[1], pair[0].x)) > 400.0 * STEP)
+        {
+            return Err(refusal("an edge is far too long for its CRS"));
+        }
+        Ok(())
     }
 
     /// Settles each open piece, or puts a vertex in its middle.

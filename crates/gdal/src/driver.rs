@@ -1,6 +1,6 @@
 //! GDAL's formats.
 
-use crate::ffi::{Handle, c_path, text, with_list};
+use crate::ffi::{Handle, c_path, non_null, text, with_list};
 use crate::{Dataset, Gdal};
 use anyhow::{Context, Result};
 use std::ffi::{CString, c_int};
@@ -13,10 +13,6 @@ pub enum Content {
     Raster = 2,
     Vector = 4,
 }
-
-/// The type of a band's values.
-#[derive(Clone, Copy, PartialEq)]
-pub struct DataType(pub(crate) c_int);
 
 #[derive(Clone)]
 pub struct Driver {
@@ -36,8 +32,9 @@ impl Gdal {
 
     /// By its short name, in any case.
     pub fn driver(&self, name: &str) -> Result<Driver> {
-        let found = self.drivers().find(|driver| driver.name().eq_ignore_ascii_case(name));
-        found.with_context(|| format!("this GDAL has no driver for {name}"))
+        // SAFETY: the C string outlives the call.
+        let found = non_null(unsafe { (self.api().GDALGetDriverByName)(CString::new(name)?.as_ptr()) });
+        Ok(Driver { gdal: self.clone(), handle: found.with_context(|| format!("this GDAL has no driver for {name}"))? })
     }
 }
 
@@ -79,25 +76,25 @@ impl Driver {
         self.metadata_item("DMD_EXTENSIONS").split_whitespace().any(|end| name.ends_with(&format!(".{end}")))
     }
 
-    pub fn create(
+    pub(crate) fn create(
         &self,
         path: &Path,
-        size: [usize; 2],
+        size: [i32; 2],
         bands: usize,
-        kind: DataType,
+        kind: c_int,
         options: &[String],
     ) -> Result<Dataset> {
         let (gdal, name) = (&self.gdal, c_path(path)?);
-        let (width, height, bands) = (size[0].try_into()?, size[1].try_into()?, bands.try_into()?);
+        let ([width, height], bands) = (size, bands.try_into()?);
         // SAFETY: `name` and `list` outlive the call, and the dataset is ours.
         let create = |list| unsafe {
-            Dataset::own(gdal, (gdal.api().GDALCreate)(self.handle, name.as_ptr(), width, height, bands, kind.0, list))
+            Dataset::own(gdal, (gdal.api().GDALCreate)(self.handle, name.as_ptr(), width, height, bands, kind, list))
         };
         gdal.checked(|| with_list(options, create))
     }
 
     /// A dataset for layers.
     pub fn create_vector(&self, path: &Path, options: &[String]) -> Result<Dataset> {
-        self.create(path, [0; 2], 0, DataType(0), options)
+        self.create(path, [0; 2], 0, 0, options)
     }
 }

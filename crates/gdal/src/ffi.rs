@@ -19,6 +19,7 @@ ellortho_crs::functions! {
         fn GDALVersionInfo(Text) -> Text;
         fn GDALGetDriverCount() -> c_int;
         fn GDALGetDriver(c_int) -> Handle;
+        fn GDALGetDriverByName(Text) -> Handle;
         fn GDALGetDatasetDriver(Handle) -> Handle;
         fn GDALGetDescription(Handle) -> Text;
         fn GDALGetMetadata(Handle, Text) -> List;
@@ -26,9 +27,6 @@ ellortho_crs::functions! {
         fn GDALOpenEx(Text, c_uint, List, List, List) -> Handle;
         fn GDALCreate(Handle, Text, c_int, c_int, c_int, c_int, List) -> Handle;
         fn GDALClose(Handle);
-        fn GDALGetDataTypeSizeBytes(c_int) -> c_int;
-        fn GDALGetDataTypeName(c_int) -> Text;
-        fn GDALDataTypeUnion(c_int, c_int) -> c_int;
         fn OSRNewSpatialReference(Text) -> Handle;
         fn OSRSetFromUserInput(Handle, Text) -> c_int;
         fn OSRClone(Handle) -> Handle;

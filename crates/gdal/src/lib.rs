@@ -4,12 +4,13 @@
 mod dataset;
 mod driver;
 mod ffi;
+pub mod raster;
 mod report;
 mod spatial_ref;
 pub mod vector;
 
 pub use dataset::Dataset;
-pub use driver::{Content, DataType, Driver};
+pub use driver::{Content, Driver};
 pub use spatial_ref::SpatialRef;
 
 use anyhow::Result;
@@ -35,6 +36,7 @@ pub struct Gdal(Arc<Shared>);
 
 struct Shared {
     api: Api,
+    raster: raster::Api,
     vector: vector::Api,
     on_warning: Box<dyn Fn(&str) + Send + Sync>,
     /// How many calls of [`Gdal::quietly`] are running.
@@ -44,7 +46,7 @@ struct Shared {
 impl Gdal {
     /// GDAL prints nothing from then on. Its warnings go to `on_warning`, and its failures into errors.
     pub fn load(library: &Library, on_warning: impl Fn(&str) + Send + Sync + 'static) -> Result<Self> {
-        let (api, vector) = (Api::load(library)?, vector::Api::load(library)?);
+        let (api, raster, vector) = (Api::load(library)?, raster::Api::load(library)?, vector::Api::load(library)?);
         // SAFETY: the keys and values are C strings, which GDAL copies.
         unsafe {
             (api.CPLSetErrorHandler)(report::record);
@@ -53,7 +55,7 @@ impl Gdal {
             }
             (api.GDALAllRegister)();
         }
-        Ok(Self(Arc::new(Shared { api, vector, on_warning: Box::new(on_warning), quiet: AtomicUsize::new(0) })))
+        Ok(Self(Arc::new(Shared { api, raster, vector, on_warning: Box::new(on_warning), quiet: AtomicUsize::new(0) })))
     }
 
     /// Such as "3.6.2".
@@ -72,6 +74,10 @@ impl Gdal {
 
     fn api(&self) -> &Api {
         &self.0.api
+    }
+
+    fn raster(&self) -> &raster::Api {
+        &self.0.raster
     }
 
     fn vector(&self) -> &vector::Api {

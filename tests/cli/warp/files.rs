@@ -58,7 +58,7 @@ fn a_refusal_names_its_cause_and_leaves_the_old_output() {
         ("square.tif -o out.tif", "2:1"),
         ("metres.tif -o out.tif", "no CRS"),
         ("points.tif -o out.tif", "control points"),
-        ("mars.tif -o out.tif", "globe"),
+        ("+datum=WGS84 mars.tif -o out.tif", "globe"),
         ("short.tif -o out.png", "short.tif"),
         ("notes.txt -o out.tif", "notes.txt"),
         ("missing.tif -o out.tif", "No such file"),

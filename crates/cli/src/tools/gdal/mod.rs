@@ -1,11 +1,11 @@
 //! The system's GDAL, for layers and rasters alike: loading it, its errors, and its memory.
-#![allow(unsafe_code)]
+#![allow(unsafe_code, dead_code)]
 
 mod api;
 mod crs;
 
 pub use api::{Api, Handle, List, Text};
-pub use crs::{Crs, Transformation};
+pub use crs::Crs;
 
 use anyhow::{Result, anyhow, bail};
 use libloading::Library;

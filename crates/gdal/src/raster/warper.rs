@@ -1,18 +1,17 @@
 //! GDAL's warper, run from one rectangle in memory to another.
-#![allow(unsafe_code)]
 
-use super::bands::Bands;
-use super::dataset::{Dataset, Pixels};
-use super::footprint::{Footprint, Reach};
-use crate::tools::gdal::{Handle, api, checked, non_null, strictly, with_list};
+use super::Layout;
+use super::pixels::Pixels;
+use crate::Dataset;
+use crate::ffi::{Handle, Owned, with_list};
 use anyhow::Result;
+use ellortho_core::raster::{Footprint, Reach};
 use std::ffi::{c_char, c_int, c_void};
 use std::ptr::null;
 
 /// The numbers are GDAL's.
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Resample {
-    #[value(alias = "near")]
     Nearest = 0,
     Bilinear = 1,
     Cubic = 2,
@@ -22,13 +21,26 @@ pub enum Resample {
     Mode = 6,
     Max = 8,
     Min = 9,
-    #[value(alias = "med")]
     Median = 10,
 }
 
 impl Resample {
+    /// Each with its name, and then gdalwarp's if that differs.
+    pub const ALL: [(Self, &[&str]); 10] = [
+        (Self::Nearest, &["nearest", "near"]),
+        (Self::Bilinear, &["bilinear"]),
+        (Self::Cubic, &["cubic"]),
+        (Self::Cubicspline, &["cubicspline"]),
+        (Self::Lanczos, &["lanczos"]),
+        (Self::Average, &["average"]),
+        (Self::Mode, &["mode"]),
+        (Self::Max, &["max"]),
+        (Self::Min, &["min"]),
+        (Self::Median, &["median", "med"]),
+    ];
+
     /// Whether it makes values that the source does not have.
-    pub fn blends(self) -> bool {
+    fn blends(self) -> bool {
         matches!(self, Self::Bilinear | Self::Cubic | Self::Cubicspline | Self::Lanczos | Self::Average)
     }
 }
@@ -94,17 +106,24 @@ unsafe extern "C" fn transform(
     1
 }
 
-pub struct Kernel<'a> {
-    pub bands: &'a Bands,
-    pub reach: Reach,
+pub struct Warper<'a> {
+    pub(super) layout: &'a Layout,
+    pub(super) reach: Reach,
     resample: Resample,
     options: Vec<String>,
 }
 
-impl<'a> Kernel<'a> {
+impl<'a> Warper<'a> {
     /// `density` is how many of the source's columns and rows a pixel spans. It sets the width of
     /// the filter for the whole map: left to itself GDAL picks one for each piece, and they show.
-    pub fn new(bands: &'a Bands, resample: Resample, density: [f64; 2]) -> Self {
+    pub fn new(layout: &'a Layout, mut resample: Resample, density: [f64; 2], note: &dyn Fn(&str)) -> Self {
+        if layout.palette.is_some() && resample.blends() {
+            note("a palette cannot be blended, so nearest is used; gdal_translate -expand rgba removes it");
+            resample = Resample::Nearest;
+        }
+        if layout.kind.name(&layout.gdal).ends_with("Int64") {
+            note("GDAL's warper rounds integers past 2^53");
+        }
         let density = density.map(|density| density.clamp(1.0, 128.0));
         let around = |radius: f64| Reach::Around(density.map(|density| (radius * density).ceil() as i32 + 1));
         let reach = match resample {
@@ -116,44 +135,47 @@ impl<'a> Kernel<'a> {
         };
         // Over areas the scale serves GDAL only to guess that a box crosses 180°, and ours never do.
         let [x_scale, y_scale] = if let Reach::Area = reach { [1e6; 2] } else { density.map(f64::recip) };
-        let [source_opaque, opaque] = bands.opaque;
+        let [source_opaque, opaque] = layout.opaque;
         let options = vec![
             format!("XSCALE={x_scale}"),
             format!("YSCALE={y_scale}"),
             format!("SRC_ALPHA_MAX={source_opaque}"),
             format!("DST_ALPHA_MAX={opaque}"),
-            format!("INIT_DEST={}", if bands.nodata.is_some() { "NO_DATA" } else { "0" }),
+            format!("INIT_DEST={}", if layout.nodata.is_some() { "NO_DATA" } else { "0" }),
             "NUM_THREADS=1".into(),
         ];
-        Self { bands, reach, resample, options }
+        Self { layout, reach, resample, options }
     }
 
-    pub fn warp(&self, footprint: &Footprint, source: &mut Pixels, output: &mut Pixels) -> Result<()> {
+    pub(super) fn warp_piece(&self, footprint: &Footprint, source: &mut Pixels, output: &mut Pixels) -> Result<()> {
+        if self.layout.has_signed_bytes {
+            source.values::<i16>(self.layout.count).iter_mut().for_each(|value| *value = (*value as i8).into());
+        }
         source.as_dataset(|source| output.as_dataset(|output| self.run(footprint, source, output)))
     }
 
     fn run(&self, footprint: &Footprint, source: &Dataset, output: &Dataset) -> Result<()> {
         let ([width, height], [columns, rows]) = (output.size(), source.size());
         let lookup = Lookup { signature: [0; 8], width: width as usize, footprint };
-        let count = self.bands.count;
+        let (gdal, api, count) = (&source.gdal, source.gdal.raster(), self.layout.count);
         let numbers: Vec<_> = (1..=count as c_int).collect();
-        let nodata = [self.bands.source_nodata.clone(), self.bands.nodata.map(|value| vec![value; count])];
+        let nodata = [self.layout.source_nodata.clone(), self.layout.nodata.map(|value| vec![value; count])];
         let zeros = vec![0.0; count];
         // SAFETY: GDAL allocates the options, as their size depends on its version. The operation
         // copies what they point to, so they are put back as they were before they are freed. The
         // datasets and the lookup outlive the operation.
         unsafe {
-            let options = (api().GDALCreateWarpOptions)().cast::<WarpOptions>();
+            let options = (api.GDALCreateWarpOptions)().cast::<WarpOptions>();
             let defaults = *options;
             let operation = with_list(&self.options, |list| {
                 *options = WarpOptions {
                     options: list,
                     resample: self.resample as c_int,
-                    working_type: self.bands.kind.0,
-                    datasets: [source.handle(), output.handle()],
+                    working_type: self.layout.kind.0,
+                    datasets: [source.as_ptr(), output.as_ptr()],
                     band_count: count as c_int,
                     bands: [numbers.as_ptr(); 2],
-                    alpha_bands: self.bands.planes().map(|planes| if planes > count { planes as c_int } else { 0 }),
+                    alpha_bands: self.layout.planes().map(|planes| if planes > count { planes as c_int } else { 0 }),
                     nodata: nodata
                         .each_ref()
                         .map(|values| values.as_ref().map_or([null(); 2], |values| [values.as_ptr(), zeros.as_ptr()])),
@@ -161,14 +183,12 @@ impl<'a> Kernel<'a> {
                     lookup: (&raw const lookup).cast(),
                     ..defaults
                 };
-                checked(|| non_null((api().GDALCreateWarpOperation)(options.cast())))
+                gdal.checked(|| Owned::new((api.GDALCreateWarpOperation)(options.cast()), api.GDALDestroyWarpOperation))
             });
             *options = defaults;
-            (api().GDALDestroyWarpOptions)(options.cast());
+            (api.GDALDestroyWarpOptions)(options.cast());
             let operation = operation?;
-            let outcome = strictly(|| (api().GDALWarpRegion)(operation, 0, 0, width, height, 0, 0, columns, rows));
-            (api().GDALDestroyWarpOperation)(operation);
-            outcome
+            gdal.status(|| (api.GDALWarpRegion)(operation.as_ptr(), 0, 0, width, height, 0, 0, columns, rows))
         }
     }
 }

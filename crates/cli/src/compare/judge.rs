@@ -4,8 +4,8 @@
 //! its images, and each answer goes forward through it again: the distance from where it started
 //! is that side's error on the map. So ellortho is never judged by its own arithmetic.
 
-use crate::check::peer::Transformer;
 use ellortho_core::Projection;
+use ellortho_crs::Operation;
 use std::time::Instant;
 
 /// Longitude, latitude and height; or x, y and z.
@@ -46,7 +46,7 @@ pub struct Findings {
 #[derive(Clone, Copy)]
 pub enum Side<'a> {
     /// A pipeline, which has latitude first.
-    Proj(&'a Transformer),
+    Proj(&'a Operation),
     Batch(&'a Projection),
 }
 
@@ -56,9 +56,8 @@ impl Side<'_> {
         let [mut x, mut y, mut z] = [0, 1, 2].map(|axis| points.iter().map(|point| point[axis]).collect::<Vec<_>>());
         let start = Instant::now();
         match self {
-            Self::Proj(transformer) => {
-                transformer
-                    .transform(inverse, if inverse { [&mut x, &mut y, &mut z] } else { [&mut y, &mut x, &mut z] });
+            Self::Proj(operation) => {
+                operation.transform(inverse, if inverse { [&mut x, &mut y, &mut z] } else { [&mut y, &mut x, &mut z] });
                 std::mem::swap(&mut x, &mut y);
             }
             Self::Batch(projection) if inverse => drop(projection.inverse(&mut x, &mut y, Some(&mut z))),

@@ -5,11 +5,11 @@ mod pipelines;
 mod report;
 mod sweep;
 
-use crate::check::peer::Proj;
 use crate::formats::table::{ColumnFlags, CoordinateSystem, Reader, RowKind};
 use crate::job::{Arguments, Job};
+use crate::library;
 use crate::messages::{FINDINGS, say};
-use crate::{check, library};
+use crate::tools::host::{Host, HostFlags};
 use anyhow::{Result, ensure};
 use ellortho_core::projection::view_of;
 use judge::{Point, Side};
@@ -34,7 +34,7 @@ pub struct Options {
     #[command(flatten)]
     columns: ColumnFlags,
     #[command(flatten)]
-    host: check::Options,
+    host: HostFlags,
 }
 
 pub fn main(options: &Options) -> Result<ExitCode> {
@@ -52,11 +52,13 @@ pub fn main(options: &Options) -> Result<ExitCode> {
     ensure!(!places.is_empty(), "there are no points to compare");
 
     let definition = job.projection.to_string();
-    let proj = Proj::load(options.host.proj.as_deref())?;
-    ensure!(!proj.has_plugin()?, "ellortho is inside this PROJ already, so there is no stock one to compare with");
-    let stock = proj.transformer(&pipelines::stock(&job.projection)?)?;
-    proj.install(library::find()?.as_deref())?;
-    let plugin = proj.transformer(&pipelines::with_plugin(&job.projection)?)?;
+    let host = Host::load(&options.host)?;
+    let proj = host.proj.clone()?;
+    let has_plugin = proj.description_of("ortho").is_some_and(|description| description.contains("ellortho"));
+    ensure!(!has_plugin, "ellortho is inside this PROJ already, so there is no stock one to compare with");
+    let stock = proj.operation(&pipelines::stock(&job.projection)?)?;
+    host.install(library::find()?.as_deref())?;
+    let plugin = proj.operation(&pipelines::with_plugin(&job.projection)?)?;
 
     let sides = [Side::Proj(&stock), Side::Proj(&plugin), Side::Batch(&job.projection)];
     let (tolerance, findings) = judge::judge(sides, &job.projection, &places, options.tolerance);

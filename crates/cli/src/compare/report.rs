@@ -1,8 +1,9 @@
 //! The findings, for people and for programs.
 
 use super::judge::{Findings, Largest, Point, Tally};
-use crate::check::peer::Proj;
+use crate::tools::host::file_at;
 use ellortho_core::SimdPath;
+use ellortho_crs::Proj;
 use serde_json::{Value, json};
 
 const SIDES: [(&str, &str); 3] =
@@ -53,7 +54,12 @@ impl Report<'_> {
         let place =
             |words: &str, at: Option<Point>| at.map_or(String::new(), |[lon, lat, _]| format!("  {words} {lon} {lat}"));
         let mut lines = vec![
-            format!("PROJ {} ({}), SIMD path {}", self.proj.version(), self.proj.file(), SimdPath::selected()),
+            format!(
+                "PROJ {} ({}), SIMD path {}",
+                self.proj.version(),
+                file_at(self.proj.address()),
+                SimdPath::selected()
+            ),
             self.definition.into(),
             format!("{} points; distances are in map units; tolerance {:.1e}", self.points, self.tolerance),
         ];
@@ -82,7 +88,7 @@ impl Report<'_> {
         let mut report = json!({
             "ellortho": env!("CARGO_PKG_VERSION"),
             "simd": SimdPath::selected().to_string(),
-            "proj": { "version": self.proj.version(), "file": self.proj.file() },
+            "proj": { "version": self.proj.version(), "file": file_at(self.proj.address()) },
             "definition": self.definition,
             "points": self.points,
             "tolerance": self.tolerance,

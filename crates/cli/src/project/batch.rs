@@ -70,8 +70,8 @@ impl<'a> Batch<'a> {
 
     pub fn add(&mut self, kind: &RowKind, row: &Reader) {
         match (&self.layout, kind) {
-            (Some(_), RowKind::Remark) => return,
-            (None, RowKind::Remark) => {
+            (Some(_), RowKind::Remark | RowKind::Title) => return,
+            (None, RowKind::Remark | RowKind::Title) => {
                 self.kept.extend_from_slice(row.rest());
                 // The way back must not take the old header for that of the new coordinates.
                 self.prose = self.prose.saturating_add(row.rest().len());

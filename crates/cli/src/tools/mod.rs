@@ -2,20 +2,19 @@
 //! the functions that it uses with [`functions`].
 
 pub mod gdal;
+pub mod host;
 
 use anyhow::{Result, anyhow};
 use libloading::Library;
 use std::sync::LazyLock;
 
 /// PROJ 8 or later.
-#[allow(dead_code)]
 pub fn proj_library() -> Result<&'static ellortho_crs::Library> {
     static PROJ: LazyLock<Option<ellortho_crs::Library>> = LazyLock::new(|| by_name("proj", 22..=30));
     PROJ.as_ref().ok_or_else(|| anyhow!("this needs PROJ, and its library was not found; on Debian, install proj-bin"))
 }
 
 /// GDAL 3.2 or later.
-#[allow(dead_code)]
 pub fn gdal_library() -> Result<&'static ellortho_crs::Library> {
     static GDAL: LazyLock<Option<ellortho_crs::Library>> = LazyLock::new(|| by_name("gdal", 28..=45));
     GDAL.as_ref().ok_or_else(|| anyhow!("this needs GDAL, and its library was not found; on Debian, install gdal-bin"))

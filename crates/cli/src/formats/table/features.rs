@@ -81,7 +81,7 @@ impl<'a> Table<'a> {
         let (wkb, srid, point) = loop {
             match self.reader.next_row(|message| say(format!("{}: {message}", self.name)))? {
                 None => return Ok(None),
-                Some(RowKind::Remark | RowKind::Units) => {}
+                Some(RowKind::Remark | RowKind::Title | RowKind::Units) => {}
                 Some(RowKind::Empty | RowKind::Bad(_)) => break (None, None, [f64::NAN; 2]),
                 Some(RowKind::Shape(wkb, srid)) => break (Some(wkb), srid, [f64::NAN; 2]),
                 Some(RowKind::Point(pair, z)) => {

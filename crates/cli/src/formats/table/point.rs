@@ -21,8 +21,10 @@ pub enum RowKind {
     Empty,
     /// Units in place of the coordinates.
     Units,
-    /// A blank line, a comment or a title.
+    /// A blank line or a comment.
     Remark,
+    /// Words before the first point.
+    Title,
     /// With the reason.
     Bad(String),
 }

@@ -106,6 +106,8 @@ impl<'a> Reader<'a> {
             if self.bad_rows <= MAX_NAMED {
                 report(format!("line {line}: {problem}"));
             }
+        } else if matches!(kind, RowKind::Title) {
+            report(format!("line {line}: no coordinates; taken for a title"));
         }
         Ok(Some(kind))
     }
@@ -115,12 +117,12 @@ impl<'a> Reader<'a> {
         let text = &self.line.text;
         let (words @ [first, second], rest) = two_words(text);
         if first.is_empty() || first.starts_with(b"#") {
-            return self.read_prose(false);
+            return self.read_prose(RowKind::Remark);
         } else if (first, second) == (b"*", b"*") {
             self.rest = text.len() - rest.len();
             return Ok(RowKind::Empty);
         } else if !self.lines.ahead.is_empty() && !first.iter().chain(second.first()).any(u8::is_ascii_digit) {
-            return self.read_prose(true);
+            return self.read_prose(RowKind::Title);
         }
         // A third word that starts like a number is meant as one; any other is a label.
         let third = Some(first_word(rest)).filter(|(word, _)| self.points.system.is_3d && looks_numeric(word));
@@ -153,7 +155,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads a comment or a title, which may be a header or a row of units.
-    fn read_prose(&mut self, is_title: bool) -> Result<RowKind> {
+    fn read_prose(&mut self, kind: RowKind) -> Result<RowKind> {
         let (text, schema) = (self.line.text.trim_ascii(), &mut self.points.schema);
         self.prose = self.prose.saturating_add(text.len());
         let is_examined =
@@ -166,14 +168,13 @@ impl<'a> Reader<'a> {
             }
             warn_of_prose(schema, text);
         }
-        self.points.schema.warnings.extend(is_title.then(|| "no coordinates; taken for a title".into()));
-        Ok(RowKind::Remark)
+        Ok(kind)
     }
 
     /// Reads a delimited row.
     fn read_fields(&mut self) -> Result<RowKind> {
         if self.number < self.points.schema.header_lines.end {
-            return self.read_prose(false);
+            return self.read_prose(RowKind::Remark);
         }
         let (is_commented, limit) = (self.line.text.starts_with(b"#"), self.lines.limit);
         let mut is_whole = self.fields.start(&self.line.text);
@@ -190,7 +191,7 @@ impl<'a> Reader<'a> {
         if used == 0 {
             return Ok(RowKind::Remark);
         } else if is_commented && !(looks_numeric(&x) && looks_numeric(&y)) && !wkt::is_wkt(&x, has_shapes) {
-            return self.read_prose(false);
+            return self.read_prose(RowKind::Remark);
         } else if used > *width && header.is_some() {
             // A stray separator may have moved the coordinates.
             return Ok(RowKind::Bad(format!("it has {used} fields, and the header {width}")));

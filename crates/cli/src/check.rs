@@ -1,20 +1,17 @@
 //! `ellortho check`: does the plugin take on this machine?
 
-pub mod peer;
-
 use crate::library::{self, HOW_TO_GET_IT};
+use crate::tools::host::{Host, HostFlags, file_at};
 use anyhow::{Context, Result, ensure};
 use ellortho_core::SimdPath;
-use peer::Proj;
+use ellortho_crs::Proj;
 use std::io::Write;
-use std::path::PathBuf;
 use std::process::ExitCode;
 
 #[derive(clap::Args)]
 pub struct Options {
-    /// The PROJ library to use, instead of the one that the dynamic loader finds
-    #[arg(long, value_name = "FILE")]
-    pub proj: Option<PathBuf>,
+    #[command(flatten)]
+    host: HostFlags,
 }
 
 pub fn main(options: &Options) -> Result<ExitCode> {
@@ -31,10 +28,11 @@ pub fn main(options: &Options) -> Result<ExitCode> {
             report("library", &format!("libellortho.so not found, so trying the command's own copy. {HOW_TO_GET_IT}"))
         }
     }
-    let proj = Proj::load(options.proj.as_deref())?;
-    report("PROJ", &format!("{} ({})", proj.version(), proj.file()));
+    let host = Host::load(&options.host)?;
+    let version = host.proj.as_ref().map_or("unknown".into(), Proj::version);
+    report("PROJ", &format!("{version} ({})", file_at(host.address)));
 
-    let outcome = proj.install(plugin.as_deref()).and_then(|()| try_example(&proj));
+    let outcome = host.install(plugin.as_deref()).and_then(|()| try_example(&host.proj?));
     report("hook", if outcome.is_ok() { "takes" } else { "does not take" });
     outcome.context("the plugin does not take").map(|()| ExitCode::SUCCESS)
 }
@@ -42,7 +40,7 @@ pub fn main(options: &Options) -> Result<ExitCode> {
 /// EPSG's example for method 9837, which stock PROJ's `ortho` cannot answer.
 fn try_example(proj: &Proj) -> Result<()> {
     let (mut x, mut y, mut z) = ([2.12955f64.to_radians()], [53.80939444444444f64.to_radians()], [73.0]);
-    proj.transformer("+proj=ortho +ellps=WGS84 +lat_0=55 +lon_0=5 +mode=3d +z_0=-200")?
+    proj.operation("+proj=ortho +ellps=WGS84 +lat_0=55 +lon_0=5 +mode=3d +z_0=-200")?
         .transform(false, [&mut x, &mut y, &mut z]);
     let found = format!("{:.3} {:.3} {:.3}", x[0], y[0], z[0]);
     ensure!(found == "-189013.869 -128642.040 -4220.171", "EPSG's example comes out as {found}");

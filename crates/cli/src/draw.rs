@@ -1,6 +1,6 @@
 //! `ellortho draw`: a globe in SVG.
 
-use crate::clip::{Clipper, Reading};
+use crate::features::{FeatureClipper, Reading};
 use crate::formats::svg::{Canvas, color, escape};
 use crate::job::Arguments;
 use crate::output::Destination;
@@ -62,7 +62,7 @@ pub fn main(options: &Options) -> Result<ExitCode> {
     };
 
     options.destination.spare(&job.files)?;
-    let mut clipper = Clipper::new(&job, &options.reading, Some(0.1 / canvas.scale))?;
+    let mut clipper = FeatureClipper::new(&job, &options.reading, Some(0.1 / canvas.scale))?;
     let inputs = options.reading.open(&job)?;
     let mut output = options.destination.open()?;
     output.write_all(opening(options, pen).as_bytes())?;
@@ -102,7 +102,7 @@ pub fn main(options: &Options) -> Result<ExitCode> {
     }
     writeln!(output, "</svg>")?;
     output.commit()?;
-    Ok(ExitCode::SUCCESS)
+    Ok(clipper.status())
 }
 
 /// The root element, the light, and the caption.

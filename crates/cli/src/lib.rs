@@ -7,6 +7,7 @@ mod clip;
 mod compare;
 mod crs;
 mod draw;
+mod features;
 pub mod formats;
 mod graticule;
 mod job;

@@ -59,7 +59,7 @@ pub fn aside<T>(write: impl FnOnce() -> T) -> T {
 }
 
 /// `source`, with a bar for its `size` in bytes; 0 if that is unknown.
-pub fn reading(source: impl Read, name: &str, size: u64) -> impl Read {
+pub fn reading<S: Read>(source: S, name: &str, size: u64) -> impl Read + use<S> {
     struct Reader<R>(R, Progress);
     impl<R: Read> Read for Reader<R> {
         fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {

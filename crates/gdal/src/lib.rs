@@ -1,5 +1,4 @@
 //! GDAL as a tool: safe handles over a library that is loaded at run time.
-#![allow(dead_code)]
 
 mod dataset;
 mod driver;

@@ -1,7 +1,5 @@
 //! The file formats that the command reads and writes. Some are public for the fuzz targets.
 
-pub(crate) mod degrees;
-pub(crate) mod gdal;
 pub mod geojson;
 pub mod svg;
 pub mod table;

@@ -111,6 +111,12 @@ impl Draft {
     }
 }
 
+impl AsRef<Path> for Draft {
+    fn as_ref(&self) -> &Path {
+        &self.path
+    }
+}
+
 impl Drop for Draft {
     fn drop(&mut self) {
         let mut folders = interrupt::folders();

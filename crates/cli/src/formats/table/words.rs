@@ -1,7 +1,7 @@
 //! The words that headers are made of.
 
 use super::number::plain;
-use crate::formats::degrees::is_common;
+use ellortho_crs::is_common;
 use std::collections::HashMap;
 use std::sync::LazyLock;
 

@@ -1,9 +1,10 @@
 //! The CRS to record with a layer.
 
-use crate::formats::degrees::wkt;
+use crate::crs::proj;
 use crate::job::Job;
 use crate::messages::say;
 use ellortho_core::projection::view_of;
+use ellortho_crs::without;
 use std::ops::Range;
 
 /// PROJ before 9.5 drops an azimuth in silence, but any PROJ reads a plain view and a turn after it.
@@ -22,19 +23,14 @@ pub fn layer_crs(job: &Job) -> String {
 pub fn on_plain_sphere(job: &Job) -> Option<String> {
     let crs = job.projection.to_crs();
     let radius = format!("+R={}", job.projection.ellipsoid().semi_major);
-    let words = crs.split(' ').filter(|word| !word.starts_with("+datum="));
-    crs.contains(" +f=0 ")
-        .then(|| words.map(|word| if word == "+f=0" { &radius } else { word }).collect::<Vec<_>>().join(" "))
+    crs.contains(" +f=0 ").then(|| without(&crs, &["datum"]).replace("+f=0", &radius))
 }
 
 /// A derived CRS, whose affine step has the azimuth, the scale, the false origin and the unit.
 /// `None` without PROJ.
 fn turned(job: &Job) -> Option<String> {
     let (view, crs) = (view_of(&job.projection), job.projection.to_crs());
-    let is_folded = |word: &&str| {
-        ["+alpha=", "+k=", "+x_0=", "+y_0=", "+units=", "+to_meter="].iter().any(|key| word.starts_with(key))
-    };
-    let mut plain = wkt(&crs.split(' ').filter(|word| !is_folded(word)).collect::<Vec<_>>().join(" ")).ok()?;
+    let mut plain = proj().ok()?.wkt(&without(&crs, &["alpha", "k", "x_0", "y_0", "units", "to_meter"])).ok()?;
     // WKT that the user gave knows the datum by name.
     let given = job.map_crs();
     let base =

@@ -20,7 +20,7 @@
 //! | one point | [`Projection::forward_point`], [`Projection::inverse_point`] |
 //! | scale and convergence | [`Projection::distortion`] |
 //! | the horizon and the graticule | [`Projection::horizon`], [`Projection::graticule`], [`Projection::parallel`], [`Projection::meridian`], [`Projection::vanishing_points`] |
-//! | lines and polygons, cut at the horizon | [`Projection::clip`], [`Projection::clip_with`], [`Projection::clip_wkb`], [`Projection::clip_from`] |
+//! | lines and polygons, cut at the horizon | [`Projection::clip`], [`Projection::clip_with`], [`Projection::clip_wkb`], [`Projection::clip_from`], [`Projection::clip_many`] |
 //! | the definition back | `Display`, [`Projection::to_crs`], [`Projection::origin`] and its kin |
 //! | auditing against EPSG | [`Projection::inverse_iterative`] |
 //! | taking over inside PROJ | [`install_in_proj`] |

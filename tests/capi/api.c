@@ -155,6 +155,45 @@ static void edges(void) {
     ellortho_destroy(ortho);
 }
 
+/* A CRS whose unit is two degrees, and which ends at 50 of them. */
+static void doubled(void *calls, int to_degrees, size_t n, double *xy) {
+    ++*(int *)calls;
+    for (size_t i = 0; i < 2 * n; i++)
+        xy[i] = fabs(xy[i]) > 50 ? NAN : xy[i] * (to_degrees ? 2 : 0.5);
+}
+
+static void many(const ellortho *ortho) {
+    /* In view, hidden, no geometry, outside the CRS, and cut short. */
+    unsigned char wkb[4][21] = {{1, 1}, {1, 1}, {1, 1}, {1, 1}}, notes[5], *out;
+    const double ys[3] = {37.5, -37.5, 60};
+    size_t offsets[6] = {0, 21, 42, 42, 63, 80}, ends[6];
+    int calls = 0;
+    ellortho_source *source = ellortho_source_create(doubled, &calls, 180);
+    ellortho_clip_options options = {.source = source};
+    double y;
+    for (int i = 0; i < 3; i++)
+        memcpy(wkb[i] + 13, ys + i, 8);
+    CHECK(ellortho_clip_many(ortho, 5, *wkb, offsets, &options, &out, ends, notes) == 0 && calls > 0);
+    CHECK(ends[1] == 21 && ends[5] == 21 && memcmp(notes, "\0\0\0\1\1", 5) == 0);
+    SAYS("outside its CRS");
+    memcpy(&y, out + 13, 8);
+    NEAR(y, 5);
+    ellortho_free(out);
+
+    offsets[2] = 1;
+    CHECK(ellortho_clip_many(ortho, 5, *wkb, offsets, &options, &out, ends, notes) == -1);
+    SAYS("offsets");
+    CHECK(ellortho_clip_many(ortho, 1, *wkb, offsets, NULL, &out, ends, notes) == -1);
+    CHECK(!ellortho_source_is_identity(source) && !ellortho_source_create(NULL, NULL, 0));
+    ellortho_source_destroy(source);
+
+    /* Only another CRS than WGS 84 needs a PROJ. */
+    CHECK(!ellortho_source_from_crs(NULL, "EPSG:3857", "+proj=ortho") && !ellortho_read_crs(NULL, "ESRI:102035", NULL, NULL));
+    source = ellortho_source_from_crs(NULL, "EPSG:4326", "+proj=ortho");
+    CHECK(source && ellortho_source_is_identity(source));
+    ellortho_source_destroy(source);
+}
+
 static void graticule(const ellortho *ortho) {
     ellortho_grid_line *lines;
     size_t count;
@@ -197,6 +236,7 @@ int main(void) {
     geometry(sphere);
     shapes(sphere);
     edges();
+    many(sphere);
     graticule(sphere);
     separate_output(sphere);
     crs(sphere);

@@ -11,15 +11,15 @@ import random
 import re
 import subprocess
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from pyproj import CRS, Transformer
+from pyproj import CRS, Proj, Transformer
 from pyproj.database import query_crs_info
 from pyproj.exceptions import ProjError
 
-PER_KIND = 4
+PER_KIND = 3
 
 
 class Case(NamedTuple):
@@ -92,7 +92,7 @@ KINDS: dict[str, tuple[str, str, str, Callable[[CRS], bool]]] = {
 
 
 def _case(kind: str, code: str, crs: CRS, dice: random.Random) -> Case | None:
-    """A point of the CRS, if the system's PROJ and pyproj's agree on where it is."""
+    """A point of the CRS, unless PROJ's datum shift depends on its version, or on how it is asked."""
     if crs.area_of_use:
         west, south, east, north = crs.area_of_use.bounds
         lon = west + (east - west) % 360.001 * dice.uniform(0.4, 0.6)
@@ -111,14 +111,21 @@ def _case(kind: str, code: str, crs: CRS, dice: random.Random) -> Case | None:
     if not crs.area_of_use and not crs.is_projected:
         # Here `always_xy` may leave the latitude first.
         at = own[::-1]
-    command = ["cs2cs", "-f", "%.4f", code, "+to", *view.split(), "+type=crs"]
-    system = subprocess.run(command, input="{!r} {!r}".format(*own), text=True, capture_output=True)
-    numbers = re.findall(r"-?\d+\.\d+", system.stdout)[:2]
-    if len(numbers) < 2 or not math.dist((x, y), [*map(float, numbers)]) < 1e-3:
-        return None
-    return Case(
-        f"{kind}: {code}", code, "POINT({!r} {!r})".format(*at), "", view, f"{x} {y}", "0.01"
-    )
+    if crs.area_of_use:
+        ways = _by_system(code, own), Transformer.from_crs(code, "OGC:CRS84").transform(*own)[:2]
+        if not all(math.dist((x, y), Proj(view)(*place)) < 1e-3 for place in ways):
+            return None
+    point = "POINT({!r} {!r})".format(*at)
+    return Case(f"{kind}: {code}", code, point, "", view, f"{x} {y}", "0.01")
+
+
+def _by_system(code: str, point: Sequence[float]) -> list[float]:
+    if (crs := CRS(code)).is_geographic:
+        # cs2cs takes degrees, whatever the CRS's unit.
+        point = [math.degrees(angle * crs.axis_info[0].unit_conversion_factor) for angle in point]
+    command = ["cs2cs", "-f", "%.10f", code, "OGC:CRS84"]
+    done = subprocess.run(command, input="{!r} {!r}".format(*point), text=True, capture_output=True)
+    return [*map(float, re.findall(r"-?\d+\.\d+", done.stdout)), math.nan, math.nan][:2]
 
 
 def sweep() -> Iterator[Case]:

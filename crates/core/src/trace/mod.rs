@@ -48,6 +48,21 @@ impl Projection {
         let inside = if options.edges == edges { options.inside } else { Default::default() };
         self.clip_with(&degrees, ClipOptions::default().inside(inside).tolerance(rest))
     }
+
+    /// Clips each geometry, [from a source](Self::clip_from) if there is one, on up to `threads`
+    /// threads: 0 is one for each core, and 1 starts none. A bad geometry fails alone.
+    pub fn clip_many(
+        &self,
+        geometries: &[Geometry],
+        source: Option<&dyn SourceCrs>,
+        options: ClipOptions,
+        threads: usize,
+    ) -> Result<Vec<Result<Option<Geometry>, Error>>, Error> {
+        crate::parallel::map(geometries.len(), threads, |index| match source {
+            Some(source) => self.clip_from(&geometries[index], source, options),
+            None => self.clip_with(&geometries[index], options),
+        })
+    }
 }
 
 /// The geometry in geodetic degrees, and the kind of edges that it then has. Straight edges are

@@ -2,7 +2,7 @@
 //! closed through it. A place deep inside the source's ring says which side is inside.
 
 use super::edges::{CORNERS, MAX_LONGITUDE, Tracer};
-use super::plane::{crossings, range, winding};
+use super::plane::{crosses_itself, crossings, range, winding};
 use super::{distance, near};
 use crate::error::Error;
 use crate::shapes::memory::{Grow, gather, refusal};
@@ -35,7 +35,10 @@ pub fn trace(tracer: &mut Tracer, polygon: &Polygon) -> Result<Polygon, Error> {
             let found: i32 = windings(&closed, place).iter().sum();
             found != if is_outside { 0 } else { expected } && ring.iter().any(|at| at.y.abs() > AT_POLE)
         };
-        if inside.is_some_and(is_miswound) || closed.iter().any(|place| place.x.abs() > MAX_LONGITUDE) {
+        // Nor can the inside of such a ring be told from one place, if it crosses itself.
+        let [south, north] = range(&ring, |place| place.y).map(|lat| lat.abs() > AT_POLE);
+        let is_tangled = (south && north || is_outside) && crosses_itself(&source.0);
+        if is_tangled || inside.is_some_and(is_miswound) || closed.iter().any(|place| place.x.abs() > MAX_LONGITUDE) {
             return Err(refusal(
                 "a ring winds twice or more around the poles, as its edges are straight in its CRS; where only a \
                  layer's vertices were converted, edges can cut across the map, so clip the original",

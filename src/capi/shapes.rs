@@ -95,8 +95,8 @@ struct COptions {
 }
 
 // `ellortho_note`.
-const FAILED: u8 = 1;
-const DEGENERATE: u8 = 2;
+pub const FAILED: u8 = 1;
+pub const DEGENERATE: u8 = 2;
 pub const DRAWN_FOR_GLOBE: u8 = 4;
 
 /// Less input than this takes no longer to clip than a thread takes to start.

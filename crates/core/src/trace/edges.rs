@@ -35,7 +35,7 @@ struct Vertex {
 }
 
 pub struct Tracer<'a> {
-    source: &'a dyn SourceCrs,
+    pub source: &'a dyn SourceCrs,
     /// In radii. `None` to move the vertices alone.
     tolerance: Option<f64>,
     added: usize,

@@ -7,7 +7,7 @@ use super::{distance, near};
 use crate::error::Error;
 use crate::shapes::memory::{Grow, gather, refusal};
 use crate::shapes::polygon::{from_rings, rings_of};
-use geo_types::{Coord, LineString, Polygon};
+use geo_types::{Coord, Line, LineString, Polygon};
 
 /// A latitude that an edge through a pole is sure to pass.
 const AT_POLE: f64 = 89.999;
@@ -35,9 +35,8 @@ pub fn trace(tracer: &mut Tracer, polygon: &Polygon) -> Result<Polygon, Error> {
             let found: i32 = windings(&closed, place).iter().sum();
             found != if is_outside { 0 } else { expected } && ring.iter().any(|at| at.y.abs() > AT_POLE)
         };
-        // Nor can the inside of such a ring be told from one place, if it crosses itself.
-        let [south, north] = range(&ring, |place| place.y).map(|lat| lat.abs() > AT_POLE);
-        let is_tangled = (south && north || is_outside) && crosses_itself(&source.0);
+        // Nor can one place tell the inside of a ring that both crosses itself and holds most of the globe.
+        let is_tangled = is_outside && crosses_itself(&source.0) || cuts_across(tracer, source, &ring);
         if is_tangled || inside.is_some_and(is_miswound) || closed.iter().any(|place| place.x.abs() > MAX_LONGITUDE) {
             return Err(refusal(
                 "a ring winds twice or more around the poles, as its edges are straight in its CRS; where only a \
@@ -54,6 +53,22 @@ pub fn trace(tracer: &mut Tracer, polygon: &Polygon) -> Result<Polygon, Error> {
         }
     }
     Ok(from_rings(rings))
+}
+
+/// Whether an edge passes through both poles and beyond, as the chord of a seam does on an azimuthal map.
+fn cuts_across(tracer: &Tracer, source: &LineString, ring: &[Coord]) -> bool {
+    let [south, north] = range(ring, |place| place.y);
+    if north - south < 179.0 {
+        return false;
+    }
+    let mut poles = [[0.0, -90.0], [0.0, 90.0]];
+    tracer.source.to_source(&mut poles);
+    let passes = |edge: Line, pole: [f64; 2]| {
+        let (to, square) = (Coord::from(pole) - edge.start, edge.dx().powi(2) + edge.dy().powi(2));
+        let (along, across) = (to.x * edge.dx() + to.y * edge.dy(), to.x * edge.dy() - to.y * edge.dx());
+        (0.01..0.99).contains(&(along / square)) && across.abs() < 1e-9 * square
+    };
+    source.lines().any(|edge| poles.iter().all(|&pole| passes(edge, pole)))
 }
 
 /// A place inside a ring, with room about it, and the ring's winding number there on the globe.

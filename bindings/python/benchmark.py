@@ -21,14 +21,21 @@ GLOBE = ellortho.Projection(DEFINITION)
 Job = Callable[[], object]
 
 
-def compare(name: str, peer: Job, ours: Job, rounds: int, count: int = 0) -> None:
+def compare(
+    name: str,
+    peer: Job,
+    ours: Job,
+    rounds: int,
+    count: int = 0,
+    clock: Callable[[], float] = time.process_time,
+) -> None:
     """Prints the lower quartile of alternating rounds: for each of `count` things, or in all."""
     times = np.empty((rounds, 2))
     for row in times:
         for column, job in enumerate([peer, ours]):
-            start = time.process_time()
+            start = clock()
             job()
-            row[column] = time.process_time() - start
+            row[column] = clock() - start
     slow, fast = np.quantile(times, 0.25, axis=0, method="lower") * (1e9 / count if count else 1e3)
     unit = "ns" if count else "ms"
     print(f"{name:<58}{slow:>9.1f} {unit}{fast:>9.1f} {unit}{slow / fast:>8.1f}×", flush=True)
@@ -86,6 +93,21 @@ def shapes() -> None:
         measure(name, frame)
 
 
+def frames() -> None:
+    """By the wall clock, as `clip` uses every core. `to_crs` only moves points."""
+    land = geopandas.read_file("/usr/share/magics/10m/ne_10m_land.shp")
+    lon, lat = np.meshgrid(np.arange(-180, 180, 0.5), np.arange(-90, 90, 0.5))
+    boxes = geopandas.GeoSeries(shapely.box(lon, lat, lon + 0.5, lat + 0.5).ravel(), crs=4326)
+
+    def measure(name: str, shapes: geopandas.GeoSeries, rounds: int) -> None:
+        jobs = lambda: shapes.to_crs(GLOBE.crs), lambda: GLOBE.clip(shapes)
+        compare(f"clip, {name} / to_crs, wall", *jobs, rounds, clock=time.perf_counter)
+
+    for name, shapes in ("10m land", land.geometry), ("259,200 boxes", boxes):
+        measure(name, shapes, 7)
+        measure(f"{name} ten times", shapes.repeat(10), 1)
+
+
 def imshow() -> None:
     earth = imread("/usr/share/xplanet/images/earth.jpg")
 
@@ -126,7 +148,7 @@ def plugin() -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in [points, shapes, imshow, plugin]}
+    parts = {part.__name__: part for part in [points, shapes, frames, imshow, plugin]}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"{', '.join(unknown)}: the parts are {', '.join(parts)}")
     print(f"pyproj {pyproj.__version__} (PROJ {pyproj.proj_version_str}), ", end="")

@@ -33,6 +33,14 @@ fn a_code_wkt_projjson_and_files_of_them_mean_the_same() {
 }
 
 #[test]
+fn a_geographic_crs_takes_a_view() {
+    let places = [[-50.0, 30.0, 0.0]];
+    let ours = ellortho().words("project --crs IAU_2015:49900 +lat_0=20 +lon_0=-70").points(&places)[0];
+    let expected = stock("proj").words("-f %.6f +proj=ortho +R=3396190 +lat_0=20 +lon_0=-70").points(&places)[0];
+    assert!(map_distance(ours, expected) < 1e-5, "{ours:?} {expected:?}");
+}
+
+#[test]
 fn mars_has_planetocentric_latitudes() {
     let image = project("IAU_2015:49967", &[[30.0, 40.0, 0.0]])[0];
     assert!(map_distance(image, [1297636.26, 2177692.21, 0.0]) < 0.01, "{image:?}");

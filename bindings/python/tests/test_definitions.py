@@ -42,6 +42,34 @@ def test_codes(code: str, place: tuple[int, int], expected: tuple[float, float])
     assert globe.crs.to_authority() == tuple(code.split(":"))
 
 
+# As the first release with a Python package wrote them.
+PICKLED = (
+    b"cellortho._projection\nProjection\np0\n(V+proj=ortho +ellps=WGS"
+    b"84 +lat_0=55 +lon_0=5\np1\ntp2\nRp3\n."
+)
+PICKLED_MARS = (
+    b"cellortho._projection\nProjection\np0\n(ccopy_reg\n_reconstructo"
+    b"r\np1\n(cpyproj.crs.crs\nCRS\np2\nc__builtin__\nobject\np3\nNtp4\nRp5"
+    b"\n(dp6\nVsrs\np7\nVIAU_2015:49967\np8\nsbtp9\nRp10\n."
+)
+
+
+def test_stored_pickles_open() -> None:
+    assert pickle.loads(PICKLED) == GLOBE
+    mars = pickle.loads(PICKLED_MARS)
+    assert mars.forward(30, 40) == pytest.approx((1297636.26, 2177692.21), abs=0.01)
+
+
+@pytest.mark.parametrize("code", ["IAU_2015:49900", "IAU_2015:49901", "EPSG:4277"])
+def test_a_view_of_a_geographic_crs(code: str) -> None:
+    globe, body = Projection(code, lat_0=20, lon_0=-70), pyproj.CRS(code)
+    a, b = body.ellipsoid.semi_major_metre, body.ellipsoid.semi_minor_metre
+    stock = pyproj.Proj(proj="ortho", a=a, b=b, lat_0=20, lon_0=-70)
+    for same in globe, pickle.loads(pickle.dumps(globe)), Projection(globe.crs):
+        assert same.forward(-50, 30) == pytest.approx(stock(-50, 30), abs=1e-6)
+        assert same.crs.datum.name == body.datum.name
+
+
 def test_every_orthographic_crs_agrees_with_proj() -> None:
     known = pyproj.database.query_crs_info(pj_types=pyproj.enums.PJType.PROJECTED_CRS)
     found = [info for info in known if "Orthographic" in (info.projection_method_name or "")]

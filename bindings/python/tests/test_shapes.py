@@ -75,6 +75,13 @@ def test_a_shape_that_is_a_point_fails_alone() -> None:
     assert near.area > 0 and speck.is_empty
 
 
+def test_threads_keep_the_order() -> None:
+    lon, lat = places(3000)
+    boxes = geopandas.GeoSeries(shapely.box(lon, lat * 0.9, lon + 1, lat * 0.9 + 1), crs=4230)
+    alone = GLOBE.clip(boxes, threads=1)
+    assert 1000 < len(alone) < 2000 and GLOBE.clip(boxes, threads=5).equals(alone)
+
+
 def test_a_frame_keeps_its_columns_and_index() -> None:
     columns = {"shape": [FAR, NEAR, None, NEAR], "kind": pandas.Categorical(list("abca"))}
     index = pandas.Index(list("zyyy"), name="key")

@@ -203,6 +203,42 @@ fn specks_slivers_and_miswound_holes_keep_their_side() {
     assert!(output.len() == 1 && output[0].interiors().len() == 1);
 }
 
+/// Rings that have no area by their construction.
+pub fn flat_rings() -> Vec<Vec<[f64; 2]>> {
+    vec![
+        vec![[10.0, 10.0], [10.0, 11.0], [10.0, 12.0], [10.0, 11.0]],
+        vec![[10.0, 10.0], [10.0, 12.0], [10.0, 11.0]],
+        vec![[10.0, 0.0], [60.0, 0.0], [25.0, 0.0]],
+        vec![[10.1, 10.3], [47.7, 52.9]],
+        vec![[10.1, 10.3], [10.100001, 10.300001]],
+        vec![[10.1, 10.3], [47.7, 52.9], [-30.3, 61.7], [47.7, 52.9]],
+        vec![[10.1, 50.3], [10.4, 50.6], [10.2, 50.4]],
+        vec![[179.5, 10.0], [-179.5, 11.0], [-170.0, 0.0], [-179.5, 11.0]],
+        vec![[0.0, 20.0], [120.0, 20.0], [-120.0, 20.0], [0.0, 20.0], [-120.0, 20.0], [120.0, 20.0]],
+        vec![[0.0, 80.0], [180.0, 80.0]],
+        vec![[0.0, -90.0], [120.0, -90.0], [-120.0, -90.0]],
+        vec![[0.0, 90.0], [120.0, 90.0], [120.0, 80.0], [120.0, 90.0], [-120.0, 90.0]],
+    ]
+}
+
+#[test]
+fn a_ring_with_no_area_encloses_nothing_on_either_side() {
+    let middle = numbers(&stock("GeodSolve").words("-I 10 20 50 70 -F -p 9").feed("0.3\n"));
+    let along_geodesic = vec![[20.0, 10.0], [70.0, 50.0], [middle[1], middle[0]]];
+    let either = flat_rings().into_iter().flat_map(|ring| [(Edges::Shortest, ring.clone()), (Edges::Geodesic, ring)]);
+    for (edges, corners) in either.chain([(Edges::Geodesic, along_geodesic)]) {
+        for (inside, origin) in [Inside::Left, Inside::Right].into_iter().flat_map(|at| [(at, 0.0), (at, 180.0)]) {
+            let (projection, options) = (view((20.0, origin), ""), options(edges, inside));
+            let share = |shape: &Polygon| area(&projection, shape, options) / disc_area(&projection);
+            assert!(share(&polygon(&corners)) < 1e-6, "{corners:?} {edges:?} {inside:?}");
+            // As a hole it takes nothing away, even from most of the globe.
+            let shell = ring(&[[100.0, -40.0], [110.0, -40.0], [105.0, -30.0]]);
+            let [with, without] = [vec![ring(&corners)], vec![]].map(|holes| Polygon::new(shell.clone(), holes));
+            assert!((share(&with) - share(&without)).abs() < 1e-6, "{corners:?} {edges:?} {inside:?}");
+        }
+    }
+}
+
 #[test]
 fn a_frame_round_the_world_has_all_of_it_on_its_left() {
     let projection = view((55.0, 5.0), "");

@@ -104,13 +104,7 @@ impl<'a> EdgeInterpolator<'a> {
             Some(geodesics) => geodesics.trace(path, self.resolution)?,
             None => gather(path.iter().copied())?,
         };
-        let (mut previous, mut shift) = (path.first().map_or(0.0, |first| first[0]), 0.0);
-        for [lon, _] in &mut path {
-            // An edge of exactly 180° goes as it is written.
-            let step = *lon - std::mem::replace(&mut previous, *lon);
-            shift -= 360.0 * ((step.abs() - 180.0) / 360.0).ceil() * step.signum();
-            *lon += shift;
-        }
+        unwrap_longitudes(&mut path);
         Ok(path)
     }
 
@@ -138,6 +132,8 @@ impl<'a> EdgeInterpolator<'a> {
         let share = |is_left: bool| if is_left { left_share } else { 1.0 - left_share };
         let is_left = match (self.options.inside, self.options.inside == Inside::Left) {
             (Inside::Smaller, _) => is_left_smaller,
+            // A frame round the world has no area on one side either, but it winds around the other.
+            _ if (ring.turns() != 0 || wound.abs() < 0.5) && has_no_area(vertices, signed.abs()) => is_left_smaller,
             (_, is_left) if ring.is_shell => is_left,
             // A hole encloses the opposite side, unless it would not fit: then it is wound the wrong way.
             (_, is_left) => is_left == (share(!is_left) > shell_share.max(0.5)),
@@ -165,6 +161,33 @@ impl<'a> EdgeInterpolator<'a> {
         };
         path.windows(2).map(edge).sum::<f64>() / (720.0 * half)
     }
+}
+
+/// Makes every edge go the short way, by letting longitudes run on past 180°.
+fn unwrap_longitudes(path: &mut [LonLat]) {
+    let (mut previous, mut shift) = (path.first().map_or(0.0, |first| first[0]), 0.0);
+    for [lon, _] in path {
+        // An edge of exactly 180° goes as it is written.
+        let step = *lon - std::mem::replace(&mut previous, *lon);
+        shift -= 360.0 * ((step.abs() - 180.0) / 360.0).ceil() * step.signum();
+        *lon += shift;
+    }
+}
+
+/// Whether a ring has no width to speak of, and so no direction. `share` is its smaller side's of the globe.
+fn has_no_area(mut ring: Vec<LonLat>, share: f64) -> bool {
+    const GLOBE: f64 = 360.0 * 360.0 / std::f64::consts::PI;
+    unwrap_longitudes(&mut ring);
+    let length = |edge: &[LonLat]| {
+        let cos_lat = edge[0][1].abs().min(edge[1][1].abs()).to_radians().cos();
+        ((edge[1][0] - edge[0][0]) * cos_lat).hypot(edge[1][1] - edge[0][1])
+    };
+    let perimeter: f64 = ring.windows(2).map(length).sum();
+    // Over 100 m long, and under 2 mm wide. The area of a shorter ring is lost in rounding.
+    let is_thin = perimeter > 1e-3 && share * GLOBE <= 1e-8 * perimeter;
+    // Geodesics make a sliver, of up to 50 km², of vertices that are in line as they are written.
+    let is_in_line = ring.first() == ring.last() && planar_area(&ring).abs() <= 1e-12 * perimeter && share < 1e-7;
+    perimeter < 1e-12 || is_thin || is_in_line
 }
 
 /// Twice the area in square degrees; negative if the ring runs clockwise.

@@ -16,7 +16,7 @@ use support::{Mapper, Point};
 
 const CAP: [[f64; 2]; 4] = [[0.0, 70.0], [90.0, 70.0], [180.0, 70.0], [-90.0, 70.0]];
 
-fn options(edges: Edges, inside: Inside) -> ClipOptions {
+pub fn options(edges: Edges, inside: Inside) -> ClipOptions {
     ClipOptions::default().edges(edges).inside(inside)
 }
 
@@ -30,11 +30,11 @@ fn area(projection: &Projection, input: &Polygon, options: ClipOptions) -> f64 {
     Geos::from_polygons(&clip(projection, input, options.tolerance(1.0))).area()
 }
 
-fn numbers(line: &str) -> Vec<f64> {
+pub fn numbers(line: &str) -> Vec<f64> {
     line.split_whitespace().map(|word| word.parse().unwrap()).collect()
 }
 
-fn lines(geometry: Option<Geometry>) -> Vec<LineString> {
+pub fn lines(geometry: Option<Geometry>) -> Vec<LineString> {
     match geometry {
         None => Vec::new(),
         Some(Geometry::LineString(line)) => vec![line],
@@ -130,7 +130,7 @@ fn geodesic_rings_have_planimeter_s_area() {
 }
 
 /// A ring that runs clockwise around a centre, at random distances in `reach`.
-fn star(rng: &mut Rng, (lat, lon): (f64, f64), reach: [f64; 2]) -> LineString {
+pub fn star(rng: &mut Rng, (lat, lon): (f64, f64), reach: [f64; 2]) -> LineString {
     let mut corner = |index| {
         let (azimuth, distance) = (f64::from(index) * 40.0, between(rng, reach[0], reach[1]));
         let [(sin_a, cos_a), (sin_d, cos_d), (sin, cos)] = [azimuth, distance, lat].map(|x| x.to_radians().sin_cos());

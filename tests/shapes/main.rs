@@ -2,6 +2,8 @@
 
 mod edges;
 mod geos;
+mod heights;
+mod layers;
 mod limits;
 mod lines;
 mod memory;

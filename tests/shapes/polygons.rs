@@ -31,10 +31,9 @@ pub fn assert_right(projection: &Projection, input: &[Polygon], samples: usize, 
     assert_same_region(projection, &Region::new(input, 10.0, 0.0), &clip(projection, input), tolerance, samples, label);
 }
 
-#[test]
-fn awkward_shapes_cover_what_they_should_from_every_view() {
+pub fn awkward() -> Vec<(&'static str, Vec<Polygon>)> {
     let world = patch(-180.0, -90.0, 180.0, 90.0);
-    let shapes = [
+    vec![
         ("world", vec![world.clone()]),
         ("world from 0 to 360", vec![patch(0.0, -90.0, 360.0, 90.0)]),
         (
@@ -55,7 +54,12 @@ fn awkward_shapes_cover_what_they_should_from_every_view() {
         ("across the antimeridian", vec![patch(150.0, -50.0, 240.0, 70.0)]),
         ("long thin triangle", vec![polygon(&[[-170.0, -80.0], [170.0, 85.0], [170.0, 70.0]])]),
         ("a hair out of range", vec![patch(-180.0000000000002, -90.00000000000003, 180.0000000000002, 20.0)]),
-    ];
+    ]
+}
+
+#[test]
+fn awkward_shapes_cover_what_they_should_from_every_view() {
+    let shapes = awkward();
     let frames = ["", "+f=0.5", "+alpha=30 +k=0.5 +x_0=1e7 +units=ft", "+axis=neu +origin=geocentric +f=0"];
     for (index, origin) in views(20).into_iter().enumerate() {
         for (number, (name, shape)) in shapes.iter().enumerate() {

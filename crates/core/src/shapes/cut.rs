@@ -42,19 +42,30 @@ pub struct Horizon<'a> {
     sin_lat0: f64,
     cos_lat0: f64,
     slack: f64,
+    /// As in [`Resolution`].
+    stretch: f64,
+    /// To how many degrees a crossing is located.
+    pub precision: f64,
 }
 
 impl<'a> Horizon<'a> {
     /// A line along the horizon is visible.
-    pub fn for_lines(projection: &'a Projection) -> Self {
+    pub fn for_lines(projection: &'a Projection, resolution: &Resolution) -> Self {
         let (sin_lat0, cos_lat0) = projection.sincos_lat0();
-        Self { projection, sin_lat0, cos_lat0, slack: 1e-14 }
+        Self {
+            projection,
+            sin_lat0,
+            cos_lat0,
+            slack: 1e-14,
+            stretch: resolution.stretch,
+            precision: CROSSING_PRECISION,
+        }
     }
 
     /// One pole is visible and the other hidden, even in an equatorial view. `rejoin` relies on it.
-    pub fn for_rings(projection: &'a Projection) -> Self {
-        let (sin_lat0, cos_lat0) = projection.sincos_lat0();
-        Self { projection, sin_lat0: sin_lat0.abs().max(MIN_TILT).copysign(sin_lat0), cos_lat0, slack: 0.0 }
+    pub fn for_rings(projection: &'a Projection, resolution: &Resolution) -> Self {
+        let horizon = Self::for_lines(projection, resolution);
+        Self { sin_lat0: horizon.sin_lat0.abs().max(MIN_TILT).copysign(horizon.sin_lat0), slack: 0.0, ..horizon }
     }
 
     /// Whether the north pole is the hidden one.
@@ -62,30 +73,65 @@ impl<'a> Horizon<'a> {
         self.sin_lat0 < 0.0
     }
 
-    fn sample(&self, place: LonLat) -> Sample {
+    pub fn sample(&self, place: LonLat) -> Sample {
         let at = self.projection.local(place[0], place[1]);
         let cosine = self.sin_lat0 * at.sin_lat + self.cos_lat0 * at.cos_lat * at.cos_lon + self.slack;
         Sample { place, cosine, cos_lat: at.cos_lat }
     }
 
     /// How far the cosine can stray from a straight line between two samples.
-    fn sag(&self, from: Sample, to: Sample, stretch: f64) -> f64 {
+    fn sag(&self, from: Sample, to: Sample) -> f64 {
         let [lon, lat] = [0, 1].map(|axis| (to.place[axis] - from.place[axis]).abs().to_radians());
-        let lat = lat * stretch;
+        let lat = lat * self.stretch;
         (lat * lat + self.cos_lat0 * lon * (2.0 * lat + lon * (from.cos_lat + lat))) / 8.0
+    }
+
+    /// Halves a piece until each half is known to stay on one side, or has shrunk to a crossing.
+    /// The edge's nodes begin at `start`.
+    pub fn add_crossings(
+        &self,
+        from: Sample,
+        to: Sample,
+        nodes: &mut Vec<CutVertex>,
+        start: usize,
+    ) -> Result<(), Error> {
+        if from.is_visible() == to.is_visible() {
+            let sag = self.sag(from, to);
+            if sag < from.cosine.abs().min(to.cosine.abs()).max(MIN_DEPTH) {
+                return Ok(());
+            }
+        }
+        let middle = lerp(from.place, to.place, 0.5);
+        let is_short = |axis: usize| {
+            (middle[axis] - from.place[axis]).abs().min((to.place[axis] - middle[axis]).abs()) < self.precision
+        };
+        if !(is_short(0) && is_short(1)) {
+            let middle = self.sample(middle);
+            self.add_crossings(from, middle, nodes, start)?;
+            self.add_crossings(middle, to, nodes, start)?;
+        } else if to.is_visible() {
+            nodes.add(CutVertex { place: to.place, role: Role::Entry })?;
+        } else {
+            // A stretch needs a vertex off the horizon, or it would bound nothing.
+            if let Some(&CutVertex { place, role: Role::Entry }) = nodes[start..].last() {
+                nodes.add(CutVertex { place: lerp(place, from.place, 0.5), role: Role::Interior })?;
+            }
+            nodes.add(CutVertex { place: from.place, role: Role::Exit })?;
+        }
+        Ok(())
     }
 }
 
 #[derive(Clone, Copy)]
-struct Sample {
-    place: LonLat,
+pub struct Sample {
+    pub place: LonLat,
     /// Of the angle from the origin.
     cosine: f64,
     cos_lat: f64,
 }
 
 impl Sample {
-    fn is_visible(self) -> bool {
+    pub fn is_visible(self) -> bool {
         self.cosine > 0.0
     }
 }
@@ -155,13 +201,13 @@ impl<'a> Cutter<'a> {
         let (start, mut previous) = (nodes.len(), from);
         for piece in 1..pieces {
             let sample = self.horizon.sample(lerp(from.place, to.place, piece as f64 / pieces as f64));
-            self.add_crossings(previous, sample, nodes, start)?;
+            self.horizon.add_crossings(previous, sample, nodes, start)?;
             if sample.is_visible() {
                 nodes.add(CutVertex { place: sample.place, role: Role::Interior })?;
             }
             previous = sample;
         }
-        self.add_crossings(previous, to, nodes, start)?;
+        self.horizon.add_crossings(previous, to, nodes, start)?;
         // An edge along the horizon may cross it any number of times.
         self.resolution.spend((nodes.len() - start).saturating_sub(pieces + 2))?;
 
@@ -174,35 +220,6 @@ impl<'a> Cutter<'a> {
                     Role::Exit => Role::Entry,
                 };
             }
-        }
-        Ok(())
-    }
-
-    /// Halves a piece until each half is known to stay on one side, or has shrunk to a crossing.
-    /// The edge's nodes begin at `start`.
-    fn add_crossings(&self, from: Sample, to: Sample, nodes: &mut Vec<CutVertex>, start: usize) -> Result<(), Error> {
-        if from.is_visible() == to.is_visible() {
-            let sag = self.horizon.sag(from, to, self.resolution.stretch);
-            if sag < from.cosine.abs().min(to.cosine.abs()).max(MIN_DEPTH) {
-                return Ok(());
-            }
-        }
-        let middle = lerp(from.place, to.place, 0.5);
-        let is_short = |axis: usize| {
-            (middle[axis] - from.place[axis]).abs().min((to.place[axis] - middle[axis]).abs()) < CROSSING_PRECISION
-        };
-        if !(is_short(0) && is_short(1)) {
-            let middle = self.horizon.sample(middle);
-            self.add_crossings(from, middle, nodes, start)?;
-            self.add_crossings(middle, to, nodes, start)?;
-        } else if to.is_visible() {
-            nodes.add(CutVertex { place: to.place, role: Role::Entry })?;
-        } else {
-            // A stretch needs a vertex off the horizon, or it would bound nothing.
-            if let Some(&CutVertex { place, role: Role::Entry }) = nodes[start..].last() {
-                nodes.add(CutVertex { place: lerp(place, from.place, 0.5), role: Role::Interior })?;
-            }
-            nodes.add(CutVertex { place: from.place, role: Role::Exit })?;
         }
         Ok(())
     }

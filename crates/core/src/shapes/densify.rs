@@ -10,8 +10,8 @@ use crate::projection::Projection;
 use std::cell::Cell;
 
 /// The tolerance, in radii: by default, and at the least.
-const DEFAULT_TOLERANCE: f64 = 1.0 / 8000.0;
-const MIN_TOLERANCE: f64 = 1e-10;
+pub const DEFAULT_TOLERANCE: f64 = 1.0 / 8000.0;
+pub const MIN_TOLERANCE: f64 = 1e-10;
 
 /// No piece is longer, in degrees, so that even a ring smaller than the tolerance keeps an area.
 pub const MAX_PIECE: f64 = 15.0;
@@ -65,6 +65,17 @@ impl Resolution {
             return 1;
         }
         (bend / (8.0 * self.tolerance)).sqrt().max(lon.max(lat) / MAX_PIECE).ceil() as usize
+    }
+
+    /// By how much at most this ellipsoid scales a distance, or a bend, on the unit sphere of the
+    /// same longitudes and latitudes.
+    pub fn scale(&self) -> f64 {
+        self.meridian_bend * self.stretch * self.stretch
+    }
+
+    /// With another limit on the added vertices.
+    pub fn with_limit(self, limit: usize) -> Self {
+        Self { limit: Cell::new(limit), ..self }
     }
 
     /// For two approximations, one after the other.

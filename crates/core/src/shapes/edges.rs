@@ -26,19 +26,26 @@ pub struct Ring {
     pub south: i32,
     /// Otherwise it is a hole in the last shell.
     pub is_shell: bool,
+    /// Whether it runs against the ring that was given.
+    pub is_reversed: bool,
 }
 
 impl Ring {
     /// How many times it circles the globe, eastward.
     pub fn turns(&self) -> i32 {
-        self.path.last().map_or(0, |last| ((last[0] - self.path[0][0]) / 360.0).round() as i32)
+        turns(&self.path)
     }
 
     /// Makes it enclose its other side.
     fn invert(&mut self) {
         self.path.reverse();
-        self.south = 1 - self.south;
+        (self.south, self.is_reversed) = (1 - self.south, true);
     }
+}
+
+/// How many times a ring circles the globe, eastward.
+pub fn turns(ring: &[LonLat]) -> i32 {
+    ring.last().filter(|last| last[0] != ring[0][0]).map_or(0, |last| ((last[0] - ring[0][0]) / 360.0).round() as i32)
 }
 
 pub struct EdgeInterpolator<'a> {
@@ -67,6 +74,14 @@ impl<'a> EdgeInterpolator<'a> {
         if self.options.edges == Edges::Straight { Ok(path) } else { self.straighten(&path) }
     }
 
+    /// As [`line`](Self::line), but geodesics are not traced: they only get a corner at any pole on their way.
+    pub fn vertices(&self, line: &LineString) -> Result<Vec<LonLat>, Error> {
+        let Some(geodesics) = &self.geodesics else { return self.line(line) };
+        let mut path = geodesics.trace(&normalize::line(line)?, self.resolution, &|_, _| true)?;
+        unwrap_longitudes(&mut path);
+        Ok(path)
+    }
+
     pub fn rings(&self, polygons: &[Polygon]) -> Result<Vec<Ring>, Error> {
         if polygons.iter().flat_map(rings_of).map(|ring| ring.0.len() + 1).sum::<usize>() > MAX_VERTICES {
             return Err(refusal("the polygon has more than the limit of 20 million vertices"));
@@ -75,12 +90,14 @@ impl<'a> EdgeInterpolator<'a> {
         for polygon in polygons {
             let mut shell_share = 1.0;
             for (index, ring) in rings_of(polygon).enumerate() {
-                let mut ring = Ring { path: normalize::line(ring)?, south: 0, is_shell: index == 0 };
+                let mut ring =
+                    Ring { path: normalize::line(ring)?, south: 0, is_shell: index == 0, is_reversed: false };
                 if !self.is_planar(&ring.path) {
                     let share = self.choose_side(&mut ring, shell_share)?;
                     shell_share = if ring.is_shell { share } else { shell_share };
                 } else if planar_area(&ring.path) < 0.0 {
                     ring.path.reverse();
+                    ring.is_reversed = true;
                 }
                 rings.add(ring)?;
             }
@@ -101,7 +118,7 @@ impl<'a> EdgeInterpolator<'a> {
     /// The same path in straight edges, with longitudes that run on past 180°.
     fn straighten(&self, path: &[LonLat]) -> Result<Vec<LonLat>, Error> {
         let mut path = match &self.geodesics {
-            Some(geodesics) => geodesics.trace(path, self.resolution)?,
+            Some(geodesics) => geodesics.trace(path, self.resolution, &|_, _| false)?,
             None => gather(path.iter().copied())?,
         };
         unwrap_longitudes(&mut path);

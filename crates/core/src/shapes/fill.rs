@@ -29,21 +29,31 @@ pub fn polygons(
     }
     let closer = RingCloser::new(projection, resolution, rings)?;
     let by_chords = |budget: &Budget| {
-        combine(rings, budget, |rings| {
-            let mut edges = with_room(rings.iter().map(|ring| ring.nodes.len()).sum())?;
-            closer.close(rings, Arcs::Cancel, |from, to, weight| edges.add_all(grid.edge(from, to, weight)))?;
-            Arrangement::new(edges, budget)
-        })
+        combine(
+            rings,
+            |cut| cut.ring.is_shell,
+            budget,
+            |rings| {
+                let mut edges = with_room(rings.iter().map(|ring| ring.nodes.len()).sum())?;
+                closer.close(rings, Arcs::Cancel, |from, to, weight| edges.add_all(grid.edge(from, to, weight)))?;
+                Arrangement::new(edges, budget)
+            },
+        )
     };
     let vertices: usize = rings.iter().map(|cut| cut.ring.path.len()).sum();
     let by_facets = |budget: &Budget| {
         resolution.allow(12 * vertices);
         let facets = Facets::new(projection, resolution)?;
-        combine(rings, budget, |rings| {
-            let (rings, mut edges) = (rings.iter().map(|cut| &cut.ring), Vec::new());
-            facets.close(rings, budget, |from, to, weight| edges.add_all(grid.edge(from, to, weight)))?;
-            Arrangement::new(edges, budget)
-        })
+        combine(
+            rings,
+            |cut| cut.ring.is_shell,
+            budget,
+            |rings| {
+                let (rings, mut edges) = (rings.iter().map(|cut| &cut.ring), Vec::new());
+                facets.close(rings, budget, |from, to, weight| edges.add_all(grid.edge(from, to, weight)))?;
+                Arrangement::new(edges, budget)
+            },
+        )
     };
     // What still crosses on facets is a true tangle, and keeps its exact vertices.
     let few = FEW_CROSSINGS + vertices / 8;
@@ -69,10 +79,11 @@ pub fn polygons(
 }
 
 /// The shells less their holes, given what any run of rings winds around.
-fn combine(
-    rings: &[CutRing],
+pub fn combine<R>(
+    rings: &[R],
+    is_shell: impl Fn(&R) -> bool,
     budget: &Budget,
-    wound: impl Fn(&[CutRing]) -> Result<Arrangement, Error>,
+    wound: impl Fn(&[R]) -> Result<Arrangement, Error>,
 ) -> Result<Arrangement, Error> {
     match wound(rings)? {
         sum if rings.len() == 1 || !sum.has_overlaps() => return Ok(sum),
@@ -81,7 +92,7 @@ fn combine(
     // Where rings overlap or cross themselves, their sum is not what they mean: a hole that is
     // listed twice would be filled. Each ring is repaired alone, then the holes, then each polygon.
     let mut parts = Vec::new();
-    for polygon in rings.chunk_by(|_, next| !next.ring.is_shell) {
+    for polygon in rings.chunk_by(|_, next| !is_shell(next)) {
         let mut part = wound(&polygon[..1])?;
         if polygon.len() > 1 {
             let mut holes = Vec::new();

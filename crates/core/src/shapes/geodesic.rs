@@ -13,6 +13,9 @@ const MAX_FLATTENING: f64 = 0.2;
 /// Ends this near to each other's antipode, in degrees, have a geodesic that only rounding picks.
 const ANTIPODAL: f64 = 1e-9;
 
+/// Says of a piece, by its ends, that it need not be traced.
+pub type Skip<'a> = &'a dyn Fn(LonLat, LonLat) -> bool;
+
 pub struct Geodesics {
     /// Of radius 1.
     ellipsoid: Geodesic,
@@ -34,19 +37,32 @@ impl Geodesics {
     }
 
     /// The path, with as many vertices added as keep it within the tolerance of its geodesics.
-    pub fn trace(&self, path: &[LonLat], resolution: &Resolution) -> Result<Vec<LonLat>, Error> {
+    pub fn trace(&self, path: &[LonLat], resolution: &Resolution, skip: Skip) -> Result<Vec<LonLat>, Error> {
         let mut traced = gather(path.iter().take(1).copied())?;
         for edge in path.windows(2) {
             // Always from the same end, so that neighbours share their border exactly.
             let (start, is_reversed) = (traced.len(), edge[0] > edge[1]);
             let (from, to) = if is_reversed { (edge[1], edge[0]) } else { (edge[0], edge[1]) };
-            self.add_between(from, to, resolution, &mut traced)?;
+            self.add_between(from, to, resolution, skip, &mut traced)?;
             if is_reversed {
                 traced[start..].reverse();
             }
             traced.add(edge[1])?;
         }
         Ok(traced)
+    }
+
+    /// The geodesic between two places that [`trace`](Self::trace) takes, and its length in radii.
+    pub fn line(&self, from: LonLat, to: LonLat) -> (GeodesicLine, f64) {
+        let [lat1, lat2] = [from[1], to[1]].map(|lat| self.parameters.geodetic_latitude(lat));
+        let (length, azimuth, _, _): (f64, f64, f64, f64) = self.ellipsoid.inverse(lat1, from[0], lat2, to[0]);
+        (GeodesicLine::new(&self.ellipsoid, lat1, from[0], azimuth, None, None, None), length)
+    }
+
+    /// The place at a distance along a geodesic.
+    pub fn position(&self, line: &GeodesicLine, distance: f64) -> LonLat {
+        let (_, lat, lon, ..) = line._gen_position(false, distance, capability::LATITUDE | capability::LONGITUDE);
+        [lon, self.parameters.given_latitude(lat)]
     }
 
     /// The share of the globe that is on a ring's left, less 1 if that is over a half.
@@ -61,6 +77,7 @@ impl Geodesics {
         from: LonLat,
         to: LonLat,
         resolution: &Resolution,
+        skip: Skip,
         path: &mut Vec<LonLat>,
     ) -> Result<(), Error> {
         let antipodal = || {
@@ -88,7 +105,7 @@ impl Geodesics {
                 return Err(antipodal());
             }
             let line = GeodesicLine::new(&self.ellipsoid, lat1, from[0], azimuth, None, None, None);
-            self.halve(&line, (0.0, from), (length, to), resolution, path)?;
+            self.halve(&line, (0.0, from), (length, to), resolution, skip, path)?;
         }
         Ok(())
     }
@@ -100,19 +117,19 @@ impl Geodesics {
         from: (f64, LonLat),
         to: (f64, LonLat),
         resolution: &Resolution,
+        skip: Skip,
         path: &mut Vec<LonLat>,
     ) -> Result<(), Error> {
         // Right beside a pole the longitude jumps, however short the piece.
-        if is_straight(from.1, to.1, resolution) || to.0 - from.0 < 1e-12 {
+        if is_straight(from.1, to.1, resolution) || to.0 - from.0 < 1e-12 || skip(from.1, to.1) {
             return Ok(());
         }
         resolution.spend(1)?;
         let distance = (from.0 + to.0) / 2.0;
-        let (_, lat, lon, ..) = line._gen_position(false, distance, capability::LATITUDE | capability::LONGITUDE);
-        let middle = (distance, [lon, self.parameters.given_latitude(lat)]);
-        self.halve(line, from, middle, resolution, path)?;
+        let middle = (distance, self.position(line, distance));
+        self.halve(line, from, middle, resolution, skip, path)?;
         path.add(middle.1)?;
-        self.halve(line, middle, to, resolution, path)
+        self.halve(line, middle, to, resolution, skip, path)
     }
 }
 

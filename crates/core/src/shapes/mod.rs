@@ -12,6 +12,8 @@ mod fill;
 mod geodesic;
 mod graticule;
 mod guess;
+mod heights;
+pub mod layer;
 pub mod memory;
 mod normalize;
 mod options;
@@ -22,6 +24,7 @@ pub mod wkb;
 
 pub use graticule::GridLine;
 pub use guess::looks_drawn_for_globe;
+pub use heights::clip_heights;
 pub use options::{ClipOptions, Edges, Inside};
 
 use crate::error::{Error, ErrorKind};
@@ -115,20 +118,11 @@ impl ShapeClipper<'_> {
             Geometry::Rect(shape) => polygon(&shape.to_polygon()),
             Geometry::Triangle(shape) => polygon(&shape.to_polygon()),
             Geometry::MultiPolygon(polygons) => Ok(multiple(self.polygons(&polygons.0)?, MultiPolygon)),
-            Geometry::GeometryCollection(members) => self.collection(&members.0, depth + 1),
-        }
-    }
-
-    fn collection(&self, members: &[Geometry], depth: usize) -> Result<Option<Geometry>, Error> {
-        check_depth(depth)?;
-        let (mut visible, mut if_empty) = (Vec::new(), Ok(None));
-        for member in members {
-            match self.geometry(member, depth) {
-                Err(error) if error.kind() == ErrorKind::Degenerate => if_empty = Err(error),
-                outcome => visible.add_all(outcome?)?,
+            Geometry::GeometryCollection(members) => {
+                check_depth(depth + 1)?;
+                collection(&members.0, |member| self.geometry(member, depth + 1))
             }
         }
-        if visible.is_empty() { if_empty } else { Ok(Some(Geometry::GeometryCollection(GeometryCollection(visible)))) }
     }
 
     fn points(&self, points: &[Point]) -> Result<Vec<Point>, Error> {
@@ -138,7 +132,7 @@ impl ShapeClipper<'_> {
     }
 
     fn lines(&self, lines: &[LineString]) -> Result<Vec<LineString>, Error> {
-        let mut cutter = Cutter::new(Horizon::for_lines(self.projection), self.resolution);
+        let mut cutter = Cutter::new(Horizon::for_lines(self.projection, self.resolution), self.resolution);
         let mut pieces = Vec::new();
         for line in lines {
             let nodes = cutter.cut(&self.interpolator.line(line)?)?;
@@ -157,7 +151,7 @@ impl ShapeClipper<'_> {
     }
 
     fn polygons(&self, polygons: &[Polygon]) -> Result<Vec<Polygon>, Error> {
-        let horizon = Horizon::for_rings(self.projection);
+        let horizon = Horizon::for_rings(self.projection, self.resolution);
         let hides_north = horizon.hides_north();
         let mut cutter = Cutter::new(horizon, self.resolution);
         let mut rings = Vec::new();
@@ -178,6 +172,21 @@ impl ShapeClipper<'_> {
         self.projection.forward_either_side(&mut images);
         Ok(images)
     }
+}
+
+/// What `clip` leaves of each member. One that is degenerate is left out, unless nothing else shows.
+fn collection(
+    members: &[Geometry],
+    mut clip: impl FnMut(&Geometry) -> Result<Option<Geometry>, Error>,
+) -> Result<Option<Geometry>, Error> {
+    let (mut visible, mut if_empty) = (Vec::new(), Ok(None));
+    for member in members {
+        match clip(member) {
+            Err(error) if error.kind() == ErrorKind::Degenerate => if_empty = Err(error),
+            outcome => visible.add_all(outcome?)?,
+        }
+    }
+    if visible.is_empty() { if_empty } else { Ok(Some(Geometry::GeometryCollection(GeometryCollection(visible)))) }
 }
 
 fn multiple<T, M: Into<Geometry>>(parts: Vec<T>, join: fn(Vec<T>) -> M) -> Option<Geometry> {

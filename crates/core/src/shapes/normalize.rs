@@ -34,10 +34,14 @@ pub fn line(line: &LineString) -> Result<Vec<LonLat>, Error> {
     try_gather(line.0.iter().map(|&coord| place(coord)))
 }
 
+#[inline]
+pub fn is_on_seam(place: &LonLat) -> bool {
+    place[0] == f64::from((place[0] / 180.0) as i32) * 180.0
+}
+
 /// Data is cut at ±180°, or at 0° and 360°. Giving both sides of such a cut the same vertices
 /// makes them one curve on the map, and the cut heals without a sliver.
 pub fn match_seams(rings: &mut [Ring], resolution: &Resolution) -> Result<(), Error> {
-    let is_on_seam = |place: &LonLat| place[0] == f64::from((place[0] / 180.0) as i32) * 180.0;
     let mut latitudes =
         gather(rings.iter().flat_map(|ring| &ring.path).filter(|place| is_on_seam(place)).map(|place| place[1]))?;
     if latitudes.is_empty() {

@@ -11,7 +11,7 @@ use super::densify::Resolution;
 use super::edges::Ring;
 use super::memory::{Grow, gather};
 use crate::error::Error;
-use crate::projection::Projection;
+use crate::projection::{Projection, View};
 use std::f64::consts::{PI, TAU};
 
 /// A ring's visible nodes, on the globe and on the map.
@@ -66,7 +66,7 @@ impl<'a> RingCloser<'a> {
                 edges.try_for_each(|(index, next)| emit(images[index], images[next], weight))?;
                 continue;
             };
-            whole_turns += if arcs == Arcs::Cancel { weight * cover * horizon.eastward() } else { 0 };
+            whole_turns += if arcs == Arcs::Cancel { weight * cover * horizon.circle.eastward() } else { 0 };
             let position =
                 |at: usize| horizon.holds(images[at], nodes[at]).then(|| horizon.position(images[at], nodes[at]));
             let image = |at: usize, position: Option<isize>| position.map_or(images[at], |at| horizon.vertex(at));
@@ -102,28 +102,63 @@ impl<'a> RingCloser<'a> {
     }
 }
 
+/// The horizon, by an angle from −π to π that is within a quarter turn of the longitude from the origin.
+#[derive(Clone, Copy)]
+pub struct HorizonCircle<'a> {
+    view: &'a View,
+    /// The semi-axis towards the origin's meridian, as a step north.
+    near_side: f64,
+}
+
+impl<'a> HorizonCircle<'a> {
+    pub fn new(projection: &'a Projection) -> Self {
+        let view = &projection.view;
+        Self { view, near_side: -view.m.high.sqrt().copysign(projection.sincos_lat0().0) }
+    }
+
+    /// The winding number of the view, for one turn eastward.
+    pub fn eastward(&self) -> i32 {
+        if self.near_side < 0.0 { 1 } else { -1 }
+    }
+
+    /// The disc stretched to a unit circle.
+    fn on_circle(&self, image: [f64; 2]) -> [f64; 2] {
+        let [east, north] = self.view.locate(image);
+        [east, north / self.near_side]
+    }
+
+    /// The angle of a point on the horizon, and by how many whole turns its longitude is past that.
+    pub fn angle(&self, image: [f64; 2], lon: f64) -> (f64, isize) {
+        let [sin, cos] = self.on_circle(image);
+        let (angle, lon) = (sin.atan2(cos), (lon - self.view.parameters.lon0.longitude).to_radians());
+        (angle, ((lon - angle) / TAU).round() as isize)
+    }
+
+    pub fn point(&self, angle: f64) -> [f64; 2] {
+        let (sin, cos) = angle.sin_cos();
+        self.view.place(sin, cos * self.near_side)
+    }
+}
+
 /// The horizon as a polygon. All arcs of a geometry take their vertices from it, so that where
 /// they run against each other they cancel exactly.
 struct HorizonPolygon<'a> {
-    projection: &'a Projection,
-    /// The semi-axis towards the origin's meridian, as a step north.
-    near_side: f64,
-    /// Sorted, from −π to π. An angle is within a quarter turn of its longitude from the origin.
+    circle: HorizonCircle<'a>,
+    /// Sorted.
     angles: Vec<f64>,
 }
 
 impl<'a> HorizonPolygon<'a> {
     fn new(projection: &'a Projection, resolution: &Resolution, rings: &[CutRing]) -> Result<Self, Error> {
-        let near_side = -projection.view.m.high.sqrt().copysign(projection.sincos_lat0().0);
         let pieces = resolution.horizon_pieces();
         let angles = gather((0..pieces).map(|piece| TAU * (piece as f64 / pieces as f64) - PI))?;
-        let mut horizon = Self { projection, near_side, angles };
+        let mut horizon = Self { circle: HorizonCircle::new(projection), angles };
 
         // A vertex beyond a chord would stick out of the disc. With a corner behind each, the polygon
         // holds them all, and being convex, their edges too. The crossings are among them.
         let within_chords = (PI / pieces as f64).cos().powi(2);
         for (&image, node) in rings.iter().flat_map(|ring| ring.images.iter().zip(&ring.nodes)) {
-            let [sin, cos] = horizon.on_circle(image);
+            let [sin, cos] = horizon.circle.on_circle(image);
             if node.role != Role::Interior || sin * sin + cos * cos > within_chords {
                 horizon.angles.add(sin.atan2(cos))?;
             }
@@ -137,20 +172,9 @@ impl<'a> HorizonPolygon<'a> {
         self.angles.len() as isize
     }
 
-    /// The winding number of the view, for one turn eastward.
-    fn eastward(&self) -> i32 {
-        if self.near_side < 0.0 { 1 } else { -1 }
-    }
-
-    /// The disc stretched to a unit circle.
-    fn on_circle(&self, image: [f64; 2]) -> [f64; 2] {
-        let [east, north] = self.projection.view.locate(image);
-        [east, north / self.near_side]
-    }
-
     /// Whether a node is on the horizon, to within the rounding of the map.
     fn holds(&self, image: [f64; 2], node: CutVertex) -> bool {
-        let [sin, cos] = self.on_circle(image);
+        let [sin, cos] = self.circle.on_circle(image);
         node.role != Role::Interior || sin * sin + cos * cos > 1.0 - 1e-14
     }
 
@@ -162,15 +186,11 @@ impl<'a> HorizonPolygon<'a> {
 
     /// The index of such a node's vertex, counted on through as many turns as its longitude has.
     fn position(&self, image: [f64; 2], node: CutVertex) -> isize {
-        let [sin, cos] = self.on_circle(image);
-        let angle = sin.atan2(cos);
-        let lon = (node.place[0] - self.projection.view.parameters.lon0.longitude).to_radians();
-        let turns = ((lon - angle) / TAU).round() as isize;
+        let (angle, turns) = self.circle.angle(image, node.place[0]);
         turns * self.len() + self.angles.partition_point(|&other| other < angle) as isize
     }
 
     fn vertex(&self, position: isize) -> [f64; 2] {
-        let (sin, cos) = self.angles[position.rem_euclid(self.len()) as usize].sin_cos();
-        self.projection.view.place(sin, cos * self.near_side)
+        self.circle.point(self.angles[position.rem_euclid(self.len()) as usize])
     }
 }

@@ -20,7 +20,17 @@ const COLLECTION: u32 = 7;
 
 /// Reads ISO WKB or PostGIS's extended form, in either byte order. Z, M and the SRID are dropped.
 pub fn read(bytes: &[u8]) -> Result<Geometry, Error> {
-    let mut reader = Reader { rest: bytes, is_big_endian: false, extra_axes: 0 };
+    read_into(bytes, None)
+}
+
+/// The same, with the Z of each vertex of its points and lines, in order; 0 where there is none.
+pub fn read_with_heights(bytes: &[u8]) -> Result<(Geometry, Vec<f64>), Error> {
+    let mut heights = Vec::new();
+    Ok((read_into(bytes, Some(&mut heights))?, heights))
+}
+
+fn read_into(bytes: &[u8], heights: Option<&mut Vec<f64>>) -> Result<Geometry, Error> {
+    let mut reader = Reader { rest: bytes, is_big_endian: false, has_z: false, has_m: false, heights };
     let geometry = reader.geometry(0)?;
     match reader.rest.len() {
         0 => Ok(geometry),
@@ -32,7 +42,9 @@ struct Reader<'a> {
     rest: &'a [u8],
     /// Of the geometry whose header came last.
     is_big_endian: bool,
-    extra_axes: u32,
+    has_z: bool,
+    has_m: bool,
+    heights: Option<&'a mut Vec<f64>>,
 }
 
 impl Reader<'_> {
@@ -63,7 +75,7 @@ impl Reader<'_> {
                 "WKB type {code} is not supported; make curves and surfaces linear first"
             )));
         }
-        self.extra_axes = (thousands | code >> 31 | (code >> 29 & 2)).count_ones();
+        (self.has_z, self.has_m) = ((thousands | code >> 31) & 1 != 0, (thousands | code >> 29) & 2 != 0);
         if code & 0x2000_0000 != 0 {
             self.take::<4>()?;
         }
@@ -84,30 +96,47 @@ impl Reader<'_> {
         })
     }
 
+    /// A vertex and its Z.
     #[inline]
-    fn coord(&mut self) -> Result<Coord, Error> {
+    fn coord(&mut self) -> Result<(Coord, f64), Error> {
         let coord = Coord { x: f64::from_le_bytes(self.take()?), y: f64::from_le_bytes(self.take()?) };
-        for _ in 0..self.extra_axes {
+        let z = if self.has_z { f64::from_le_bytes(self.take()?) } else { 0.0 };
+        if self.has_m {
             self.take::<8>()?;
         }
-        Ok(coord)
+        Ok((coord, z))
+    }
+
+    fn keep_height(&mut self, (coord, z): (Coord, f64)) -> Result<Coord, Error> {
+        self.heights.as_mut().map_or(Ok(()), |heights| heights.add(z)).map(|()| coord)
     }
 
     /// An empty point is written as two NaNs.
     fn point(&mut self) -> Result<Option<Point>, Error> {
-        Ok(Some(Point(self.coord()?)).filter(|point| !(point.x().is_nan() && point.y().is_nan())))
+        let vertex = Some(self.coord()?).filter(|(coord, _)| !(coord.x.is_nan() && coord.y.is_nan()));
+        vertex.map(|vertex| self.keep_height(vertex).map(Point)).transpose()
     }
 
     fn line(&mut self) -> Result<LineString, Error> {
         let count = u32::from_le_bytes(self.take()?) as usize;
+        let (numbers, _) = self.rest.as_chunks::<8>();
         // One more, with which a ring can be closed.
-        let mut coords = with_room(count.min(self.rest.len() / size_of::<Coord>()) + 1)?;
-        (0..count).try_for_each(|_| coords.add(self.coord()?))?;
+        let mut coords = with_room(count.min(numbers.len() / 2) + 1)?;
+        let is_plain = !(self.is_big_endian || self.has_z || self.has_m || self.heights.is_some());
+        if is_plain && let Some(pairs) = numbers.as_chunks::<2>().0.get(..count) {
+            coords.extend(pairs.iter().map(|pair| Coord::from(pair.map(f64::from_le_bytes))));
+            self.rest = &self.rest[size_of_val(pairs)..];
+        } else {
+            (0..count).try_for_each(|_| coords.add(self.coord().and_then(|vertex| self.keep_height(vertex))?))?;
+        }
         Ok(LineString(coords))
     }
 
     fn polygon(&mut self) -> Result<Polygon, Error> {
-        self.list(Self::line).map(from_rings)
+        let heights = self.heights.take();
+        let rings = self.list(Self::line)?;
+        self.heights = heights;
+        Ok(from_rings(rings))
     }
 
     fn geometry(&mut self, depth: usize) -> Result<Geometry, Error> {

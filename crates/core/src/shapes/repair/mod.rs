@@ -8,9 +8,9 @@ use super::memory::{Grow, exhausted, gather, with_room};
 use crate::error::Error;
 use crate::projection::Projection;
 use geo_types::{Coord, LineString, Polygon};
-use simple::is_simple;
 use std::collections::HashMap;
 
+pub use simple::is_simple;
 pub use sweep::{Budget, GridPoint, Segment, SweepEdge, arrange};
 
 /// Coordinates are rounded to this many bits, 0.06 µm on the Earth. The grid is a power of two
@@ -35,8 +35,7 @@ impl SnapGrid {
         let view = &projection.view;
         let reach = view.center[0].abs().max(view.center[1].abs()) + view.radius.high;
         let cell = 2f64.powi(reach.log2().ceil() as i32 - BITS);
-        let [[a, b], [c, d]] = view.parameters.axes;
-        Self { cell, density: 1.0 / cell, sense: if a * d < b * c { -1 } else { 1 } }
+        Self { cell, density: 1.0 / cell, sense: if is_mirrored(projection) { -1 } else { 1 } }
     }
 
     pub fn edge(self, from: [f64; 2], to: [f64; 2], weight: i32) -> Option<SweepEdge> {
@@ -73,6 +72,12 @@ impl SnapGrid {
             .map(|(at, ahead, left)| [at[0] + ahead * x - left * y, at[1] + ahead * y + left * x]);
         (0..4).filter_map(move |side| self.edge(corners[side], corners[(side + 1) % 4], 1))
     }
+}
+
+/// Whether the map's axes make it a mirror image of the globe.
+pub fn is_mirrored(projection: &Projection) -> bool {
+    let [[a, b], [c, d]] = projection.view.parameters.axes;
+    a * d < b * c
 }
 
 /// Noded edges with their winding numbers. The filled area is where that is not 0.

@@ -236,3 +236,5 @@ class Projection:
         return clip(self, shapes, edges, tolerance=tolerance, inside=inside, threads=threads)
 
     warp = _images.warp
+    regrid = _images.regrid
+    unwarp = _images.unwarp

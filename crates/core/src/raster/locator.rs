@@ -25,7 +25,7 @@ impl Locator<'_> {
         if self.crs.is_some() && parameters.geocentric_latitude {
             ys.iter_mut().for_each(|lat| *lat = parameters.geodetic_latitude(*lat));
         }
-        if let Some(crs) = self.crs.filter(|crs| !crs.is_identity()) {
+        if let Some(crs) = self.converter() {
             for (xs, ys) in xs.chunks_mut(BATCH).zip(ys.chunks_mut(BATCH)) {
                 self.project_batch(crs, xs, ys);
             }
@@ -33,6 +33,12 @@ impl Locator<'_> {
         self.source.to_cells(xs, ys);
     }
 
+    /// The CRS, if places must go through it on their way to the source.
+    pub(super) fn converter(&self) -> Option<&dyn SourceCrs> {
+        self.crs.filter(|crs| !crs.is_identity() && !self.source.is_curvilinear())
+    }
+
+    #[inline(never)]
     fn project_batch(&self, crs: &dyn SourceCrs, xs: &mut [f64], ys: &mut [f64]) {
         let mut buffers = [[[0.0; 2]; BATCH]; 2];
         let [points, back] = buffers.each_mut().map(|buffer| &mut buffer[..xs.len()]);
@@ -51,8 +57,10 @@ impl Locator<'_> {
     /// From the source's columns and rows to the map's, in place; not finite for what is hidden.
     pub fn to_map(&self, points: &mut [[f64; 2]]) {
         points.iter_mut().for_each(|point| *point = self.source.coordinates(*point));
-        if let Some(crs) = self.crs {
+        if let Some(crs) = self.converter() {
             convert(points, |points| crs.to_degrees(points));
+        }
+        if self.crs.is_some() {
             let parameters = &self.map.projection.view.parameters;
             points.iter_mut().for_each(|point| point[1] = parameters.given_latitude(point[1]));
         }
@@ -64,22 +72,6 @@ impl Locator<'_> {
         let [mut xs, mut ys] = lattice(columns, rows);
         self.to_source(&mut xs, &mut ys);
         [xs, ys]
-    }
-
-    /// The source's position for each of the map's pixels from the `first` on, counted row by row.
-    /// It is within the source's size, or NaN where the source does not reach.
-    pub fn look_up(&self, mut first: usize, mut xs: &mut [f64], mut ys: &mut [f64]) {
-        let width = self.map.size[0] as usize;
-        while !xs.is_empty() {
-            let (column, row) = (first % width, first / width);
-            let count = xs.len().min(width - column);
-            let (Some(columns), Some(rows)) = (xs.split_off_mut(..count), ys.split_off_mut(..count)) else { break };
-            (column as i32..).zip(&mut *columns).for_each(|(column, x)| *x = f64::from(column) + 0.5);
-            rows.fill(row as f64 + 0.5);
-            self.to_source(columns, rows);
-            self.source.confine(columns, rows);
-            first += count;
-        }
     }
 
     /// How many of the source's columns, and rows, one pixel spans where it spans fewest.

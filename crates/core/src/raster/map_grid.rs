@@ -1,6 +1,8 @@
 //! The map's pixels.
 
+use super::vectorized;
 use crate::{Error, Projection};
+use std::ops::Range;
 
 /// Arrays of first and of second coordinates.
 pub type Points = [Vec<f64>; 2];
@@ -99,11 +101,23 @@ impl<'a> MapGrid<'a> {
         x.hypot(y) > disc.semi_major
     }
 
+    /// The columns of a row that reach into the circle around the disc.
+    pub fn disc_columns(&self, row: f64) -> Range<usize> {
+        let ([left, width, _, top, _, height], view) = (self.geotransform(), &self.projection.view);
+        let (radius, y) = (view.radius.high * (1.0 + 1e-9), top + row * height - view.center[1]);
+        let (middle, half) = ((view.center[0] - left) / width, ((radius - y) * (radius + y)).sqrt() / width.abs());
+        // Off the circle these are NaN, which becomes 0.
+        let [start, end] = [middle - half, middle + half + 1.0].map(|end| (end as usize).min(self.size[0] as usize));
+        start..end
+    }
+
     /// From columns and rows to the projection's longitudes and latitudes; infinite off the disc.
     pub fn to_degrees(&self, xs: &mut [f64], ys: &mut [f64]) {
         let [left, width, _, top, _, height] = self.geotransform();
-        xs.iter_mut().for_each(|x| *x = left + *x * width);
-        ys.iter_mut().for_each(|y| *y = top + *y * height);
+        vectorized(
+            #[inline(always)]
+            || xs.iter_mut().zip(&mut *ys).for_each(|(x, y)| (*x, *y) = (left + *x * width, top + *y * height)),
+        );
         let _ = self.projection.inverse(xs, ys, None);
     }
 

@@ -1,55 +1,132 @@
 //! Where a source's cells lie in its CRS.
 
+use super::axis::Axis;
 use super::locator::{convert, degrees_apart};
+use super::mesh::Mesh;
+use super::topology::{End, Topology, WIDEST_POLAR_GAP, WIDEST_SEAM};
+use super::vectorized;
+use crate::shapes::memory::{gather, refusal};
 use crate::{Error, SourceCrs};
 
-/// A grid counts as reaching round the globe, or to a pole, if it falls short by under half a cell
-/// and under this many degrees. Rounded cell sizes and Gaussian latitudes leave such gaps.
-const WIDEST_SEAM: f64 = 1.0;
-const WIDEST_POLAR_GAP: f64 = 3.0;
-
-/// The grid of a source raster. Its constructors take the CRS of the coordinates; with `None` those
-/// are the map's own longitude and latitude.
+/// The grid of a source raster. [`SourceGrid`](super::SourceGrid) documents its constructors.
 pub struct Placement {
     pub size: [i32; 2],
-    geotransform: [f64; 6],
-    /// Its least x, and by how much x repeats around the globe, if it does.
-    wrap: Option<(f64, f64)>,
     /// After how many columns it repeats, if it goes all the way round.
     pub cycle: Option<i32>,
+    pub(super) topology: Topology,
+    layout: Layout,
+    /// Its least x, and by how much x repeats around the globe, if it does.
+    wrap: Option<(f64, f64)>,
     /// The rows that it answers for, which may reach past its edge to a pole.
     rows: [f64; 2],
+    /// What the outer halves of the first and last rows are scaled by, to put a pole on their edge.
+    polar_scales: [f64; 2],
     /// Whether its projection lays two places on one cell, as a satellite's view may.
     pub(super) is_ambiguous: bool,
 }
 
+enum Layout {
+    Affine([f64; 6]),
+    Rectilinear([Axis; 2]),
+    /// In degrees, whatever its CRS.
+    Curvilinear(Mesh),
+}
+
 impl Placement {
-    /// Equal cells, placed by GDAL's six numbers that take a column and a row to x and y.
     pub fn affine(size: [i32; 2], geotransform: [f64; 6], crs: Option<&dyn SourceCrs>) -> Result<Self, Error> {
         let ([left, a, b, top, c, d], [width, height]) = (geotransform, size.map(f64::from));
         if !((a * d - b * c).is_normal() && (left + top).is_finite()) {
             return Err(Error::input("its geotransform gives its pixels no area"));
         }
-        let turn = crs.map_or(Some(360.0), SourceCrs::full_turn);
-        let period = turn.or_else(|| cylinder_width(crs?));
+        let (turn, period) = turn_and_period(crs);
         let wrap = period.map(|period| (left + (a * width).min(0.0) + (b * height).min(0.0), period));
-        let closes = |period: &f64| b == 0.0 && c == 0.0 && period - width * a.abs() < WIDEST_SEAM * period / 360.0;
+        let closes = |period: &f64| b == 0.0 && c == 0.0 && period - width * a.abs() < WIDEST_SEAM * period;
         let columns = period.filter(closes).map(|period| (period / a.abs()).round());
         let cycle = columns.filter(|columns| (1.0..=width).contains(columns)).map(|columns| columns as i32);
-        let mut rows = [0.0, height];
+        let mut placement = Self::new(Topology { cycle, ..Topology::open(size) }, Layout::Affine(geotransform), wrap);
         if let Some(turn) = turn.filter(|_| cycle.is_some()) {
-            let reach = (WIDEST_POLAR_GAP * turn / 360.0 / d.abs()).min(0.5);
-            for (edge, outwards) in rows.iter_mut().zip([-0.5, 0.5]) {
-                if [-0.25, 0.25].iter().any(|turns| ((turns * turn - top) / d - *edge).abs() < reach) {
-                    *edge += outwards;
+            let reach = (WIDEST_POLAR_GAP * turn / d.abs()).min(0.5);
+            for (side, edge, outwards) in [(0, 0.0, -1.0), (1, height, 1.0)] {
+                let gaps = [-0.25, 0.25].map(|turns| ((turns * turn - top) / d - edge) * outwards);
+                if let Some(gap) = gaps.into_iter().find(|gap| gap.abs() < reach) {
+                    placement.rows[side] += outwards / 2.0;
+                    placement.polar_scales[side] = 0.5 / (0.5 + gap);
+                    placement.topology.ends[side] = End::Pole;
                 }
             }
         }
-        let mut placement = Self { size, geotransform, wrap, cycle, rows, is_ambiguous: false };
-        placement.is_ambiguous = wrap.is_none() && crs.is_some_and(|crs| placement.covers_two_places(crs));
-        Ok(placement)
+        Ok(placement.checked_against(crs))
     }
 
+    pub fn rectilinear(size: [i32; 2], x: &[f64], y: &[f64], crs: Option<&dyn SourceCrs>) -> Result<Self, Error> {
+        let (turn, period) = turn_and_period(crs);
+        let [x_name, y_name] = if turn.is_some() { ["the longitude", "the latitude"] } else { ["x", "y"] };
+        // An outer edge may pass a pole, and a centre may not.
+        let outer = usize::from(y.len() > size[1] as usize && y.len() > 1);
+        let passes = |lat: &&f64| turn.is_some_and(|turn| lat.abs() > turn * (90.001 / 360.0));
+        if let Some(lat) = y[outer..y.len() - outer].iter().find(passes) {
+            return Err(refusal(format_args!("its latitudes pass the poles: one is {lat}")));
+        }
+        let (x, mut y) =
+            (Axis::new(x_name, x, size[0] as usize, period)?, Axis::new(y_name, y, size[1] as usize, None)?);
+        let columns = x.count() as i32;
+        let mut topology =
+            Topology { columns: 0..columns, cycle: x.is_closed.then_some(columns), ..Topology::open(size) };
+        if let Some(turn) = turn.filter(|_| x.is_closed) {
+            topology.ends = y.reach_poles(turn).map(|is_pole| if is_pole { End::Pole } else { End::Open });
+        }
+        let wrap = period.map(|period| (x.start(), period));
+        Ok(Self::new(topology, Layout::Rectilinear([x, y]), wrap).checked_against(crs))
+    }
+
+    pub fn curvilinear(size: [i32; 2], x: &[f64], y: &[f64], crs: Option<&dyn SourceCrs>) -> Result<Self, Error> {
+        let fits = |nodes: &[i32; 2]| x.len() == y.len() && x.len() as u64 == nodes[0] as u64 * nodes[1] as u64;
+        let Some(nodes) = [size, size.map(|side| side + 1)].into_iter().find(fits) else {
+            return Err(Error::input("x and y must each have a value for every cell, or for every corner"));
+        };
+        // Two axes in disguise have cells that follow the parallels, and need no search.
+        let width = nodes[0] as usize;
+        if x.chunks(width).all(|row| *row == x[..width]) && y.chunks(width).all(|row| row.iter().all(|y| *y == row[0]))
+        {
+            let rows = gather(y.iter().step_by(width).copied())?;
+            if let Ok(placement) = Self::rectilinear(size, &x[..width], &rows, crs) {
+                return Ok(placement);
+            }
+        }
+        let mut places = gather(x.iter().zip(y).map(|(&x, &y)| [x, y]))?;
+        if let Some(crs) = crs {
+            convert(&mut places, |places| crs.to_degrees(places));
+        }
+        let mesh = Mesh::new(nodes, &places, nodes == size)?;
+        let topology = match nodes == size {
+            true => mesh.topology.clone(),
+            false => Topology { cycle: mesh.is_closed().then_some(size[0]), ..Topology::open(size) },
+        };
+        Ok(Self::new(topology, Layout::Curvilinear(mesh), None))
+    }
+
+    fn new(topology: Topology, layout: Layout, wrap: Option<(f64, f64)>) -> Self {
+        let (size, cycle) = (topology.size, topology.cycle);
+        let rows = [0.0, size[1].into()];
+        Self { size, cycle, topology, layout, wrap, rows, polar_scales: [1.0; 2], is_ambiguous: false }
+    }
+
+    fn checked_against(mut self, crs: Option<&dyn SourceCrs>) -> Self {
+        self.is_ambiguous = self.wrap.is_none() && crs.is_some_and(|crs| self.covers_two_places(crs));
+        self
+    }
+
+    /// Where its cycle starts. The columns before, like those after it, are a halo that may be empty.
+    pub fn first_column(&self) -> i32 {
+        self.topology.columns.start
+    }
+
+    /// Whether `to_cells` takes degrees, and `coordinates` gives them, whatever its CRS.
+    pub fn is_curvilinear(&self) -> bool {
+        matches!(self.layout, Layout::Curvilinear(_))
+    }
+
+    #[inline(always)]
     pub fn covers(&self, column: f64, row: f64) -> bool {
         (self.rows[0] <= row)
             & (row <= self.rows[1])
@@ -58,18 +135,38 @@ impl Placement {
 
     /// Brings positions onto the cells that stand for them, and makes NaN those that it does not cover.
     pub(super) fn confine(&self, columns: &mut [f64], rows: &mut [f64]) {
-        let ([width, height], cycle) = (self.size.map(f64::from), self.cycle.map_or(0.0, f64::from));
-        for (column, row) in columns.iter_mut().zip(rows) {
-            let wrapped = if *column >= width { *column - cycle } else { *column };
-            let inside = [wrapped.clamp(0.0, width.next_down()), row.clamp(0.0, height.next_down())];
-            [*column, *row] = if self.covers(*column, *row) { inside } else { [f64::NAN; 2] };
-        }
+        let [[left, right], [top, bottom]] =
+            [&self.topology.columns, &self.topology.rows].map(|range| [range.start, range.end].map(f64::from));
+        let (cycle, last, scales) = (self.cycle.map_or(0.0, f64::from), bottom - 0.5, self.polar_scales);
+        let (most_column, most_row) = (right.next_down(), bottom.next_down());
+        vectorized(
+            #[inline(always)]
+            || {
+                for (column, row) in columns.iter_mut().zip(rows) {
+                    let x =
+                        *column + if *column < left { cycle } else { 0.0 } - if *column >= right { cycle } else { 0.0 };
+                    let y = if *row < 0.5 { 0.5 - (0.5 - *row) * scales[0] } else { *row };
+                    let y = if y > last { last + (y - last) * scales[1] } else { y };
+                    let (x, y) = (if x > left { x } else { left }, if y > top { y } else { top });
+                    let (x, y) =
+                        (if x < most_column { x } else { most_column }, if y < most_row { y } else { most_row });
+                    let is_covered = self.covers(*column, *row);
+                    (*column, *row) = (if is_covered { x } else { f64::NAN }, if is_covered { y } else { f64::NAN });
+                }
+            },
+        );
     }
 
-    /// Infinite if x does not repeat.
+    /// Infinite if it does not repeat, or not evenly.
     pub fn columns_per_turn(&self) -> f64 {
-        let unrounded = self.wrap.map_or(f64::INFINITY, |(_, period)| period / self.geotransform[1].abs());
-        self.cycle.map_or(unrounded, f64::from)
+        match (self.cycle, self.wrap, &self.layout) {
+            (Some(cycle), ..) => cycle.into(),
+            (_, Some((_, period)), Layout::Affine(geotransform)) => period / geotransform[1].abs(),
+            (_, Some((west, period)), Layout::Rectilinear([x, _])) => {
+                (x.position(west + period) - x.position(west)).abs()
+            }
+            _ => f64::INFINITY,
+        }
     }
 
     /// Brings x to within half a turn of 0, as `to_cells` needs it.
@@ -79,24 +176,48 @@ impl Placement {
 
     /// From x and y to columns and rows.
     pub(super) fn to_cells(&self, xs: &mut [f64], ys: &mut [f64]) {
-        let [left, a, b, top, c, d] = self.geotransform;
-        let [a, b, c, d] = [d, -b, -c, a].map(|entry| entry / (a * d - b * c));
-        if let Some((west, period)) = self.wrap {
-            let shift = ((west + period / 2.0) / period).round() * period;
-            for x in xs.iter_mut() {
-                *x += shift;
-                *x += if *x < west { period } else { 0.0 } - if *x >= west + period { period } else { 0.0 };
+        let (west, period) = self.wrap.unwrap_or_default();
+        let shift = self.wrap.map_or(0.0, |_| ((west + period / 2.0) / period).round() * period);
+        let wrapped = |x: f64| {
+            let x = x + shift;
+            x + if x < west { period } else { 0.0 } - if x >= west + period { period } else { 0.0 }
+        };
+        match &self.layout {
+            &Layout::Affine([left, a, b, top, c, d]) => {
+                let [a, b, c, d] = [d, -b, -c, a].map(|entry| entry / (a * d - b * c));
+                vectorized(
+                    #[inline(always)]
+                    || {
+                        for (x, y) in xs.iter_mut().zip(ys) {
+                            let (across, down) = (wrapped(*x) - left, *y - top);
+                            (*x, *y) = (a * across + b * down, c * across + d * down);
+                        }
+                    },
+                );
             }
-        }
-        for (x, y) in xs.iter_mut().zip(ys) {
-            (*x, *y) = (a * (*x - left) + b * (*y - top), c * (*x - left) + d * (*y - top));
+            Layout::Rectilinear([columns, rows]) => {
+                for (x, y) in xs.iter_mut().zip(ys) {
+                    *x = columns.position(wrapped(*x));
+                    *y = if x.is_finite() { rows.position(*y) } else { f64::NAN };
+                }
+            }
+            Layout::Curvilinear(mesh) => mesh.locate(xs, ys),
         }
     }
 
     /// The x and y of a column and a row.
     pub fn coordinates(&self, [column, row]: [f64; 2]) -> [f64; 2] {
-        let [left, a, b, top, c, d] = self.geotransform;
-        [left + a * column + b * row, top + c * column + d * row]
+        let within_cycle = || match self.cycle {
+            Some(cycle) => {
+                (column - f64::from(self.first_column())).rem_euclid(cycle.into()) + f64::from(self.first_column())
+            }
+            None => column,
+        };
+        match &self.layout {
+            &Layout::Affine([left, a, b, top, c, d]) => [left + a * column + b * row, top + c * column + d * row],
+            Layout::Rectilinear([columns, rows]) => [columns.coordinate(within_cycle()), rows.coordinate(row)],
+            Layout::Curvilinear(mesh) => mesh.degrees([within_cycle(), row]),
+        }
     }
 
     /// Whether some place, of a sample over the globe, falls on a cell that belongs to another.
@@ -111,6 +232,12 @@ impl Placement {
             (0..120).any(|at| self.covers(xs[at], ys[at]) && degrees_apart(places[at], points[at]) > 0.1)
         })
     }
+}
+
+/// 360° in the unit of a geographic CRS; and by how much x repeats, in any CRS where it does.
+fn turn_and_period(crs: Option<&dyn SourceCrs>) -> (Option<f64>, Option<f64>) {
+    let turn = crs.map_or(Some(360.0), SourceCrs::full_turn);
+    (turn, turn.or_else(|| cylinder_width(crs?)))
 }
 
 /// The width of the whole map, if x runs evenly with longitude alone, as in Mercator's projection.

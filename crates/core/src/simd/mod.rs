@@ -20,3 +20,4 @@ pub use path::{Cpu, SimdPath};
 pub use records::Records;
 pub use stages::FAILED;
 pub use tables::{Key, Tables};
+pub(crate) use {lanes::LoadStore, path::Task};

@@ -1,0 +1,271 @@
+"""xarray's objects on the map."""
+
+from __future__ import annotations
+
+import math
+import re
+import uuid
+import warnings
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import numpy as np
+import xarray
+from numpy.typing import NDArray
+
+from . import _cf, _source
+from ._cf import Layout, NoGrid, Variables
+from ._warp import Grid, Resample, geotransform_of
+
+if TYPE_CHECKING:
+    import pyproj
+
+    from ._projection import Projection
+
+Data = TypeVar("Data", xarray.DataArray, xarray.Dataset)
+# The name under which rioxarray looks for a CRS.
+_MAPPING = "spatial_ref"
+# What is true of the old grid alone.
+_STALE = {"grid_mapping", "coordinates", "transform", *_cf.CRS_ATTRIBUTES}
+# The most bytes in a chunk of the result, unless it is a single picture.
+_LARGEST_CHUNK = 256 << 20
+
+
+def _grid(layout: Layout, globe: Projection) -> Grid:
+    source = _source.source(layout.crs, globe) if layout.crs else None
+    shape = layout.x.shape if layout.x.ndim == 2 else (layout.y.size, layout.x.size)
+    try:
+        return Grid(shape, layout.x, layout.y, source)
+    except ValueError as error:
+        raise ValueError(f"{layout.names[0]} and {layout.names[1]} are no grid: {error}") from None
+
+
+def _fill_values(variable: xarray.Variable) -> list[Any]:
+    """What marks a gap in numbers that xarray has not masked."""
+    given = [variable.attrs.get(key, []) for key in ("_FillValue", "missing_value")]
+    fills = [fill for values in given for fill in np.ravel(values) if not isinstance(fill, str)]
+    if variable.dtype.kind == "f":
+        return [variable.dtype.type(fill) for fill in fills if not np.isnan(fill)]
+    is_whole = variable.dtype.kind in "iu"
+    return [fill for fill in fills if is_whole and _fits(fill, np.iinfo(variable.dtype))]
+
+
+def _fits(value: float, limits: np.iinfo[Any]) -> bool:
+    return limits.min <= value <= limits.max and value == int(value)
+
+
+def _masked(values: NDArray[Any], fills: list[Any]) -> NDArray[Any]:
+    return np.ma.MaskedArray(values, np.isin(values, fills)) if fills else values
+
+
+class _Lookup:
+    """Where each pixel lies in a grid. It pickles, for Dask's workers."""
+
+    def __init__(self, layout: Layout, job: Regridder) -> None:
+        self._layout, self._globe = layout, job.globe
+        self._positions = self._grid.locate(job.view, job.window, job.shape)
+
+    @cached_property
+    def _grid(self) -> Grid:
+        return _grid(self._layout, self._globe)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_grid"}
+
+    def apply(
+        self, values: NDArray[Any], resample: Resample, fills: list[Any], dtype: np.dtype[Any]
+    ) -> NDArray[Any]:
+        """For values whose last axes are the grid's."""
+        image = _masked(np.asanyarray(values).astype(dtype, copy=False), fills)
+        columns, rows = self._positions
+        picture = self._grid.sample(image, columns, rows, resample, bool(fills), image.ndim - 2)
+        if fills:
+            np.copyto(picture.data, dtype.type(fills[0]), where=picture.mask)
+        return np.asarray(picture.data)
+
+
+@dataclass
+class Regridder:
+    """One call of `regrid`. `view` is the globe with x east and y north."""
+
+    globe: Projection
+    view: Projection
+    window: Sequence[float]
+    shape: Sequence[int]
+    resample: Resample
+    crs: str | pyproj.CRS | None
+    _lookups: dict[object, _Lookup] = field(default_factory=dict)
+
+    def regrid(self, data: Data) -> Data:
+        if isinstance(data, xarray.Dataset):
+            return self._dataset(data)
+        if not isinstance(data, xarray.DataArray):
+            kind = type(data).__name__
+            raise TypeError(f"regrid takes a DataArray or a Dataset, not {kind}; warp takes arrays")
+        others = data.coords.variables
+        layout = _find(data.name, data.variable, others, self.crs)
+        variable = self._variable(data.variable, layout)
+        result = xarray.DataArray(variable, self._coordinates(others, [layout]), name=data.name)
+        result.encoding = variable.encoding
+        return result
+
+    def _dataset(self, data: xarray.Dataset) -> xarray.Dataset:
+        others, layouts, causes = data.variables, {}, []
+        names = [name for name in data.data_vars if not _describes_grid(name, others)]
+        found: dict[Hashable, Layout] = {}
+        for name in names:
+            try:
+                key = _cf.signature(others[name])
+                found[key] = found.get(key) or _find(name, others[name], others, self.crs)
+                layouts[name] = found[key]
+            except NoGrid as cause:
+                causes.append((others[name].ndim, cause))
+        if not layouts:
+            raise max(causes, key=lambda pair: pair[0], default=(0, NoGrid("it has no data")))[1]
+        spatial = {dim for layout in layouts.values() for dim in layout.dims}
+        variables = {}
+        for name in data.data_vars:
+            if name in layouts:
+                variables[name] = self._variable(others[name], layouts[name])
+            elif _is_kept(name, others[name], spatial):
+                variables[name] = others[name]
+            elif name in names:
+                message = f"ellortho: left out {name}, which does not span a horizontal grid"
+                warnings.warn(message, stacklevel=4)
+        coordinates = self._coordinates(data.coords.variables, list(layouts.values()))
+        return xarray.Dataset(variables, coordinates, _attributes(data.attrs))
+
+    def _variable(self, variable: xarray.Variable, layout: Layout) -> xarray.Variable:
+        variable = variable.transpose(..., *layout.dims)
+        if clash := {"x", "y"}.intersection(variable.dims[:-2]):
+            raise ValueError(f"the dimension {clash.pop()} is not its grid's; rename it")
+        key = layout.names, layout.crs
+        lookup = self._lookups[key] = self._lookups.get(key) or _Lookup(layout, self)
+        fills, dtype = _fill_values(variable), variable.dtype
+        if dtype.kind in "biu" and not fills:
+            dtype = np.promote_types(dtype, np.float32)
+        arguments = self.resample if dtype.kind in "iufc" else "nearest", fills, dtype
+        if variable.chunks:
+            values = self._lazily(variable.data, lookup, arguments)
+        else:
+            values = lookup.apply(variable.values, *arguments)
+
+        attributes, encoding = _attributes(variable.attrs), {}
+        if fills:
+            attributes["_FillValue"] = dtype.type(fills[0])
+        elif dtype.kind == "f":
+            attributes.pop("_FillValue", None)
+            encoding["_FillValue"] = np.nan
+        dims = *variable.dims[:-2], "y", "x"
+        return xarray.Variable(dims, values, attributes, {**encoding, "grid_mapping": _MAPPING})
+
+    def _lazily(self, array: Any, lookup: _Lookup, arguments: tuple[Any, ...]) -> Any:  # noqa: ANN401
+        from dask.delayed import delayed
+
+        dtype, (*leading, rows, columns) = arguments[-1], array.shape
+        room = _LARGEST_CHUNK // dtype.itemsize // max(rows * columns, math.prod(self.shape))
+        chunks = {-2: -1, -1: -1}
+        for axis in reversed(range(len(leading))):
+            if array.chunksize[axis] > room:
+                chunks[axis] = max(room, 1)
+            room //= max(array.chunksize[axis], 1)
+        array = array.rechunk(chunks)
+        # One node of the graph holds the lookup, so that it is sent to each worker once.
+        shared = delayed(lookup, f"ellortho-lookup-{uuid.uuid4().hex}", traverse=False)
+        sizes, meta = (*array.chunks[:-2], *self.shape), np.empty((0,) * array.ndim, dtype)
+        return array.map_blocks(_regrid_block, shared, arguments, chunks=sizes, meta=meta)
+
+    def _coordinates(self, old: Variables, layouts: list[Layout]) -> dict[Hashable, Any]:
+        spatial = {dim for layout in layouts for dim in layout.dims}
+        new: dict[Hashable, Any] = {}
+        for name, variable in old.items():
+            layout = next((own for own in layouts if set(own.dims) <= set(variable.dims)), None)
+            if _is_kept(name, variable, spatial):
+                new[name] = variable
+            elif layout and not _describes_grid(name, old):
+                new[name] = self._variable(variable, layout)
+                del new[name].encoding["grid_mapping"]
+
+        crs, numbers = self.view.crs, geotransform_of(self.shape, self.window)
+        metres = crs.axis_info[0].unit_conversion_factor
+        for name, start, step, count in [
+            ("y", numbers[3], numbers[5], self.shape[0]),
+            ("x", numbers[0], numbers[1], self.shape[1]),
+        ]:
+            attributes = {"axis": name.upper(), "standard_name": f"projection_{name}_coordinate"}
+            attributes["units"] = "m" if metres == 1 else f"{metres} m"
+            centres = start + (np.arange(count) + 0.5) * step
+            new[name] = xarray.Variable(name, centres, attributes, {"_FillValue": None})
+        mapping = crs.to_cf()
+        mapping.update(spatial_ref=mapping["crs_wkt"], GeoTransform=" ".join(map(str, numbers)))
+        new[_MAPPING] = xarray.Variable((), 0, mapping)
+        return new
+
+
+def _regrid_block(values: NDArray[Any], lookup: _Lookup, arguments: Sequence[Any]) -> NDArray[Any]:
+    return lookup.apply(values, *arguments)
+
+
+def _find(
+    name: Hashable, variable: xarray.Variable, others: Variables, crs: str | pyproj.CRS | None
+) -> Layout:
+    try:
+        return _cf.find(variable, others, crs)
+    except ValueError as error:
+        kind = NoGrid if isinstance(error, NoGrid) else ValueError
+        raise kind(f"cannot place {'the array' if name is None else name}: {error}") from None
+
+
+def _attributes(old: dict[Any, Any]) -> dict[Any, Any]:
+    return {name: value for name, value in old.items() if name not in _STALE}
+
+
+def _is_kept(name: Hashable, variable: xarray.Variable, spatial: set[Hashable]) -> bool:
+    """Whether it goes into the result as it is."""
+    is_replaced = name in ("x", "y", _MAPPING) or _cf.is_grid_mapping(variable)
+    return spatial.isdisjoint(variable.dims) and not is_replaced
+
+
+def _describes_grid(name: Hashable, others: Variables) -> bool:
+    """Whether it is a coordinate of a grid, the bounds of one, or a CRS."""
+    bounds = ({**other.attrs, **other.encoding}.get("bounds") for other in others.values())
+    is_bounds = name in bounds or re.search(r"(^|_)(bnds|bounds|vertices)(_|$)", str(name))
+    return bool(
+        is_bounds or _cf.role_of(name, others[name])[0] or _cf.is_grid_mapping(others[name])
+    )
+
+
+def as_image(
+    globe: Projection,
+    data: Any,  # noqa: ANN401
+    crs: str | pyproj.CRS | None,
+) -> tuple[NDArray[Any], Grid] | None:
+    """A DataArray's values as `warp` takes them, and its grid; None if it is a bare picture."""
+    try:
+        layout = _find(data.name, data.variable, data.coords.variables, crs)
+    except NoGrid as cause:
+        if any(dim in data.coords for dim in data.dims[:2]):
+            warnings.warn(f"ellortho: {cause}. It is taken as the whole world", stacklevel=3)
+        return None
+    variable = data.variable.transpose(*layout.dims, ...)
+    if variable.ndim > 3:
+        variable = variable.squeeze([dim for dim in variable.dims[2:] if data.sizes[dim] == 1])
+    if variable.ndim > 3:
+        others = " and ".join(map(str, variable.dims[2:]))
+        raise ValueError(f"an image has one dimension of bands, not {others}; regrid takes any")
+    return _masked(variable.values, _fill_values(variable)), _grid(layout, globe)
+
+
+def as_picture(data: Any) -> tuple[NDArray[Any], Sequence[float]] | None:  # noqa: ANN401
+    """The values and the extent of a DataArray that `regrid` made; None for any other."""
+    if not {"x", "y", _MAPPING} <= set(data.coords) or min(data.x.size, data.y.size) < 2:
+        return None
+    ends = []
+    for centres in data.x.values, data.y.values[::-1]:
+        half = (centres[-1] - centres[0]) / (centres.size - 1) / 2
+        ends += [centres[0] - half, centres[-1] + half]
+    variable = data.variable.transpose("y", "x", ...)
+    fills = _fill_values(variable)
+    return _masked(variable.values, fills) if fills else np.ma.masked_invalid(variable.values), ends

@@ -2,5 +2,6 @@
 
 mod clip;
 mod crs;
+mod faults;
 mod project;
 mod warp;

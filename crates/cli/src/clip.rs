@@ -16,17 +16,18 @@ pub struct Options {
     writing: Writing,
     #[command(flatten)]
     reading: Reading,
+    /// How many threads clip; 0 for one on each core. The output is the same
+    #[arg(long, value_name = "N", default_value_t = 0, value_parser = clap::value_parser!(u16).range(..=1024))]
+    threads: u16,
 }
 
-pub fn main(Options { arguments, writing, reading }: &Options) -> Result<ExitCode> {
+pub fn main(Options { arguments, writing, reading, threads }: &Options) -> Result<ExitCode> {
     let job = arguments.map_job()?;
     let mut clipper = FeatureClipper::new(&job, reading, writing.tolerance)?;
-    let (output, inputs) = (LayerOutput::new(writing, &job)?, reading.open(&job)?);
+    clipper.threads = usize::from(*threads);
+    let (mut output, inputs) = (LayerOutput::new(writing, &job)?, reading.open(&job)?);
+    output.spare(&inputs);
     let schemas: Vec<_> = inputs.iter().map(Input::schema).collect();
-    // GeoJSON may be clipped in place. Any other file may hold more than the layer that is read.
-    if !output.is_geojson() || schemas.iter().any(Option::is_some) {
-        writing.destination.spare(&job.files)?;
-    }
     output.write(&schemas, |index, take| clipper.read(&inputs[index], take))?;
     clipper.report();
     Ok(clipper.status())

@@ -26,6 +26,8 @@ pub struct Arguments {
 pub struct Job {
     pub projection: Projection,
     pub files: Vec<PathBuf>,
+    /// The file that `--crs` named.
+    pub crs_file: Option<PathBuf>,
     /// The CRS that `--crs` named.
     wkt: Option<String>,
 }
@@ -86,7 +88,8 @@ impl Arguments {
             "a definition is missing, such as +proj=ortho +lat_0=55 +lon_0=5 +ellps=WGS84; \
              a code, WKT or a .prj file goes after --crs"
         );
-        Ok(Job { projection: Projection::new(&definition)?, files, wkt })
+        let crs_file = self.crs.as_ref().map(PathBuf::from).filter(|path| path.is_file());
+        Ok(Job { projection: Projection::new(&definition)?, files, crs_file, wkt })
     }
 }
 

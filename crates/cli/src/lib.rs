@@ -20,6 +20,8 @@ mod run;
 mod tools;
 mod warp;
 
+pub use output::Allocator;
+
 use clap::Parser;
 use std::io::ErrorKind;
 use std::process::ExitCode;

@@ -32,7 +32,7 @@ impl Gdal {
             Dataset::own(self, (self.api().GDALOpenEx)(name.as_ptr(), flags, null(), list, null()))
         };
         match content {
-            Content::Raster => self.checked(|| with_list(options, open)),
+            Content::Raster | Content::Any => self.checked(|| with_list(options, open)),
             Content::Vector => self.strictly(|| with_list(options, open)),
         }
     }

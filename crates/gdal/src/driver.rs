@@ -12,6 +12,7 @@ use std::ptr::null;
 pub enum Content {
     Raster = 2,
     Vector = 4,
+    Any = 6,
 }
 
 #[derive(Clone)]
@@ -67,6 +68,7 @@ impl Driver {
         match content {
             Content::Raster => can("DCAP_RASTER") && (can("DCAP_CREATE") || can("DCAP_CREATECOPY")),
             Content::Vector => can("DCAP_VECTOR") && can("DCAP_CREATE"),
+            Content::Any => self.writes(Content::Raster) || self.writes(Content::Vector),
         }
     }
 
@@ -74,6 +76,13 @@ impl Driver {
     pub fn has_extension_of(&self, path: &Path) -> bool {
         let name = path.to_string_lossy().to_lowercase();
         self.metadata_item("DMD_EXTENSIONS").split_whitespace().any(|end| name.ends_with(&format!(".{end}")))
+    }
+
+    /// Fails for a creation option, `NAME=VALUE`, that it does not know.
+    pub fn check_options(&self, options: &[String]) -> Result<()> {
+        // SAFETY: `list` outlives the call.
+        let validate = |list| unsafe { (self.gdal.api().GDALValidateCreationOptions)(self.handle, list) };
+        self.gdal.without_warnings(|| with_list(options, validate) != 0)
     }
 
     pub(crate) fn create(

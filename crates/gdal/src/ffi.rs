@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use std::ffi::{CStr, CString, c_char, c_int, c_uint, c_void};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub type Handle = *mut c_void;
 pub type Text = *const c_char;
@@ -14,6 +14,8 @@ ellortho_crs::functions! {
         fn CPLSetErrorHandler(extern "system" fn(c_int, c_int, Text)) -> Handle;
         fn CPLSetConfigOption(Text, Text);
         fn CPLGetConfigOption(Text, Text) -> Text;
+        fn CPLSetThreadLocalConfigOption(Text, Text);
+        fn CSLDestroy(Handle);
         fn VSIFree(*mut c_void);
         fn GDALAllRegister();
         fn GDALVersionInfo(Text) -> Text;
@@ -26,6 +28,8 @@ ellortho_crs::functions! {
         fn GDALGetMetadataItem(Handle, Text, Text) -> Text;
         fn GDALOpenEx(Text, c_uint, List, List, List) -> Handle;
         fn GDALCreate(Handle, Text, c_int, c_int, c_int, c_int, List) -> Handle;
+        fn GDALValidateCreationOptions(Handle, List) -> c_int;
+        fn GDALGetFileList(Handle) -> Handle;
         fn GDALClose(Handle);
         fn OSRNewSpatialReference(Text) -> Handle;
         fn OSRSetFromUserInput(Handle, Text) -> c_int;
@@ -115,6 +119,14 @@ pub unsafe fn metadata(api: &Api, object: Handle, domain: &CStr) -> Vec<(String,
 
 pub fn c_path(path: &Path) -> Result<CString> {
     Ok(CString::new(path.as_os_str().as_encoded_bytes())?)
+}
+
+/// The reverse. Off Unix, GDAL's names are in UTF-8.
+pub fn path_of(name: &[u8]) -> PathBuf {
+    #[cfg(unix)]
+    return <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(name).into();
+    #[cfg(not(unix))]
+    String::from_utf8_lossy(name).into_owned().into()
 }
 
 /// Lends `call` the items as a [`List`].

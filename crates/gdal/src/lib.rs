@@ -3,6 +3,7 @@
 mod dataset;
 mod driver;
 mod ffi;
+mod files;
 pub mod raster;
 mod report;
 mod spatial_ref;
@@ -20,11 +21,16 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// GDAL's configuration options, unless the user has set them.
-const SETTINGS: [(&CStr, &CStr); 4] = [
+const SETTINGS: [(&CStr, &CStr); 6] = [
+    // A raw file that is cut short would be read as zeros.
+    (c"GDAL_ONE_BIG_READ", c"NO"),
+    // An index would be left beside a gzipped input.
+    (c"CPL_VSIL_GZIP_WRITE_PROPERTIES", c"NO"),
     // A truncated JPEG would be read as grey.
     (c"GDAL_ERROR_ON_LIBJPEG_WARNING", c"YES"),
     (c"GDAL_TIFF_INTERNAL_MASK", c"YES"),
-    (c"OGR_GEOJSON_MAX_OBJ_SIZE", c"0"),
+    // In MB. Old versions do not take 0 for no limit.
+    (c"OGR_GEOJSON_MAX_OBJ_SIZE", c"1000000"),
     // We wind a shapefile's rings ourselves. GDAL would test each against all the others.
     (c"SHAPE_REWIND_ON_WRITE", c"NO"),
 ];
@@ -68,6 +74,16 @@ impl Gdal {
         self.0.quiet.fetch_add(1, Relaxed);
         let outcome = step();
         self.0.quiet.fetch_sub(1, Relaxed);
+        outcome
+    }
+
+    /// Sets a configuration option for this thread while `step` runs.
+    fn with_option<T>(&self, key: &CStr, value: &CStr, step: impl FnOnce() -> T) -> T {
+        // SAFETY: GDAL copies `key` and `value`. Null unsets it.
+        let set = |value| unsafe { (self.api().CPLSetThreadLocalConfigOption)(key.as_ptr(), value) };
+        set(value.as_ptr());
+        let outcome = step();
+        set(std::ptr::null());
         outcome
     }
 

@@ -5,16 +5,20 @@ use crate::ffi::{Text, text};
 use anyhow::{Result, anyhow};
 use std::cell::Cell;
 use std::ffi::c_int;
+use std::io::{self, ErrorKind};
 use std::sync::atomic::Ordering::Relaxed;
 
 /// Of one call.
 const MAX_WARNINGS: usize = 20;
+const EIO: i32 = 5;
 
 #[derive(Default)]
 struct Reports {
     /// The first failure. Those after it are its consequences.
     failure: Option<String>,
     warnings: Vec<String>,
+    /// Whether a write failed, even if the driver went on as if all were well.
+    has_lost_data: bool,
 }
 
 thread_local! {
@@ -28,7 +32,9 @@ pub extern "system" fn record(class: c_int, _: c_int, message: Text) {
     let Ok(Some(mut reports)) = CURRENT.try_with(Cell::take) else { return };
     // SAFETY: GDAL passes a C string that lasts for this call.
     let message = unsafe { text(message) }.trim().to_owned();
-    if class > WARNING {
+    let is_lost = message.starts_with("Unable to save auxiliary information");
+    reports.has_lost_data |= is_lost;
+    if class > WARNING || is_lost {
         reports.failure.get_or_insert(message);
     } else if class == WARNING && reports.warnings.len() < MAX_WARNINGS && !reports.warnings.contains(&message) {
         reports.warnings.push(message);
@@ -39,13 +45,13 @@ pub extern "system" fn record(class: c_int, _: c_int, message: Text) {
 impl Gdal {
     /// Makes a call that gives `None` when it fails. Only then does a reported failure count.
     pub(crate) fn checked<T>(&self, call: impl FnOnce() -> Option<T>) -> Result<T> {
-        let (outcome, failure) = self.capture(call);
-        outcome.ok_or_else(|| cause(failure))
+        let (outcome, reports) = self.capture(call);
+        outcome.filter(|_| !reports.has_lost_data).ok_or_else(|| cause(reports.failure))
     }
 
     /// For a call that may report a failure and yet return as usual, as a write from the cache does.
     pub(crate) fn strictly<T>(&self, call: impl FnOnce() -> Option<T>) -> Result<T> {
-        let (outcome, failure) = self.capture(call);
+        let (outcome, Reports { failure, .. }) = self.capture(call);
         outcome.filter(|_| failure.is_none()).ok_or_else(|| cause(failure))
     }
 
@@ -54,14 +60,27 @@ impl Gdal {
         self.strictly(|| (call() == 0).then_some(()))
     }
 
-    fn capture<T>(&self, call: impl FnOnce() -> T) -> (T, Option<String>) {
+    /// For a call that returns false after a warning, which is then the cause.
+    pub(crate) fn without_warnings(&self, call: impl FnOnce() -> bool) -> Result<()> {
+        let (is_done, reports) = self.quietly(|| self.capture(call));
+        if is_done { Ok(()) } else { Err(cause(reports.warnings.into_iter().next())) }
+    }
+
+    fn capture<T>(&self, call: impl FnOnce() -> T) -> (T, Reports) {
         let outer = CURRENT.replace(Some(Reports::default()));
-        let outcome = call();
-        let reports = CURRENT.replace(outer).unwrap_or_default();
+        errno::set_errno(errno::Errno(0));
+        let (outcome, last) = (call(), io::Error::last_os_error());
+        let mut reports = CURRENT.replace(outer).unwrap_or_default();
+        // Many drivers drop the errors of their writes, above all on closing.
+        let is_full =
+            matches!(last.kind(), ErrorKind::StorageFull | ErrorKind::FileTooLarge | ErrorKind::QuotaExceeded);
+        if is_full || (cfg!(unix) && last.raw_os_error() == Some(EIO)) {
+            (reports.failure, reports.has_lost_data) = (Some(last.to_string()), true);
+        }
         if self.0.quiet.load(Relaxed) == 0 {
             reports.warnings.iter().for_each(|warning| (self.0.on_warning)(warning));
         }
-        (outcome, reports.failure)
+        (outcome, reports)
     }
 }
 

@@ -1,7 +1,7 @@
 //! A CRS as GDAL reads it from a file, or records it in one.
 
-use crate::Gdal;
 use crate::ffi::{Handle, Owned, non_null, text, with_list};
+use crate::{Driver, Gdal};
 use anyhow::Result;
 use std::ffi::{CString, c_char, c_int};
 use std::ptr::{null, null_mut};
@@ -80,9 +80,48 @@ impl SpatialRef {
     }
 
     pub fn wkt(&self) -> Result<String> {
+        self.wkt_as("FORMAT=WKT2_2018")
+    }
+
+    /// Its code, if that is one of those that need no PROJ, or else its WKT.
+    pub fn definition(&self) -> Result<String> {
+        self.code().filter(|code| ellortho_crs::is_common(code)).map_or_else(|| self.wkt(), Ok)
+    }
+
+    fn wkt_as(&self, format: &str) -> Result<String> {
         // SAFETY: the CRS and `list` outlive the call.
         let export = |list, wkt| unsafe { (self.gdal.api().OSRExportToWktEx)(self.as_ptr(), wkt, list) };
-        with_list(&["FORMAT=WKT2_2018"], |list| self.export(|wkt| export(list, wkt)))
+        with_list(&[format], |list| self.export(|wkt| export(list, wkt)))
+    }
+
+    /// What to record in its place in a format that keeps ESRI's WKT, if it would not do itself.
+    ///
+    /// ESRI's name for the ellipsoidal orthographic projection is Local. From 9.5 PROJ writes that
+    /// only for the method Local Orthographic, and for the plain one something that ESRI's software rejects.
+    pub fn for_format(&self, driver: &Driver) -> Option<Self> {
+        const FORMATS: [&str; 11] = [
+            "ESRI Shapefile",
+            "OpenFileGDB",
+            "FileGDB",
+            "CSV",
+            "AAIGrid",
+            "EHdr",
+            "ENVI",
+            "SAGA",
+            "BT",
+            "SIGDEM",
+            "RRASTER",
+        ];
+        const CHANGES: [(&str, &str); 5] = [
+            (r#"["Orthographic"]"#, r#"["Local"],PARAMETER["Scale_Factor",1.0],PARAMETER["Azimuth",0.0]"#),
+            ("Latitude of natural origin", "Latitude_Of_Center"),
+            ("Longitude of natural origin", "Longitude_Of_Center"),
+            ("False easting", "False_Easting"),
+            ("False northing", "False_Northing"),
+        ];
+        let wkt = FORMATS.contains(&&*driver.name()).then(|| self.wkt_as("FORMAT=WKT1_ESRI").ok())??;
+        let mended = || CHANGES.iter().fold(wkt.clone(), |wkt, (from, to)| wkt.replace(from, to));
+        CHANGES.iter().all(|(from, _)| wkt.contains(from)).then(|| self.gdal.spatial_ref(&mended()).ok())?
     }
 
     fn proj_string(&self) -> Result<String> {

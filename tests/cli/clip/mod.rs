@@ -2,9 +2,11 @@
 
 mod draw;
 mod edges;
+mod files;
 mod formats;
 mod geojson;
 mod graticule;
+mod options;
 mod output;
 mod sources;
 
@@ -56,6 +58,13 @@ impl Folder {
 
     fn clip(&self, words: &str) -> Outcome {
         self.ellortho(&format!("clip {ORTHO} {words}")).outcome("")
+    }
+
+    /// `clip` under a limit of `prlimit`'s.
+    fn limited(&self, limit: &str, words: &str) -> Outcome {
+        let mut command = stock("prlimit");
+        command.current_dir(self.0.path()).arg(limit).arg(ellortho().get_program());
+        command.args(["clip", ORTHO]).words(words).outcome("")
     }
 
     fn stock(&self, program: &str, words: &str) -> String {

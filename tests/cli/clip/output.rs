@@ -18,7 +18,7 @@ fn a_failed_run_leaves_every_old_file_and_a_good_one_no_stale_index() {
     }
     // These fail half way through the writing, and at its end.
     assert_refused(&folder.clip(&format!("{LAND} point.json -o map.shp")), "non-polygon");
-    assert_refused(&folder.clip("point.json -o map.csv"), "belongs to a shapefile");
+    assert_refused(&folder.clip("point.json -o map.csv"), "belongs to map.shp");
     assert!(folder.contents() == before);
 
     assert_eq!(folder.clip("point.json -o map.shp").code, Some(0));

@@ -4,8 +4,10 @@
 mod clipper;
 mod crs;
 mod open;
+mod pipeline;
 mod read;
 mod save;
+mod stub;
 
 pub use clipper::FeatureClipper;
 pub use read::Input;
@@ -22,6 +24,7 @@ use ellortho_crs::Transformer;
 use ellortho_gdal::vector::{Field, FieldKind, OgrFeature};
 use serde_json::value::{RawValue, to_raw_value};
 use serde_json::{Value, json};
+use std::ffi::OsString;
 use std::sync::Arc;
 
 /// The options of any subcommand that reads layers.
@@ -37,6 +40,12 @@ pub struct Reading {
     /// Which side of a ring is inside, with --edges shortest or geodesic [default: smaller]
     #[arg(long, value_parser = one_of([("smaller", Inside::Smaller), ("left", Inside::Left), ("right", Inside::Right)]))]
     pub inside: Option<Inside>,
+    /// The inputs' CRS, in place of their own: a code such as EPSG:27700, WKT, a PROJ string, or a file of one
+    #[arg(long, value_name = "CRS")]
+    src_crs: Option<OsString>,
+    /// Draw points and lines that have Z, in metres, where they are in space
+    #[arg(long)]
+    pub heights: bool,
     #[command(flatten)]
     columns: ColumnFlags,
 }
@@ -63,6 +72,8 @@ pub struct InputFeature<'a> {
     number: u64,
     pub attributes: Attributes<'a>,
     pub geometry: Option<Geometry>,
+    /// With `--heights`, one for each vertex of its points and lines. Empty on the ground.
+    pub heights: Vec<f64>,
     /// `None` for degrees on the map's datum, in its kind of latitude.
     pub crs: Option<Arc<Transformer>>,
 }

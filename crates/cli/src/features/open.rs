@@ -6,14 +6,14 @@ use crate::formats::geojson;
 use crate::formats::table::{CoordinateSystem, FieldType, Table};
 use crate::formats::text::decode;
 use crate::job::Job;
-use crate::output::Draft;
+use crate::output::{Draft, attend_to_leftovers, parts};
 use crate::progress;
 use crate::tools::gdal;
 use anyhow::{Context, Result, bail, ensure};
 use ellortho_core::SourceCrs;
 use ellortho_core::error::excerpt;
 use ellortho_core::projection::view_of;
-use ellortho_gdal::vector::{Field, FieldKind, GeometryType, OgrLayer, Schema};
+use ellortho_gdal::vector::{Field, FieldKind, GeometryType, OgrLayer, Schema, explain_damage};
 use ellortho_gdal::{Content, Dataset};
 use std::cell::RefCell;
 use std::fs::{self, File};
@@ -26,12 +26,15 @@ const TABLES: [&str; 5] = ["csv", "tsv", "psv", "txt", "dat"];
 impl Reading {
     /// The layers of the job's files, or of standard input.
     pub fn open(&self, job: &Job) -> Result<Vec<Input>> {
-        let shared = Rc::new(Shared::new(job, self));
+        let shared = Rc::new(Shared::new(job, self)?);
         let (mut inputs, standard) = (Vec::new(), [PathBuf::from("-")]);
         for path in if job.files.is_empty() { &standard[..] } else { &job.files } {
             let name = if path.as_os_str() == "-" { "standard input".into() } else { path.to_string_lossy() };
             let opener = Opener { reading: self, job, shared: &shared, name: &name, copy: None };
-            inputs.extend(opener.any(path).with_context(|| name.to_string())?);
+            for mut input in opener.any(path).with_context(|| name.to_string())? {
+                input.files.extend([path.clone()].into_iter().chain(self.src_crs.clone().map(Into::into)));
+                inputs.push(input);
+            }
         }
         let is_missing = |name: &&String| !inputs.iter().any(|input| input.title.eq_ignore_ascii_case(name));
         if let Some(missing) = self.layer.iter().find(is_missing) {
@@ -68,7 +71,14 @@ impl Opener<'_> {
             InputKind::Ogr(layer) => layer.name.clone(),
             _ => path.file_stem().unwrap_or_default().to_string_lossy().into(),
         };
-        Input { name: self.name.into(), title, kind, shared: self.shared.clone(), _copy: self.copy.clone() }
+        Input {
+            name: self.name.into(),
+            title,
+            files: Vec::new(),
+            kind,
+            shared: self.shared.clone(),
+            _copy: self.copy.clone(),
+        }
     }
 
     fn any(mut self, path: &Path) -> Result<Vec<Input>> {
@@ -81,7 +91,11 @@ impl Opener<'_> {
             Err(_) if self.name.starts_with("/vsi") || self.name.find(':') > Some(1) => {
                 return self.dataset(path, "it is not GeoJSON");
             }
-            Err(error) => return Err(error.into()),
+            Err(error) => {
+                // A killed run may have taken it away.
+                attend_to_leftovers(&std::path::absolute(path)?.with_file_name(""));
+                return Err(error.into());
+            }
         };
         let start = start_of(&mut pipe, PIPE_START)?;
         // A terminal would wait for a second end.
@@ -101,14 +115,15 @@ impl Opener<'_> {
 
     fn file(&self, path: &Path) -> Result<Vec<Input>> {
         let (start, size) = (start_of(File::open(path)?, FILE_END)?, fs::metadata(path)?.len());
-        let kind = if is_geojson(&start) {
-            InputKind::GeoJson(GeoJsonText::File(path.into()))
-        } else if is_table(path) && extension_for(&start) == "csv" {
-            self.table(File::open(path)?, size, |extension| fs::read(path.with_extension(extension)).ok())?
-        } else {
+        if is_geojson(&start) {
+            return Ok(vec![self.input(path, InputKind::GeoJson(GeoJsonText::File(path.into())))]);
+        } else if !is_table(path) || extension_for(&start) != "csv" {
             return self.dataset(path, "it is not GeoJSON");
-        };
-        Ok(vec![self.input(path, kind)])
+        }
+        let table =
+            self.table(File::open(path)?, size, |extension| fs::read(parts::of_table(path, extension)?).ok())?;
+        let files = ["prj", "csvt"].iter().filter_map(|extension| parts::of_table(path, extension)).collect();
+        Ok(vec![Input { files, ..self.input(path, table) }])
     }
 
     /// `sidecar` reads the file beside it that has an extension.
@@ -121,13 +136,13 @@ impl Opener<'_> {
         let prj = sidecar("prj").map(|bytes| start_of(decode(&bytes[..])?, PIPE_START)).transpose()?;
         let crs = self.shared.transformer(prj.as_deref().map(String::from_utf8_lossy).as_deref())?;
         let system = match &crs {
-            None => CoordinateSystem::of(&view_of(&self.job.projection).parameters, false).with_heights(false),
+            None => CoordinateSystem::of(&view_of(&self.job.projection).parameters, false),
             Some(crs) => crs.full_turn().map_or_else(
                 || CoordinateSystem::lengths(crs.metres_per_unit().unwrap_or(1.0)),
                 CoordinateSystem::angles,
             ),
         };
-        let text = progress::reading(text, self.name, size);
+        let (text, system) = (progress::reading(text, self.name, size), system.with_heights(self.shared.reads_heights));
         let table = Table::new(text, self.name, &self.reading.columns, system, sidecar("csvt").as_deref())?;
         let kind = |kind| match kind {
             FieldType::Text => FieldKind::STRING,
@@ -146,12 +161,14 @@ impl Opener<'_> {
 
     /// Of several layers, those that `--layer` names.
     fn dataset(&self, path: &Path, refusal: &'static str) -> Result<Vec<Input>> {
-        let dataset = gdal::shared().and_then(|gdal| gdal.open(path, Content::Vector, &[])).context(refusal)?;
+        let refuse = |error| explain_damage(error, Some(refusal));
+        let dataset = gdal::shared().and_then(|gdal| gdal.open(path, Content::Vector, &[])).map_err(refuse)?;
+        let files = dataset.source_files();
         let mut inputs = if dataset.driver().name() == "CSV" {
             self.tables_in(&dataset)?
         } else {
             let input = |layer: OgrLayer| self.input(path, InputKind::Ogr(layer));
-            dataset.into_layers().context(refusal)?.into_iter().map(input).collect()
+            dataset.into_layers().map_err(refuse)?.into_iter().map(input).collect()
         };
         ensure!(
             !inputs.is_empty(),
@@ -171,17 +188,19 @@ impl Opener<'_> {
             }
             inputs.iter_mut().for_each(|input| input.name += &format!(", layer {}", excerpt(&input.title)));
         }
+        inputs[0].files.extend(files);
         Ok(inputs)
     }
 
     /// Tables that GDAL has found, in an archive or a folder. Of several, those that have geometry.
     fn tables_in(&self, dataset: &Dataset) -> Result<Vec<Input>> {
         let (gdal, (name, members)) = (gdal::shared()?, dataset.listing());
-        let path = Path::new(name.strip_prefix("CSV:").unwrap_or(&name));
+        let path = name.to_str().and_then(|name| name.strip_prefix("CSV:")).map_or(&*name, Path::new);
         let open = |path: &Path| {
             let sidecar =
                 |extension: &str| start_of(gdal.read_file(&path.with_extension(extension)).ok()?, FILE_END).ok();
-            Ok(self.input(path, self.table(gdal.read_file(path)?, 0, sidecar)?))
+            let files = parts::of(path).into_iter().chain([path.into()]).collect();
+            Ok(Input { files, ..self.input(path, self.table(gdal.read_file(path)?, 0, sidecar)?) })
         };
         let is_data = |member: &PathBuf| is_table(member) && member.extension().is_some_and(|own| own != "txt");
         match &members.iter().map(|member| path.join(member)).filter(is_data).collect::<Vec<_>>()[..] {

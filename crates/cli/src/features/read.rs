@@ -1,8 +1,9 @@
 //! The features of an input, each with its CRS.
 
 use super::{Attributes, InputFeature, Reading};
-use crate::formats::geojson::{self, LateCrs};
-use crate::formats::table::Table;
+use crate::crs::{proj, text_of};
+use crate::formats::geojson::{self, Heights, LateCrs};
+use crate::formats::table::{Record, Table};
 use crate::formats::text::decode;
 use crate::job::Job;
 use crate::messages::say;
@@ -11,6 +12,8 @@ use crate::progress::{self, Progress};
 use crate::tools::gdal;
 use anyhow::{Context, Result, bail};
 use ellortho_core::error::excerpt;
+use ellortho_core::geo_types::Geometry;
+use ellortho_core::projection::view_of;
 use ellortho_core::shapes::wkb;
 use ellortho_core::trace::looks_drawn_for_globe;
 use ellortho_crs::{Transformer, is_common};
@@ -35,6 +38,8 @@ pub struct Input {
     /// For messages.
     pub name: String,
     pub title: String,
+    /// All that it reads. `-` is standard input.
+    pub files: Vec<PathBuf>,
     pub(super) kind: InputKind,
     pub(super) shared: Rc<Shared>,
     /// What came through a pipe, for GDAL. It outlives `kind`.
@@ -55,28 +60,57 @@ pub enum GeoJsonText {
 /// What the inputs of a run have in common.
 pub struct Shared {
     map_crs: String,
-    warns_of_edges: bool,
+    /// That of `--src-crs`.
+    forced_crs: Option<Arc<Transformer>>,
     transformers: RefCell<HashMap<String, Arc<Transformer>>>,
+    warns_of_edges: bool,
+    uses_heights: bool,
+    /// Whether the user has shown an interest in heights, by `--heights` or `+mode=3d`.
+    pub reads_heights: bool,
 }
 
 impl Shared {
-    pub fn new(job: &Job, reading: &Reading) -> Self {
-        Self { map_crs: job.map_crs(), warns_of_edges: reading.edges.is_none(), transformers: RefCell::default() }
+    pub fn new(job: &Job, reading: &Reading) -> Result<Self> {
+        let map_crs = job.map_crs();
+        let force = |crs| anyhow::Ok(Transformer::new(proj, text_of(crs)?.trim(), &map_crs)?.into());
+        Ok(Self {
+            forced_crs: reading.src_crs.as_deref().map(force).transpose().context("--src-crs")?,
+            map_crs,
+            transformers: RefCell::default(),
+            warns_of_edges: reading.edges.is_none(),
+            uses_heights: reading.heights,
+            reads_heights: reading.heights || view_of(&job.projection).parameters.is_3d,
+        })
     }
 
+    /// For data that says that it is in `crs`.
     pub fn transformer(&self, crs: Option<&str>) -> Result<Option<Arc<Transformer>>> {
-        let (Some(crs), mut known) = (crs, self.transformers.borrow_mut()) else { return Ok(None) };
+        let Some(crs) = crs.filter(|_| self.forced_crs.is_none()) else { return Ok(self.forced_crs.clone()) };
+        let mut known = self.transformers.borrow_mut();
         if !known.contains_key(crs) {
             if known.len() == MAX_TRANSFORMERS {
                 known.clear();
             }
-            known.insert(crs.into(), Transformer::new(crate::crs::proj, crs, &self.map_crs)?.into());
+            known.insert(crs.into(), Transformer::new(proj, crs, &self.map_crs)?.into());
         }
         Ok(known.get(crs).cloned())
     }
+
+    fn parse(&self, shape: Option<&[u8]>) -> Result<(Option<Geometry>, Heights)> {
+        let Some(shape) = shape else { return Ok(Default::default()) };
+        if !self.reads_heights {
+            return Ok((Some(wkb::read(shape)?), Heights::default()));
+        }
+        let (geometry, values) = super::stub::read_with_heights(shape)?;
+        // ISO's codes for a polygon and for several, with Z and with ZM.
+        let in_polygons = [1003u32, 1006, 3003, 3006].iter().any(|code| shape[1..].starts_with(&code.to_le_bytes()));
+        Ok((Some(geometry), Heights { values, in_polygons }))
+    }
 }
 
-type Receive<'a, 'b> = &'b mut dyn FnMut(InputFeature<'a>) -> Result<()>;
+/// What is done with a feature, given its number, its attributes, its shape and its CRS.
+type Receive<'a, 'b> =
+    &'b mut dyn FnMut(u64, Attributes<'a>, (Option<Geometry>, Heights), Option<Arc<Transformer>>) -> Result<()>;
 
 impl Input {
     /// GeoJSON has none.
@@ -88,18 +122,28 @@ impl Input {
     }
 
     /// Gives `take` each feature. Returns the number of bad rows, which have been named, and have no geometry.
-    pub fn read<'a>(&'a self, take: Receive<'a, '_>) -> Result<u64> {
-        let mut may_warn = self.shared.warns_of_edges;
-        let outcome = self.read_plainly(&mut |feature| {
+    pub fn read<'a>(&'a self, take: &mut dyn FnMut(InputFeature<'a>) -> Result<()>) -> Result<u64> {
+        let Shared { mut warns_of_edges, reads_heights: mut warns_of_heights, uses_heights, .. } = *self.shared;
+        let outcome = self.read_plainly(&mut |number, attributes, (geometry, heights), crs| {
+            let is_raised = self.shared.reads_heights && heights.values.iter().any(|&height| height != 0.0);
+            let is_flattened = heights.in_polygons || (is_raised && !uses_heights);
+            let heights = if is_raised && uses_heights { heights.values } else { Vec::new() };
+            let feature = InputFeature { number, attributes, geometry, heights, crs };
+            let warn = |warning: &str| say(format!("{}: {} {warning}", self.name, feature.label()));
             let crs = feature.crs.as_deref().map(|crs| crs as _);
-            if may_warn && feature.geometry.as_ref().is_some_and(|geometry| looks_drawn_for_globe(geometry, crs)) {
-                may_warn = false;
-                say(format!(
-                    "{}: {} looks drawn for the globe, but its edges are read as straight in degrees, the long \
-                     way round; give --edges shortest or geodesic, or --edges straight if that is meant",
-                    self.name,
-                    feature.label()
-                ));
+            if warns_of_edges && feature.geometry.as_ref().is_some_and(|geometry| looks_drawn_for_globe(geometry, crs))
+            {
+                warns_of_edges = false;
+                warn(
+                    "looks drawn for the globe, but its edges are read as straight in degrees, the long way round; \
+                     give --edges shortest or geodesic, or --edges straight if that is meant",
+                );
+            }
+            if warns_of_heights && is_flattened {
+                warns_of_heights = false;
+                warn(
+                    "has heights that are not used; --heights lifts points and lines, and polygons stay on the ground",
+                );
             }
             take(feature)
         });
@@ -107,28 +151,30 @@ impl Input {
     }
 
     fn read_plainly<'a>(&'a self, take: Receive<'a, '_>) -> Result<u64> {
+        let shared = &self.shared;
         match &self.kind {
             InputKind::Ogr(layer) => self.read_layer(layer, take)?,
             InputKind::GeoJson(text) => {
-                text.read(&self.name, &mut |number, geojson::Feature { geometry, members }, crs| {
-                    take(InputFeature {
-                        number,
-                        attributes: Attributes::Members(members),
-                        geometry,
-                        crs: self.shared.transformer(crs)?,
-                    })
-                })?
+                let late =
+                    text.read(&self.name, &mut |number, geojson::Feature { geometry, heights, members }, crs| {
+                        take(number, Attributes::Members(members), (geometry, heights), shared.transformer(crs)?)
+                    })?;
+                if let Some(crs) = late.values().find(|crs| !is_common(crs) && shared.forced_crs.is_none()) {
+                    bail!(
+                        "its crs, {}, came too late for the features before it; put it first, or name a file of one collection",
+                        excerpt(crs)
+                    );
+                }
             }
             InputKind::Table { schema, crs, table } => {
                 let mut table = table.borrow_mut();
-                while let Some(record) = table.next_record()? {
-                    let (number, attributes) = (record.line, Attributes::Values(&schema.fields, record.values));
-                    let read = |shape: Vec<u8>| {
-                        wkb::read(&shape).or_else(|_| anyhow::Ok(wkb::read(&gdal::shared()?.linearize(&shape)?)?))
-                    };
-                    let geometry = record.wkb.map(read).transpose().with_context(|| format!("line {number}"))?;
-                    let own = self.shared.transformer(record.srid.map(|srid| format!("EPSG:{srid}")).as_deref())?;
-                    take(InputFeature { number, attributes, geometry, crs: own.or_else(|| crs.clone()) })?;
+                while let Some(Record { line, values, wkb, srid }) = table.next_record()? {
+                    // Curves and surfaces need GDAL.
+                    let linear =
+                        |_| shared.parse(Some(&gdal::shared()?.linearize(wkb.as_deref().unwrap_or_default())?));
+                    let shape = shared.parse(wkb.as_deref()).or_else(linear).with_context(|| format!("line {line}"))?;
+                    let own = shared.transformer(srid.map(|srid| format!("EPSG:{srid}")).as_deref())?;
+                    take(line, Attributes::Values(&schema.fields, values), shape, own.or_else(|| crs.clone()))?;
                 }
                 return table.finish();
             }
@@ -137,11 +183,14 @@ impl Input {
     }
 
     fn read_layer<'a>(&self, layer: &'a OgrLayer, take: Receive<'a, '_>) -> Result<()> {
-        let (name, own) = (&self.name, layer.crs()?);
-        let text = own.as_ref().map(|own| own.code().filter(|code| is_common(code)).map_or_else(|| own.wkt(), Ok));
+        let name = &self.name;
+        let own = layer.crs().or_else(|error| self.shared.forced_crs.as_ref().map(|_| None).ok_or(error))?;
+        let text = own.as_ref().map(|own| own.definition());
         let crs = self.shared.transformer(text.transpose().context("its CRS cannot be read")?.as_deref())?;
         if crs.is_none() {
-            say(format!("{name} has no CRS, and is read as longitude and latitude in degrees"));
+            say(format!(
+                "{name} has no CRS, and is read as longitude and latitude in degrees; --src-crs names another"
+            ));
         }
         if layer.has_several_geometries {
             say(format!("{} has several geometry columns; only the first is read", excerpt(&layer.name)));
@@ -149,8 +198,8 @@ impl Input {
         let progress = Progress::new(name, layer.count(false));
         layer.read(own.is_some_and(|own| own.is_swapped()), |number, feature, shape| {
             progress.advance(1);
-            let geometry = shape.map(wkb::read).transpose().with_context(|| format!("feature {number}"))?;
-            take(InputFeature { number, attributes: Attributes::Ogr(feature), geometry, crs: crs.clone() })
+            let shape = self.shared.parse(shape).with_context(|| format!("feature {number}"))?;
+            take(number, Attributes::Ogr(feature), shape, crs.clone())
         })?;
         if layer.was_recoded.get() {
             say(format!(
@@ -169,8 +218,8 @@ pub fn start_of(source: impl Read, length: u64) -> Result<Vec<u8>> {
 }
 
 impl GeoJsonText {
-    /// Gives `take` each feature, with its number and its CRS.
-    fn read(&self, name: &str, take: geojson::Take) -> Result<()> {
+    /// Gives `take` each feature, with its number and its CRS. Returns the CRSs that came too late.
+    fn read(&self, name: &str, take: geojson::Take) -> Result<LateCrs> {
         // A `crs` may follow the features. Where the end hints at one, a first reading finds it.
         let look_ahead = |end: &[u8], whole: &mut dyn Read| {
             let end: Vec<_> = end.iter().filter(|&&byte| byte != 0).map(u8::to_ascii_lowercase).collect();
@@ -179,27 +228,20 @@ impl GeoJsonText {
                 None => Ok(LateCrs::new()),
             }
         };
-        let late = match self {
+        match self {
             Self::File(path) => {
                 let mut file = File::open(path)?;
                 let size = file.metadata()?.len();
                 file.seek(SeekFrom::Start(size.saturating_sub(FILE_END)))?;
                 let known = look_ahead(&start_of(file, FILE_END)?, &mut File::open(path)?)?;
-                geojson::read(decode(progress::reading(File::open(path)?, name, size))?, &known, take)?
+                geojson::read(decode(progress::reading(File::open(path)?, name, size))?, &known, take)
             }
             Self::Pipe { start, rest } => {
                 let is_whole = (start.len() as u64) < PIPE_START;
                 let known = look_ahead(if is_whole { start } else { &[] }, &mut &start[..])?;
                 let whole = start.chain(rest.replace(Box::new(io::empty())));
-                geojson::read(decode(progress::reading(whole, name, 0))?, &known, take)?
+                geojson::read(decode(progress::reading(whole, name, 0))?, &known, take)
             }
-        };
-        if let Some(crs) = late.values().find(|crs| !is_common(crs)) {
-            bail!(
-                "its crs, {}, came too late for the features before it; put it first, or name a file of one collection",
-                excerpt(crs)
-            );
         }
-        Ok(())
     }
 }

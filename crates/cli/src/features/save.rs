@@ -1,13 +1,13 @@
 //! Writes features that are on the map, in the format that the output's name asks for.
 
 use super::crs::{layer_crs, on_plain_sphere};
-use super::{Attributes, Take};
+use super::{Attributes, Input, Take};
 use crate::formats::geojson::{self, Feature, Member};
 use crate::job::Job;
 use crate::messages::say;
-use crate::output::{Destination, Draft};
+use crate::output::{Destination, Draft, extension, promised_format};
 use crate::tools::{gdal, gdal_library};
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Error, Result, bail, ensure};
 use ellortho_core::shapes::wkb;
 use ellortho_gdal::vector::{GeometryType, LayerFormat, LayerWriter, OgrLayer, Schema, Values};
 use ellortho_gdal::{Content, Driver};
@@ -17,12 +17,8 @@ use std::fs::File;
 use std::io::BufWriter;
 use std::path::{Path, PathBuf};
 
-/// Extensions that get our own GeoJSON without asking GDAL.
-const PLAIN: [&str; 4] = ["", "geojson", "json", "txt"];
-
-/// Extensions that must not get GeoJSON, even if there is no GDAL to say what they are.
-const WELL_KNOWN: [&str; 14] =
-    ["shp", "shz", "zip", "gpkg", "fgb", "sqlite", "gdb", "gml", "kml", "kmz", "gpx", "csv", "tab", "parquet"];
+/// The extensions of our own GeoJSON, for which GDAL is not asked.
+const GEOJSON: [&str; 4] = ["geojson", "json", "txt", ""];
 
 /// The options of any subcommand that writes a layer.
 #[derive(clap::Args)]
@@ -31,14 +27,60 @@ pub struct Writing {
     #[arg(long, allow_negative_numbers = true)]
     pub tolerance: Option<f64>,
     #[command(flatten)]
-    pub destination: Destination,
+    destination: Destination,
+    /// The format, by GDAL's name such as GPKG or FlatGeobuf [default: by the extension of -o, or GeoJSON]
+    #[arg(long, value_name = "NAME")]
+    format: Option<String>,
+    /// One of GDAL's dataset or layer creation options for the format. It may be repeated
+    #[arg(long, value_name = "NAME=VALUE", value_parser = name_and_value)]
+    co: Vec<String>,
+}
+
+fn name_and_value(option: &str) -> Result<String, &'static str> {
+    if option.find('=') > Some(0) { Ok(option.into()) } else { Err("it is not NAME=VALUE") }
+}
+
+impl Writing {
+    /// `None` for our own GeoJSON.
+    fn driver(&self) -> Result<Option<Driver>> {
+        let (path, format) = (self.destination.path(), self.format.as_deref());
+        if let Some(name) = format.filter(|name| !name.eq_ignore_ascii_case("GeoJSON")) {
+            let driver = gdal::shared()?.driver(name)?;
+            ensure!(driver.writes(Content::Vector), "this GDAL does not write layers as {}", driver.name());
+            let path = path.with_context(|| format!("{} needs a file; name one with -o", driver.name()))?;
+            let extensions = driver.metadata_item("DMD_EXTENSIONS");
+            if !driver.has_extension_of(path) {
+                self.destination.expect_format(&driver.name(), &extensions.split(' ').collect::<Vec<_>>())?;
+            }
+            return Ok(Some(driver));
+        }
+        if let Some(path) = path.filter(|path| format.is_none() && !GEOJSON.contains(&&*extension(path))) {
+            let promise = promised_format(path);
+            if promise.is_some() || gdal_library().is_ok() {
+                let mut drivers = gdal::shared().with_context(|| cannot_write(path))?.drivers();
+                let found = drivers.find(|driver| driver.has_extension_of(path) && driver.writes(Content::Vector));
+                if let (None, Some(promise)) = (&found, promise) {
+                    let (failure, own) = (cannot_write(path), extension(path));
+                    bail!(
+                        "{failure}: .{own} names {promise}, in which this GDAL writes no layer; try .geojson, .gpkg, .fgb or .shp.zip"
+                    );
+                } else if found.is_some() {
+                    return Ok(found);
+                }
+            }
+        }
+        ensure!(self.co.is_empty(), "--co is for the formats that GDAL writes, and GeoJSON is not one of them");
+        self.destination.expect_format("GeoJSON", &GEOJSON).map(|()| None)
+    }
 }
 
 pub struct LayerOutput<'a> {
     destination: &'a Destination,
     crs: String,
     /// `None` for our own GeoJSON.
-    through_gdal: Option<(LayerFormat, PathBuf)>,
+    through_gdal: Option<(LayerFormat, &'a Path)>,
+    /// The files that it must not replace.
+    inputs: Vec<PathBuf>,
 }
 
 fn cannot_write(path: &Path) -> String {
@@ -46,31 +88,53 @@ fn cannot_write(path: &Path) -> String {
 }
 
 impl<'a> LayerOutput<'a> {
-    pub fn new(Writing { destination, .. }: &'a Writing, job: &Job) -> Result<Self> {
-        let (crs, mut through_gdal) = (layer_crs(job), None);
-        if let Some(path) = destination.path() {
-            let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-            if let Some(driver) = driver_for(path, &extension).with_context(|| cannot_write(path))? {
-                // GDAL names a shapefile's parts in lower case, whatever it is told.
-                let path = if driver.name() == "ESRI Shapefile" { path.with_extension(extension) } else { path.into() };
-                let format = LayerFormat::new(driver, &crs, on_plain_sphere(job).as_deref(), || Draft::new(&path));
-                through_gdal = Some((format.with_context(|| cannot_write(&path))?, path));
-            }
+    pub fn new(writing: &'a Writing, job: &Job) -> Result<Self> {
+        let (destination, crs, mut through_gdal) = (&writing.destination, layer_crs(job), None);
+        if let Some((driver, path)) = writing.driver()?.zip(destination.path()) {
+            ensure!(extension(path) != "dbf", "{}: a .dbf holds no shapes; name the .shp", cannot_write(path));
+            let format =
+                LayerFormat::new(driver, &writing.co, &crs, on_plain_sphere(job).as_deref(), || Draft::new(path));
+            // A draft's own error names the file already.
+            let named = |error: Error| {
+                if error.to_string() == cannot_write(path) { error } else { error.context(cannot_write(path)) }
+            };
+            through_gdal = Some((format.map_err(named)?, path));
         }
-        Ok(Self { destination, crs, through_gdal })
+        // A map may be written anew in the CRS of its own `.prj`.
+        let is_own = |file: &PathBuf| {
+            destination.path().is_some_and(|path| path.exists() && *file == path.with_extension("prj"))
+        };
+        Ok(Self {
+            destination,
+            crs,
+            through_gdal,
+            inputs: job.crs_file.iter().filter(|file| !is_own(file)).cloned().collect(),
+        })
     }
 
-    pub fn is_geojson(&self) -> bool {
-        self.through_gdal.is_none()
+    /// Refuses to replace what they read. GeoJSON alone may be clipped in place: any other file
+    /// may hold more than the layer that is read.
+    pub fn spare(&mut self, inputs: &[Input]) {
+        let is_in_place = self.through_gdal.is_none() && self.destination.path().is_some();
+        if !is_in_place || inputs.iter().any(|input| input.schema().is_some()) {
+            self.inputs.extend(inputs.iter().flat_map(|input| input.files.clone()));
+        }
     }
 
     /// `produce` gives the features of the source with an index. One with no schema gives GeoJSON's members.
     pub fn write(&self, schemas: &[Option<&Schema>], mut produce: impl FnMut(usize, Take) -> Result<()>) -> Result<()> {
+        if !self.inputs.is_empty() {
+            self.destination.spare(&self.inputs)?;
+        }
         let Some((format, path)) = &self.through_gdal else {
             let mut writer = geojson::Writer::new(self.destination.open()?, &self.crs);
             for index in 0..schemas.len() {
                 produce(index, &mut |attributes, geometry| {
-                    Ok(writer.feature(&Feature { geometry, members: attributes.into_members()? })?)
+                    Ok(writer.feature(&Feature {
+                        geometry,
+                        members: attributes.into_members()?,
+                        ..Feature::default()
+                    })?)
                 })?;
             }
             return writer.finish()?.commit();
@@ -80,9 +144,9 @@ impl<'a> LayerOutput<'a> {
         let spools = (0..schemas.len()).map(spool).collect::<Result<Vec<_>>>()?;
         let schemas =
             schemas.iter().zip(&spools).filter_map(|(own, spool)| own.or_else(|| Some(&spool.as_ref()?.0.schema)));
-        let draft = Draft::new(path)?;
+        let draft = Draft::new(path)?.sparing(self.inputs.clone())?;
         let writer = LayerWriter::new(format, draft.path(), &schemas.collect::<Vec<_>>());
-        let mut writer = writer.with_context(|| cannot_write(path))?;
+        let mut writer = writer.map_err(|error| draft.explain(error))?;
         for (index, spool) in spools.iter().enumerate() {
             let take: Take = &mut |attributes, geometry| {
                 let values = match &attributes {
@@ -90,7 +154,7 @@ impl<'a> LayerOutput<'a> {
                     Attributes::Values(_, values) => Values::Json(values),
                     Attributes::Members(_) => unreachable!("they go through a spool"),
                 };
-                writer.write(index, values, geometry).with_context(|| cannot_write(path))
+                writer.write(index, values, geometry).map_err(|error| draft.explain(error))
             };
             match spool {
                 None => produce(index, take)?,
@@ -99,21 +163,9 @@ impl<'a> LayerOutput<'a> {
                 })?,
             }
         }
-        let notes = writer.finish().with_context(|| cannot_write(path))?;
+        let notes = writer.finish().map_err(|error| draft.explain(error))?;
         draft.commit().map(|()| notes.iter().for_each(say))
     }
-}
-
-/// `None` for our own GeoJSON.
-fn driver_for(path: &Path, extension: &str) -> Result<Option<Driver>> {
-    let is_well_known = WELL_KNOWN.contains(&extension);
-    if PLAIN.contains(&extension) || (!is_well_known && gdal_library().is_err()) {
-        return Ok(None);
-    }
-    let found =
-        gdal::shared()?.drivers().find(|driver| driver.has_extension_of(path) && driver.writes(Content::Vector));
-    ensure!(found.is_some() || !is_well_known, "this GDAL does not write .{extension}; try .gpkg, .fgb or .shp.zip");
-    Ok(found)
 }
 
 /// Puts features with no fixed fields in a file beside the output. Other formats need the fields
@@ -124,7 +176,9 @@ fn spool(output: &Path, produce: impl FnOnce(Take) -> Result<()>) -> Result<(Ogr
     let (mut writer, mut kind) = (geojson::Writer::new(BufWriter::new(File::create(&path)?), "WGS84"), None);
     produce(&mut |attributes, geometry| {
         kind = kind.into_iter().chain(geometry.as_ref().map(GeometryType::of)).reduce(GeometryType::join);
-        writer.feature(&Feature { geometry, members: fields(attributes)? }).with_context(|| cannot_write(output))
+        writer
+            .feature(&Feature { geometry, members: fields(attributes)?, ..Feature::default() })
+            .with_context(|| cannot_write(output))
     })?;
     writer.finish().and_then(|file| Ok(file.into_inner()?)).with_context(|| cannot_write(output))?;
     let layers = gdal::shared()?.open(&path, Content::Vector, &[])?.into_layers()?;

@@ -3,21 +3,34 @@
 use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 
+static FOLDERS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
 /// The folders to remove. An interruption waits while they are held.
 pub fn folders() -> MutexGuard<'static, Vec<PathBuf>> {
-    static FOLDERS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
     static WATCH: Once = Once::new();
     // Without a watch the run is still right, and only less tidy.
     WATCH.call_once(|| drop(watch()));
     FOLDERS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn clean_up_and(end: impl FnOnce()) {
-    let folders = folders();
-    for folder in folders.iter() {
+fn remove(folders: &[PathBuf]) {
+    for folder in folders {
         // The run goes on meanwhile, and may add a file.
         let _ = (0..10).find(|_| std::fs::remove_dir_all(folder).is_ok());
     }
+}
+
+/// For a run that must end at once. If an output is being put in place, its old files stay in its draft.
+pub fn remove_drafts_unless_busy() {
+    if let Ok(folders) = FOLDERS.try_lock() {
+        remove(&folders);
+        std::mem::forget(folders);
+    }
+}
+
+fn clean_up_and(end: impl FnOnce()) {
+    let folders = folders();
+    remove(&folders);
     crate::progress::erase();
     end();
 }
@@ -42,6 +55,8 @@ fn watch() -> anyhow::Result<()> {
         unsafe { libc::write(PIPE.load(SeqCst), [signal as u8].as_ptr().cast(), 1) };
     }
 
+    // SAFETY: it installs no handler. A write past the limit on a file's size then fails like any other.
+    unsafe { libc::signal(libc::SIGXFSZ, SIG_IGN) };
     let (mut reader, writer) = std::io::pipe()?;
     PIPE.store(writer.into_raw_fd(), SeqCst);
     std::thread::Builder::new().spawn(move || {

@@ -2,10 +2,15 @@
 
 mod draft;
 mod interrupt;
+mod memory;
+mod names;
+pub mod parts;
 
-pub use draft::Draft;
+pub use draft::{Draft, attend_to_leftovers};
+pub use memory::Allocator;
+pub use names::{extension, promised_format};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail};
 use std::fs::{self, File};
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
@@ -30,17 +35,18 @@ impl Destination {
         self.output.as_deref().filter(|&path| path.as_os_str() != "-" && path.as_os_str() != "/dev/stdout")
     }
 
-    /// Refuses to replace an input. No files stand for standard input.
+    /// Refuses to write over any of the files that the inputs read. No files stand for standard input.
     pub fn spare(&self, inputs: &[PathBuf]) -> Result<()> {
-        let Some(path) = self.path().filter(|path| path.is_file()) else { return Ok(()) };
-        let (target, standard) = (fs::canonicalize(path)?, [PathBuf::from("-")]);
-        let is_target = |input: &PathBuf| {
-            fs::canonicalize(if input.as_os_str() == "-" { Path::new("/dev/stdin") } else { input })
-                .is_ok_and(|real| real == target)
-        };
-        let is_input = if inputs.is_empty() { &standard } else { inputs }.iter().any(is_target);
-        ensure!(!is_input, "{} is an input, and the output would replace it; give -o another name", path.display());
-        Ok(())
+        let standard = [PathBuf::from("-")];
+        parts::spare(self.path().unwrap_or("/dev/stdout".as_ref()), if inputs.is_empty() { &standard } else { inputs })
+    }
+
+    /// Refuses a name that promises another format than `format`, which has these extensions.
+    pub fn expect_format(&self, format: &str, extensions: &[&str]) -> Result<()> {
+        let Some(path) = self.path().filter(|path| !extensions.contains(&&*extension(path))) else { return Ok(()) };
+        let Some(promise) = promised_format(path) else { return Ok(()) };
+        let (own, usual) = (extension(path), extensions[0]);
+        bail!("cannot write {}: .{own} names {promise}, and this would be {format}; name it .{usual}", path.display())
     }
 
     pub fn open(&self) -> Result<Output> {

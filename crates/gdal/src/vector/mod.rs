@@ -1,10 +1,12 @@
 //! Layers of features, read and written.
 
+mod damage;
 mod fields;
 mod format;
 mod read;
 mod write;
 
+pub use damage::explain_damage;
 pub use fields::{Field, FieldKind, GeometryType, Schema};
 pub use format::LayerFormat;
 pub use read::{OgrFeature, OgrLayer};
@@ -74,6 +76,6 @@ ellortho_crs::functions! {
         fn VSIFReadL(*mut u8, usize, usize, Handle) -> usize;
         fn VSIFCloseL(Handle);
         fn VSIReadDir(Text) -> Handle;
-        fn CSLDestroy(Handle);
+
     }
 }

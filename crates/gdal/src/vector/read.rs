@@ -1,6 +1,6 @@
 //! A dataset's layers, and their features one by one.
 
-use super::{Field, FieldKind, GeometryType, Schema};
+use super::{Field, FieldKind, GeometryType, Schema, explain_damage};
 use crate::ffi::{Handle, Owned, bytes, c_path, items, non_null, strings, text};
 use crate::{Dataset, Gdal, SpatialRef};
 use anyhow::{Context, Result};
@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use std::cell::Cell;
 use std::ffi::{c_int, c_uint};
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::ptr::{null, null_mut};
 use std::rc::Rc;
 
@@ -37,13 +37,12 @@ pub struct OgrFeature<'a> {
 
 impl Dataset {
     /// GDAL's name for it, and the names of the files in it if it is a folder or an archive.
-    pub fn listing(&self) -> (String, Vec<String>) {
-        let api = self.gdal.vector();
-        // SAFETY: the dataset owns `name`, and `list` is ours to free.
+    pub fn listing(&self) -> (PathBuf, Vec<String>) {
+        let (gdal, name) = (&self.gdal, c_path(&self.name()).unwrap_or_default());
+        // SAFETY: `name` outlives the call, and `list` is ours to free.
         unsafe {
-            let name = (self.gdal.api().GDALGetDescription)(self.as_ptr());
-            let list = Owned::new((api.VSIReadDir)(name), api.CSLDestroy);
-            (text(name), list.map_or(Vec::new(), |list| strings(list.as_ptr().cast())))
+            let list = Owned::new((gdal.vector().VSIReadDir)(name.as_ptr()), gdal.api().CSLDestroy);
+            (self.name(), list.map_or(Vec::new(), |list| strings(list.as_ptr().cast())))
         }
     }
 
@@ -118,7 +117,9 @@ impl OgrLayer {
                 gdal.export_linear((api.OGR_F_StealGeometry)(feature.as_ptr()), swap, &mut wkb)?;
                 Some(Some(feature))
             });
-            let Some(handle) = next.with_context(|| format!("feature {number}"))? else { break };
+            let next =
+                next.map_err(|error| explain_damage(error, None)).with_context(|| format!("feature {number}"))?;
+            let Some(handle) = next else { return self.check_whole(number - 1) };
             take(number, OgrFeature { layer: self, handle }, (!wkb.is_empty()).then_some(&wkb))?;
         }
         Ok(())
@@ -176,7 +177,7 @@ impl Gdal {
                 // SAFETY: `file` is open, and `buffer` has that many bytes.
                 self.0
                     .strictly(|| Some(unsafe { read(buffer.as_mut_ptr(), 1, buffer.len(), file) }))
-                    .map_err(io::Error::other)
+                    .map_err(|error| io::Error::other(format!("{:#}", explain_damage(error, None))))
             }
         }
         let (api, name) = (self.vector(), c_path(path)?);

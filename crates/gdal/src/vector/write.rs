@@ -56,9 +56,10 @@ impl<'a> LayerWriter<'a> {
         let types = sources.iter().map(|source| source.geometry_type);
         let geometry_type = types.reduce(GeometryType::join).unwrap_or(GeometryType::Any);
 
-        let (gdal, api, options) = (&format.driver.gdal, format.driver.gdal.vector(), format.layer_options(&fields));
-        let name = CString::new(path.file_stem().unwrap_or_default().to_string_lossy().trim_end_matches(".shp"))?;
-        let dataset = format.driver.create_vector(path, &[])?;
+        let (gdal, api, working) = (&format.driver.gdal, format.driver.gdal.vector(), format.working_path(path));
+        let name = CString::new(working.file_stem().unwrap_or_default().to_string_lossy().trim_end_matches(".shp"))?;
+        let dataset = format.driver.create_vector(&working, &format.dataset_options)?;
+        let options = format.layer_options(path, &fields);
         // SAFETY: `dataset` owns `layer`, which copies the CRS and each field. The strings outlive the calls.
         unsafe {
             let (crs, code) = (format.stand_in.as_ref().unwrap_or(&format.crs).as_ptr(), geometry_type as c_uint);
@@ -158,12 +159,14 @@ impl<'a> LayerWriter<'a> {
             gdal.status(|| unsafe { (gdal.vector().GDALDatasetCommitTransaction)(dataset.as_ptr()) })?;
         }
         dataset.close()?;
-        let layers = gdal.open(self.path, Content::Vector, &[]).and_then(Dataset::into_layers);
+        let layers = gdal.open(&format.working_path(self.path), Content::Vector, &[]).and_then(Dataset::into_layers);
         let layer = layers.context("GDAL cannot read it back")?.into_iter().next().ok_or_else(|| format.refusal())?;
         let is_placed = || layer.crs().ok().flatten().is_some_and(|found| format.crs.agrees_with(&found));
         ensure!(format.is_proven || gdal.quietly(is_placed), format.refusal());
         let found = layer.count(true).unwrap_or(0);
         ensure!(found == written, "GDAL reads back {found} of {}", features(written));
+        drop(layer);
+        format.rename_to(self.path)?;
         if left_out > 0 {
             notes.push(format!("left out {} with no geometry, which FlatGeobuf cannot index", features(left_out)));
         }

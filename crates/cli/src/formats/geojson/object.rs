@@ -2,7 +2,7 @@
 
 use super::coordinates::Nest;
 use super::read::{OtherJson, Sink};
-use super::{Feature, Member, crs};
+use super::{Feature, Heights, Member, crs};
 use anyhow::{Result, bail, ensure};
 use ellortho_core::error::excerpt;
 use ellortho_core::geo_types::{Geometry, GeometryCollection};
@@ -76,9 +76,11 @@ impl Object {
 
     /// With the innermost CRS that it names.
     pub fn into_feature(mut self) -> Result<(Feature, Option<String>)> {
+        let mut heights = Heights::default();
         if !self.is_feature() {
             let mut crs = None;
-            return Ok((Feature { geometry: Some(self.into_geometry(&mut crs, true)?), members: Vec::new() }, crs));
+            let geometry = Some(self.into_geometry(&mut crs, &mut heights, true)?);
+            return Ok((Feature { geometry, heights, members: Vec::new() }, crs));
         }
         // It would be wrong on the map.
         self.recall("bbox");
@@ -87,11 +89,12 @@ impl Object {
         {
             self.members.push(("properties".into(), properties));
         }
-        let geometry = self.geometry.flatten().map(|geometry| geometry.into_geometry(&mut self.crs, true));
-        Ok((Feature { geometry: geometry.transpose()?, members: self.members }, self.crs))
+        let geometry =
+            self.geometry.flatten().map(|geometry| geometry.into_geometry(&mut self.crs, &mut heights, true));
+        Ok((Feature { geometry: geometry.transpose()?, heights, members: self.members }, self.crs))
     }
 
-    fn into_geometry(self, crs: &mut Option<String>, is_outermost: bool) -> Result<Geometry> {
+    fn into_geometry(self, crs: &mut Option<String>, heights: &mut Heights, is_outermost: bool) -> Result<Geometry> {
         let kind = self.kind.to_ascii_lowercase();
         let is_esri = ["x", "points", "paths", "rings"].into_iter().any(|key| self.has(key));
         if self.crs.is_some() {
@@ -102,13 +105,13 @@ impl Object {
             ("", ..) if is_esri => bail!(OtherJson("Esri JSON")),
             ("", ..) => bail!("an object has no \"type\""),
             ("geometrycollection", _, Some(members)) => {
-                let members = members.into_iter().map(|member| member.into_geometry(crs, false));
+                let members = members.into_iter().map(|member| member.into_geometry(crs, heights, false));
                 return Ok(Geometry::GeometryCollection(GeometryCollection(members.collect::<Result<_>>()?)));
             }
             ("geometrycollection", ..) => "has no \"geometries\"",
             ("featurecollection", ..) => "has no \"features\", or is inside another object",
             (_, None, _) => "has no \"coordinates\"",
-            (_, Some(nest), _) => match nest.into_geometry(&kind) {
+            (_, Some(nest), _) => match nest.into_geometry(&kind, heights) {
                 Ok(geometry) => return Ok(geometry),
                 Err(problem) => problem,
             },

@@ -25,7 +25,7 @@ impl<W: Write> Writer<W> {
         }
     }
 
-    pub fn feature(&mut self, Feature { geometry, members }: &Feature) -> Result<()> {
+    pub fn feature(&mut self, Feature { geometry, members, .. }: &Feature) -> Result<()> {
         let text = &mut self.text;
         text.push(if std::mem::take(&mut self.is_first) { "\n" } else { ",\n" }).push(r#"{"type":"Feature","#);
         for (key, value) in members {

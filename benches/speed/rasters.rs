@@ -40,6 +40,19 @@ pub fn run() {
         println!("| {method} | {peer:.2} | {own:.2} | {:.1}× |", peer / own);
     }
 
+    translate(
+        "-of COG -outsize 21600 10800 -r bilinear -co COMPRESS=DEFLATE -co LEVEL=1 -co RESAMPLING=AVERAGE earth.tif cog.tif",
+    );
+    println!(
+        "\n| a COG of 21,600 × 10,800 | `gdalwarp`, CPU s | `ellortho warp --overviews`, CPU s | speed |\n|---|--:|--:|--:|"
+    );
+    for (size, method) in [(800, "near"), (800, "bilinear"), (2530, "near")] {
+        let arguments = format!("gdalwarp -q -r {method} -ts {size} {size} -te {SQUARE} cog.tif out.tif -t_srs");
+        let [peer, ..] = cost(folder, 3, |time| time.words(&arguments).arg(ORTHO));
+        let [own, ..] = ours(3, "cog.tif --overviews", size, method);
+        println!("| to {size} × {size}, {method} | {peer:.2} | {own:.2} | {:.1}× |", peer / own);
+    }
+
     println!("\n| `ellortho warp`, nearest | CPU s | clock, s | MB |\n|---|--:|--:|--:|");
     for (title, input, size) in [
         ("2,048 × 1,024 to 4,000 × 4,000", "earth.tif", 4000),

@@ -99,3 +99,56 @@ fn a_palette_is_kept_and_a_spare_index_is_transparent() {
     }
     assert!(folder.warp(&format!("{ORTHO} in.vrt -o out.tif --size 9 --resample cubic")).contains("palette"));
 }
+
+#[test]
+fn a_nodata_that_the_type_cannot_hold_marks_nothing() {
+    let folder = Folder::new();
+    quarters(&folder, [[0.0], [-32768.0], [1.0], [2.0]]);
+    folder.translate(&format!("raw -ot Int16 -a_nodata 12345 {WORLD} in.vrt"));
+    folder.put("in.vrt", String::from_utf8(folder.get("in.vrt")).unwrap().replace(">12345<", ">nan<"));
+    expect(&folder, "in.vrt", "out.tif", [Some(&[0.0]), Some(&[-32768.0]), Some(&[1.0]), Some(&[2.0])]);
+}
+
+#[test]
+fn a_statistic_is_exact_and_never_made_of_nan() {
+    let folder = Folder::new();
+    let centre = |words: &str| {
+        folder.warp(&format!("{ORTHO} in.tif -o out.tif --size 9 --resample {words}"));
+        folder.read("out.tif").bands[0][40]
+    };
+    // In single precision the two lesser values are one, and the commoner.
+    folder.raw([350, 175], |column, _| {
+        [[20240103.0, 20240103.0, 20240103.0, 20240100.0, 20240100.0, 20240101.0, 20240101.0][column % 7]]
+    });
+    for kind in ["Int32", "UInt32 -a_nodata 0", "Float64"] {
+        folder.translate(&format!("raw -ot {kind} {WORLD} in.tif"));
+        assert_eq!(centre("mode"), 20240103.0, "{kind}");
+    }
+    for (share, nodata, wanted) in [(1, "none", f64::NAN), (2, "none", 5.0), (2, "-9", 5.0)] {
+        folder.raw([360, 180], |column, _| [if column % share == 0 { f64::NAN } else { 5.0 }]);
+        folder.translate(&format!("raw -ot Float32 -a_nodata {nodata} {WORLD} in.tif"));
+        for method in ["min", "max", "average", "median"] {
+            assert_eq!(centre(method).to_string(), wanted.to_string(), "{method}, {share} {nodata}");
+        }
+    }
+}
+
+#[test]
+fn one_cell_among_nodata_keeps_its_size() {
+    let folder = Folder::new();
+    folder.raw([36, 18], |column, row| [f64::from([column, row] == [18, 3])]);
+    folder.translate(&format!("raw -ot Byte -a_nodata 0 {WORLD} in.tif"));
+    for method in ["nearest", "bilinear"] {
+        folder.warp(&format!("{ORTHO} in.tif -o out.tif --size 200 --resample {method}"));
+        let raster = folder.read("out.tif");
+        let is_inside = |[lon, lat]: [f64; 2]| (0.0..10.0).contains(&lon) && (50.0..60.0).contains(&lat);
+        assert!(
+            raster
+                .places()
+                .into_iter()
+                .map(|place| place.is_some_and(is_inside))
+                .eq(raster.mask.iter().map(|mask| *mask != 0.0)),
+            "{method}"
+        );
+    }
+}

@@ -3,14 +3,6 @@
 use super::*;
 use support::Mapper;
 
-/// A world of whole degrees, each holding its own column and row.
-fn world() -> Folder {
-    let folder = Folder::new();
-    folder.raw([360, 180], |column, row| [column as f64, row as f64, 0.0]);
-    folder.translate(&format!("raw -ot UInt16 {WORLD} in.tif"));
-    folder
-}
-
 #[test]
 fn stock_gdal_finds_each_place_in_the_output() {
     let folder = world();
@@ -63,12 +55,11 @@ fn a_refusal_names_its_cause_and_leaves_the_old_output() {
         ("notes.txt -o out.tif", "notes.txt"),
         ("missing.tif -o out.tif", "No such file"),
         ("in.tif float.tif -o out.tif", "one raster"),
-        ("in.tif -o ./in.tif", "it is the input"),
+        ("in.tif -o ./in.tif", "input"),
         ("in.tif -o out.tif --extent 1 0 0 1", "--extent"),
         ("in.tif -o out.tif --extent 0 0 nan 1", "--extent"),
     ] {
-        let outcome = folder.attempt(&format!("{ORTHO} {arguments}"));
-        assert!(outcome.code == Some(1) && outcome.stderr.contains(cause), "{arguments}: {outcome:?}");
+        folder.refuses(arguments, cause);
         assert!(folder.get("out.tif") == b"old" && folder.get("out.png") == b"old" && files() == before, "{arguments}");
     }
 }
@@ -79,4 +70,80 @@ fn an_old_sidecar_does_not_misplace_the_new_output() {
     folder.put("out.tif.aux.xml", "<PAMDataset><GeoTransform>5,1,0,5,0,-1</GeoTransform></PAMDataset>");
     folder.warp(&format!("{ORTHO} in.tif -o out.tif --size 10"));
     assert_eq!(folder.read("out.tif").info["geoTransform"][0], -6378137.0);
+}
+
+#[test]
+fn no_file_that_an_input_reads_is_replaced() {
+    let folder = world();
+    folder.translate("in.tif -b 1 e.nc");
+    folder.translate("in.tif -of ENVI v.dat");
+    folder.translate("NETCDF:e.nc:Band1 e.vrt");
+    folder.gdal("gdalbuildvrt", "m.vrt in.tif").text();
+    folder.gdal("gdalbuildvrt", "outer.vrt m.vrt").text();
+    folder.gdal("zip", "-q z.zip in.tif").text();
+    std::fs::hard_link(folder.0.path().join("in.tif"), folder.0.path().join("same.tif")).unwrap();
+    for (words, file) in [
+        (r#"NETCDF:"e.nc":Band1 -o e.nc"#, "e.nc"),
+        ("e.vrt -o e.nc", "e.nc"),
+        ("outer.vrt -o in.tif", "in.tif"),
+        ("GTIFF_DIR:1:in.tif -o same.tif", "same.tif"),
+        ("/vsizip/z.zip/in.tif -o z.zip --format GTiff", "z.zip"),
+        ("v.dat -o v.bil", "v.hdr"),
+        ("in.tif -o v.bil", "v.hdr"),
+    ] {
+        let before = folder.get(file);
+        folder.refuses(&format!("{words} --size 9"), file);
+        assert!(folder.get(file) == before, "{words}");
+    }
+    folder.refuses("in.tif -o /vsistdout/", "/vsistdout/");
+    folder.refuses("in.tif -o out.tif.gz", "out.tif.gz");
+}
+
+#[test]
+fn a_file_that_is_cut_short_is_refused_in_every_raw_format() {
+    let folder = world();
+    for (format, name) in [
+        ("ENVI", "a.dat"),
+        ("EHdr", "b.bil"),
+        ("PCIDSK", "c.pix"),
+        ("PCRaster -ot Byte", "d.map"),
+        ("ISCE -ot Int16", "e.slc"),
+    ] {
+        folder.translate(&format!("in.tif -b 1 -of {format} {name}"));
+        folder.warp(&format!("{ORTHO} {name} -o out.tif --size 20"));
+        let whole = folder.get(name);
+        folder.put(name, &whole[..whole.len() / 2]);
+        folder.refuses(&format!("{name} -o out.tif --size 20"), "cut short");
+    }
+}
+
+#[test]
+fn the_one_raster_of_an_archive_is_read_in_place() {
+    let folder = world();
+    folder.translate("in.tif -of EHdr e.bil");
+    folder.put("readme.txt", "A world");
+    for (program, words) in [
+        ("zip", "-q one.zip readme.txt e.bil e.hdr e.prj"),
+        ("zip", "-q two.zip in.tif e.bil e.hdr"),
+        ("gzip", "-k in.tif"),
+        ("tar", "czf in.tar.gz in.tif"),
+    ] {
+        folder.gdal(program, words).text();
+    }
+    for name in ["one.zip", "two.zip/in.tif", "in.tif.gz", "in.tar.gz"] {
+        folder.warp(&format!("+proj=ortho +lon_0=20.5 +lat_0=50.5 {name} -o out.tif --size 1"));
+        assert_eq!(folder.read("out.tif").bands[..2], [[200.0], [39.0]], "{name}");
+    }
+    folder.refuses("two.zip -o out.tif", "two.zip/e.bil");
+}
+
+#[test]
+fn every_failed_write_and_every_kill_leaves_a_whole_output() {
+    let folder = Folder::new();
+    folder.raw([2, 1], |column, _| [100.0 * column as f64]);
+    folder.translate(&format!("raw -ot Byte {WORLD} in.tif"));
+    for output in ["tif", "tif --format COG", "png", "jpg", "nc", "gpkg", "bil", "img"] {
+        let [old, new] = [8, 16].map(|size| format!("warp {ORTHO} in.tif --size {size} -o out.{output}"));
+        crate::faults::assert_survives(folder.0.path(), &old, &new);
+    }
 }

@@ -3,6 +3,8 @@
 mod bands;
 mod coverage;
 mod files;
+mod netcdf;
+mod options;
 
 use serde_json::Value;
 use std::process::Command;
@@ -64,6 +66,11 @@ impl Folder {
         outcome.stderr
     }
 
+    fn refuses(&self, arguments: &str, cause: &str) {
+        let outcome = self.attempt(&format!("{ORTHO} {arguments}"));
+        assert!(outcome.code == Some(1) && outcome.stderr.contains(cause), "{arguments}: {outcome:?}");
+    }
+
     fn read(&self, name: &str) -> Raster {
         let info: Value =
             serde_json::from_str(&self.gdal("gdalinfo", "-json").arg(name).text().replace(":NaN", ":\"NaN\"")).unwrap();
@@ -103,6 +110,14 @@ impl Raster {
     fn places(&self) -> Vec<Option<[f64; 2]>> {
         self.normals([5.0, 55.0]).into_iter().map(|normal| normal.map(place)).collect()
     }
+}
+
+/// A world of whole degrees, each holding its own column and row.
+fn world() -> Folder {
+    let folder = Folder::new();
+    folder.raw([360, 180], |column, row| [column as f64, row as f64, 0.0]);
+    folder.translate(&format!("raw -ot UInt16 {WORLD} in.tif"));
+    folder
 }
 
 fn normal(lon: f64, lat: f64) -> [f64; 3] {

@@ -1,6 +1,7 @@
 //! What a window of the map takes from the source.
 
 use super::{Locator, Placement, Points, Window, spread};
+use std::ops::Range;
 
 /// Keeps a position off the source's edge, where GDAL would take it for outside. In pixels.
 const INSET: f64 = 1e-4;
@@ -36,13 +37,7 @@ impl Footprint {
         let centres = centres(window, window.size, locator)?;
         let mut points = match reach {
             Reach::Around(_) => vec![centres],
-            Reach::Area => {
-                let [columns, rows] = [0, 1].map(|axis| {
-                    (window.start[axis]..=window.start[axis] + window.size[axis]).map(f64::from).collect::<Vec<_>>()
-                });
-                let corners = locator.locate(&columns, &rows);
-                boxes(centres, &corners, window.size[0] as usize, locator.source).into()
-            }
+            Reach::Area => boxes(window, centres, locator).into(),
         };
         let source = enclose(&points, locator.source, reach);
         for (values, start) in points.iter_mut().flat_map(|points| points.iter_mut().zip(source.start)) {
@@ -65,9 +60,9 @@ fn centres(window: Window, counts: [i32; 2], locator: &Locator) -> Option<Points
     }
     let [columns, rows] = [0, 1].map(|axis| spread(window.start[axis].into(), window.size[axis].into(), counts[axis]));
     let ([mut columns, mut rows], placement) = (locator.locate(&columns, &rows), locator.source);
-    for (column, row) in columns.iter_mut().zip(&mut rows) {
-        let is_covered = placement.covers(*column, *row);
-        [*column, *row] = if is_covered { inside(placement, [*column, *row]) } else { [f64::NAN; 2] };
+    placement.confine(&mut columns, &mut rows);
+    for (column, row) in columns.iter_mut().zip(&mut rows).filter(|(_, row)| !row.is_nan()) {
+        [*column, *row] = inside(placement, [*column, *row]);
     }
     let [least, most] = range(&columns);
     if let Some(cycle) = placement.cycle.map(f64::from).filter(|cycle| most - least > cycle / 2.0) {
@@ -78,30 +73,74 @@ fn centres(window: Window, counts: [i32; 2], locator: &Locator) -> Option<Points
 }
 
 fn inside(placement: &Placement, [column, row]: [f64; 2]) -> [f64; 2] {
-    let within = |value: f64, side: i32| lesser(greater(value, INSET), f64::from(side) - INSET);
-    [if placement.cycle.is_some() { column } else { within(column, placement.size[0]) }, within(row, placement.size[1])]
+    let within = |value, cells: &Range<i32>| {
+        lesser(greater(value, f64::from(cells.start) + INSET), f64::from(cells.end) - INSET)
+    };
+    let topology = &placement.topology;
+    [if placement.cycle.is_some() { column } else { within(column, &topology.columns) }, within(row, &topology.rows)]
 }
 
 /// The least and the greatest corner of the box that holds each pixel's centre and its corners.
-fn boxes(centres: Points, corners: &Points, width: usize, placement: &Placement) -> [Points; 2] {
-    let (mut least, mut most) = (centres.clone(), centres);
-    let turn = placement.columns_per_turn();
+fn boxes(window: Window, centres: Points, locator: &Locator) -> [Points; 2] {
+    let [columns, rows] =
+        [0, 1].map(|axis| (0..=window.size[axis]).map(|at| f64::from(window.start[axis] + at)).collect::<Vec<_>>());
+    let (corners, width, placement) = (locator.locate(&columns, &rows), window.size[0] as usize, locator.source);
+    let (mut least, mut most, turn) = (centres.clone(), centres, placement.columns_per_turn());
+    let may_be_cut = turn.is_infinite() || placement.is_curvilinear();
     for index in 0..least[0].len() {
         let (centre, first) = ([least[0][index], least[1][index]], index + index / width);
-        for corner in [first, first + 1, first + width + 1, first + width + 2] {
-            let (mut column, row) = (corners[0][corner], corners[1][corner]);
-            if (column - centre[0]).abs() > turn / 2.0 {
-                column -= turn * ((column - centre[0]) / turn).round();
+        if centre[0].is_nan() {
+            continue;
+        }
+        let offset_of = |[column, row]: [f64; 2]| {
+            let across = column - centre[0];
+            [if across.abs() > turn / 2.0 { across - turn * (across / turn).round() } else { across }, row - centre[1]]
+        };
+        let offsets =
+            [0, 1, width + 1, width + 2].map(|at| offset_of([corners[0][first + at], corners[1][first + at]]));
+        for (corner, mut offset) in offsets.into_iter().enumerate().filter(|(_, offset)| length(*offset).is_finite()) {
+            let is_balanced = length(offset) < 2.0 * length(offsets[3 - corner]);
+            if may_be_cut && length(offset) > 1.0 && !is_balanced {
+                let pixel = [(columns[index % width], corner % 2), (rows[index / width], corner / 2)];
+                offset = up_to_cut(offset, |share| {
+                    let [mut x, mut y] = pixel.map(|(start, side)| [start + 0.5 + share * (side as f64 - 0.5)]);
+                    locator.to_source(&mut x, &mut y);
+                    offset_of([x[0], y[0]])
+                });
             }
-            if (column + row + centre[0]).is_finite() {
-                for (axis, value) in inside(placement, [column, row]).into_iter().enumerate() {
-                    least[axis][index] = lesser(value, least[axis][index]);
-                    most[axis][index] = greater(value, most[axis][index]);
-                }
+            for (axis, value) in
+                inside(placement, [centre[0] + offset[0], centre[1] + offset[1]]).into_iter().enumerate()
+            {
+                least[axis][index] = lesser(value, least[axis][index]);
+                most[axis][index] = greater(value, most[axis][index]);
             }
         }
     }
     [least, most]
+}
+
+fn length([x, y]: [f64; 2]) -> f64 {
+    x.abs() + y.abs()
+}
+
+/// The offset of a corner from its pixel's centre, in the source; or, if a cut of the source's map
+/// lies between them, that of the last point before it. `offset_at` takes a share of the way.
+fn up_to_cut(whole: [f64; 2], offset_at: impl Fn(f64) -> [f64; 2]) -> [f64; 2] {
+    let apart = |a: [f64; 2], b: [f64; 2]| length([a[0] - b[0], a[1] - b[1]]);
+    let (mut near, mut far) = ((0.0, [0.0; 2]), (1.0, whole));
+    // Halving the way shrinks any step but a jump.
+    for _ in 0..8 {
+        let share = f64::midpoint(near.0, far.0);
+        let middle = offset_at(share);
+        if !length(middle).is_finite() {
+            break;
+        }
+        *(if apart(near.1, middle) > apart(middle, far.1) { &mut far } else { &mut near }) = (share, middle);
+        if apart(near.1, far.1) < 0.4 * length(whole) {
+            return whole;
+        }
+    }
+    near.1
 }
 
 fn enclose(points: &[Points], placement: &Placement, reach: Reach) -> Window {
@@ -113,7 +152,8 @@ fn enclose(points: &[Points], placement: &Placement, reach: Reach) -> Window {
         if axis == 0 && placement.cycle.is_some() {
             [start, end]
         } else {
-            [start.max(0), end.min(placement.size[axis])]
+            let cells = [&placement.topology.columns, &placement.topology.rows][axis];
+            [start.max(cells.start), end.min(cells.end)]
         }
     });
     Window { start: ends.map(|[start, _]| start), size: ends.map(|[start, end]| end - start) }

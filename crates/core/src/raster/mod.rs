@@ -4,6 +4,7 @@
 //! that its centre is (0.5, 0.5). Sizes are columns, then rows.
 
 mod axis;
+mod bounds;
 mod bvh;
 mod footprint;
 mod joins;
@@ -11,6 +12,7 @@ mod locator;
 mod lookup;
 mod map_grid;
 mod mesh;
+mod outline;
 mod placement;
 mod sample;
 mod topology;

@@ -1,12 +1,16 @@
 //! The functions that only rasters need.
 
 use crate::ffi::{Handle, List, Text};
-use std::ffi::{c_int, c_void};
+use std::ffi::{c_int, c_uint, c_void};
 
 type Progress = extern "system" fn(f64, Text, *mut c_void) -> c_int;
 
 ellortho_crs::functions! {
     pub struct Api {
+        fn CPLCopyFile(Text, Text) -> c_int;
+        fn VSIUnlink(Text) -> c_int;
+        fn VSIReadDirRecursive(Text) -> Handle;
+        fn GDALIdentifyDriverEx(Text, c_uint, List, List) -> Handle;
         fn GDALSetCacheMax64(i64);
         fn GDALSetDescription(Handle, Text);
         fn GDALSetMetadata(Handle, List, Text) -> c_int;
@@ -33,6 +37,12 @@ ellortho_crs::functions! {
         fn GDALGetDataTypeName(c_int) -> Text;
         fn GDALDataTypeUnion(c_int, c_int) -> c_int;
         fn GDALGetRasterDataType(Handle) -> c_int;
+        fn GDALAdjustValueToDataType(c_int, f64, *mut c_int, *mut c_int) -> f64;
+        fn GDALCopyWords(*const c_void, c_int, c_int, *mut c_void, c_int, c_int, c_int);
+        fn GDALGetOverviewCount(Handle) -> c_int;
+        fn GDALGetOverview(Handle, c_int) -> Handle;
+        fn GDALGetRasterBandXSize(Handle) -> c_int;
+        fn GDALGetRasterBandYSize(Handle) -> c_int;
         fn GDALGetMaskBand(Handle) -> Handle;
         fn GDALGetMaskFlags(Handle) -> c_int;
         fn GDALGetRasterNoDataValue(Handle, *mut c_int) -> f64;
@@ -56,6 +66,23 @@ ellortho_crs::functions! {
         fn GDALSetRasterCategoryNames(Handle, List) -> c_int;
         fn GDALGetDefaultRAT(Handle) -> Handle;
         fn GDALSetDefaultRAT(Handle, Handle) -> c_int;
+        fn GDALDatasetGetRootGroup(Handle) -> Handle;
+        fn GDALGroupRelease(Handle);
+        fn GDALGroupGetGroupNames(Handle, List) -> Handle;
+        fn GDALGroupOpenGroup(Handle, Text, List) -> Handle;
+        fn GDALGroupGetMDArrayNames(Handle, List) -> Handle;
+        fn GDALGroupOpenMDArray(Handle, Text, List) -> Handle;
+        fn GDALMDArrayRelease(Handle);
+        fn GDALMDArrayGetFullName(Handle) -> Text;
+        fn GDALMDArrayGetUnit(Handle) -> Text;
+        fn GDALMDArrayGetAttribute(Handle, Text) -> Handle;
+        fn GDALMDArrayGetDimensions(Handle, *mut usize) -> *mut Handle;
+        fn GDALMDArrayAsClassicDataset(Handle, usize, usize) -> Handle;
+        fn GDALReleaseDimensions(*mut Handle, usize);
+        fn GDALDimensionGetFullName(Handle) -> Text;
+        fn GDALDimensionGetSize(Handle) -> u64;
+        fn GDALAttributeRelease(Handle);
+        fn GDALAttributeReadAsString(Handle) -> Text;
         fn GDALCreateWarpOptions() -> Handle;
         fn GDALDestroyWarpOptions(Handle);
         fn GDALCreateWarpOperation(Handle) -> Handle;

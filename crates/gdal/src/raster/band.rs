@@ -4,6 +4,7 @@ use crate::ffi::{self, Handle, Owned, non_null, text, with_list};
 use crate::{Dataset, Gdal};
 use anyhow::Result;
 use std::ffi::{CStr, c_int};
+use std::ptr::null_mut;
 
 /// GDAL's colour interpretations.
 pub const RGB: [c_int; 3] = [3, 4, 5];
@@ -20,6 +21,8 @@ impl DataType {
     pub const BYTE: Self = Self(1);
     pub const UINT16: Self = Self(2);
     pub const INT16: Self = Self(3);
+    pub const FLOAT32: Self = Self(6);
+    pub const FLOAT64: Self = Self(7);
 
     pub fn bytes(self, gdal: &Gdal) -> usize {
         // SAFETY: it takes no pointers.
@@ -30,6 +33,17 @@ impl DataType {
     pub fn union(self, other: Self, gdal: &Gdal) -> Self {
         // SAFETY: it takes no pointers.
         Self(unsafe { (gdal.raster().GDALDataTypeUnion)(self.0, other.0) })
+    }
+
+    /// `value` as the type holds it, if it can.
+    pub fn hold(self, value: f64, gdal: &Gdal) -> Option<f64> {
+        // SAFETY: the two flags may be left out.
+        let held = unsafe { (gdal.raster().GDALAdjustValueToDataType)(self.0, value, null_mut(), null_mut()) };
+        if self.name(gdal).contains("Float") {
+            if value.is_finite() { ((held - value).abs() <= 1e-6 * value.abs()).then_some(held) } else { Some(value) }
+        } else {
+            (held == value).then_some(held)
+        }
     }
 
     pub fn name(self, gdal: &Gdal) -> String {
@@ -105,6 +119,23 @@ impl Band<'_> {
         self.gdal.status(|| unsafe { (self.gdal.raster().GDALSetRasterNoDataValue)(self.handle, value) })
     }
 
+    /// The scale and the offset that its values are stored with.
+    pub fn packing(self) -> [f64; 2] {
+        let api = self.gdal.raster();
+        // SAFETY: the dataset keeps the band alive, and the flag may be left out.
+        [api.GDALGetRasterScale, api.GDALGetRasterOffset].map(|get| unsafe { get(self.handle, null_mut()) })
+    }
+
+    pub fn overview_sizes(self) -> Vec<[i32; 2]> {
+        let api = self.gdal.raster();
+        // SAFETY: the dataset keeps the band alive, and the band its overviews.
+        unsafe {
+            let levels = 0..(api.GDALGetOverviewCount)(self.handle);
+            let overviews = levels.map_while(|level| non_null((api.GDALGetOverview)(self.handle, level)));
+            overviews.map(|one| [api.GDALGetRasterBandXSize, api.GDALGetRasterBandYSize].map(|get| get(one))).collect()
+        }
+    }
+
     pub fn palette(self) -> Option<Vec<Color>> {
         let api = self.gdal.raster();
         // SAFETY: the band owns `table`, and each entry is four numbers.
@@ -130,13 +161,12 @@ impl Band<'_> {
     /// Takes over what says what the values of `source` mean, with these items of metadata.
     pub fn describe_as(self, source: Band, metadata: &[(String, String)]) {
         let (api, from, to) = (self.gdal.raster(), source.handle, self.handle);
-        let items: Vec<_> = metadata.iter().map(|(key, value)| format!("{key}={value}")).collect();
         // SAFETY: their datasets keep both bands alive. Each setter copies what the getter lends.
         unsafe {
-            with_list(&items, |list| (api.GDALSetMetadata)(to, list, c"".as_ptr()));
+            set_metadata(self.gdal, to, c"", metadata);
             (api.GDALSetDescription)(to, (self.gdal.api().GDALGetDescription)(from));
             (api.GDALSetRasterUnitType)(to, (api.GDALGetRasterUnitType)(from));
-            let [scale, offset] = [api.GDALGetRasterScale, api.GDALGetRasterOffset].map(|get| get(from, &mut 0));
+            let [scale, offset] = source.packing();
             if [scale, offset] != [1.0, 0.0] {
                 (api.GDALSetRasterScale)(to, scale);
                 (api.GDALSetRasterOffset)(to, offset);
@@ -150,4 +180,12 @@ impl Band<'_> {
             }
         }
     }
+}
+
+/// # Safety
+/// `object` is a live dataset or band.
+pub unsafe fn set_metadata(gdal: &Gdal, object: Handle, domain: &CStr, items: &[(String, String)]) {
+    let items: Vec<_> = items.iter().map(|(key, value)| format!("{key}={value}")).collect();
+    // SAFETY: `object` copies `list`.
+    with_list(&items, |list| unsafe { (gdal.raster().GDALSetMetadata)(object, list, domain.as_ptr()) });
 }

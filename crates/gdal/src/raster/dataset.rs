@@ -1,13 +1,12 @@
 //! A dataset as a raster: its size, its place, and its copy in another format.
 
-use super::Progress;
-use super::band::PER_DATASET;
-use crate::ffi::{Text, c_path};
-use crate::{Dataset, Driver, SpatialRef};
+use super::band::{PER_DATASET, set_metadata};
+use super::{Format, Progress};
+use crate::ffi::{Text, c_path, with_list};
+use crate::{Dataset, SpatialRef};
 use anyhow::Result;
-use std::ffi::{c_int, c_void};
+use std::ffi::{CStr, c_int, c_void};
 use std::path::Path;
-use std::ptr::null;
 
 impl Dataset {
     pub(super) fn size(&self) -> [i32; 2] {
@@ -53,13 +52,20 @@ impl Dataset {
         })
     }
 
+    pub(super) fn set_metadata(&self, domain: &CStr, items: &[(String, String)]) {
+        if !items.is_empty() {
+            // SAFETY: the dataset is open.
+            unsafe { set_metadata(&self.gdal, self.as_ptr(), domain, items) }
+        }
+    }
+
     pub(super) fn add_mask(&self) -> Result<()> {
         // SAFETY: the dataset is open.
         self.gdal.status(|| unsafe { (self.gdal.raster().GDALCreateDatasetMaskBand)(self.as_ptr(), PER_DATASET) })
     }
 
     /// Writes it in another format, which must hold its bands as they are. Progress is in per cent.
-    pub(super) fn copy(&self, format: &Driver, path: &Path, progress: Progress) -> Result<()> {
+    pub(super) fn copy(&self, format: &Format, path: &Path, progress: Progress) -> Result<()> {
         extern "system" fn advance(share: f64, _: Text, state: *mut c_void) -> c_int {
             // SAFETY: GDAL passes back the `state` below, which nothing else uses meanwhile.
             let ((progress, shown), percent) =
@@ -68,11 +74,11 @@ impl Dataset {
             1
         }
         let (name, mut state, create) = (c_path(path)?, (progress, 0u64), self.gdal.raster().GDALCreateCopy);
-        // SAFETY: the dataset is open, `name` and `state` outlive the call, and the copy is ours.
-        let copy = || unsafe {
+        // SAFETY: the dataset is open, `name`, `list` and `state` outlive the call, and the copy is ours.
+        let copy = |list| unsafe {
             let state = (&raw mut state).cast();
-            Self::own(&self.gdal, create(format.as_ptr(), name.as_ptr(), self.as_ptr(), 1, null(), advance, state))
+            Self::own(&self.gdal, create(format.driver.as_ptr(), name.as_ptr(), self.as_ptr(), 1, list, advance, state))
         };
-        self.gdal.checked(copy)?.close()
+        self.gdal.checked(|| with_list(&format.options, copy))?.close()
     }
 }

@@ -1,10 +1,10 @@
 //! What the source's bands become, and how the output shows where it is empty.
 
-use super::Source;
 use super::band::{ALPHA, Band, Color, DataType, RGB};
 use super::pixels::Pixels;
-use crate::{Dataset, Driver, Gdal};
-use anyhow::{Result, ensure};
+use super::{Format, Source, metadata};
+use crate::{Dataset, Gdal};
+use anyhow::{Context, Result, bail, ensure};
 use ellortho_core::raster::Window;
 use std::ffi::c_int;
 use std::path::Path;
@@ -19,10 +19,20 @@ enum Cover {
     Mask,
 }
 
+/// What the user says of the source's bands.
+pub struct Selection {
+    /// Their numbers, from 1; or none for all.
+    pub bands: Vec<usize>,
+    /// In place of their own nodata, or lack of it.
+    pub nodata: Option<Option<f64>>,
+}
+
 pub struct Layout {
     pub(super) gdal: Gdal,
     /// Not counting alpha.
     pub(super) count: usize,
+    /// Of those bands in the source, and then of its alpha.
+    numbers: Vec<c_int>,
     pub(super) kind: DataType,
     pub(super) palette: Option<Vec<Color>>,
     /// Of the source, and of the output.
@@ -37,12 +47,22 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn new(source: &Source, format: &Driver) -> Result<Self> {
-        let (gdal, mut bands) = (source.dataset.gdal.clone(), source.dataset.bands());
-        let has_alpha = bands.len() > 1 && bands[bands.len() - 1].interpretation() == ALPHA;
-        let alpha = has_alpha.then(|| bands.remove(bands.len() - 1));
+    pub fn new(source: &Source, selection: &Selection, format: &Format, note: &dyn Fn(&str)) -> Result<Self> {
+        let (gdal, all) = (source.dataset.gdal.clone(), source.dataset.bands());
+        if let Some(number) = selection.bands.iter().find(|number| !(1..=all.len()).contains(number)) {
+            bail!("--bands: it has no band {number}; its last is {}", all.len());
+        }
+        let mut numbers = if selection.bands.is_empty() { (1..=all.len()).collect() } else { selection.bands.clone() };
+        // Alpha comes along unless it is all that is asked for.
+        let alpha = all.last().copied().filter(|last| last.interpretation() == ALPHA && numbers != [all.len()]);
+        numbers.pop_if(|last| alpha.is_some() && *last == all.len());
+        let bands: Vec<_> = numbers.iter().map(|number| all[number - 1]).collect();
+        let numbers: Vec<_> =
+            numbers.into_iter().chain(alpha.map(|_| all.len())).map(|number| number as c_int).collect();
         let kind = bands.iter().chain(&alpha).fold(bands[0].kind(), |kind, band| kind.union(band.kind(), &gdal));
-        let is_rgb = bands.iter().take(3).map(|band| band.interpretation()).eq(RGB);
+        let is_picture = [DataType::BYTE, DataType::UINT16].contains(&kind);
+        let is_rgb = bands.iter().take(3).map(|band| band.interpretation()).eq(RGB)
+            || (is_picture && bands.len() == 3 && !selection.bands.is_empty());
         let full = |kind: DataType| if kind == DataType::UINT16 { 65535 } else { 255 };
 
         let source_cover = match alpha {
@@ -52,27 +72,50 @@ impl Layout {
         };
         let bits = alpha.and_then(|alpha| alpha.structure("NBITS")?.parse::<u32>().ok());
         let source_opaque = bits.map_or(alpha.map_or(255, |alpha| full(alpha.kind())), |bits| (1 << bits.min(16)) - 1);
-        let first_nodata = bands.iter().find_map(|band| band.nodata());
+        let given = |value: f64| {
+            kind.hold(value, &gdal).with_context(|| format!("--src-nodata: {} cannot hold {value}", kind.name(&gdal)))
+        };
+        let given = selection.nodata.map(|value| value.map(given).transpose()).transpose()?;
+        // A value that the type cannot hold marks nothing, such as the NaN of some packed integers.
+        let own: Vec<_> = bands.iter().map(|band| given.unwrap_or_else(|| kind.hold(band.nodata()?, &gdal))).collect();
+        let mut nodata = own.iter().find_map(|value| *value);
         // GDAL needs one for every band, or for none.
-        let source_nodata = first_nodata.map(|_| bands.iter().map(|band| band.nodata().unwrap_or(f64::NAN)).collect());
+        let source_nodata = nodata.map(|_| own.iter().map(|value| value.unwrap_or(f64::NAN)).collect());
+        let is_float = kind.name(&gdal).contains("Float");
+        if let Some(first) = nodata.filter(|first| !first.is_nan() && own.iter().any(|value| *value != Some(*first))) {
+            if is_float {
+                nodata = Some(f64::NAN);
+            } else {
+                note(&format!(
+                    "its bands differ in nodata; all get {first}, and GDAL moves that value by 1 where it is data"
+                ));
+            }
+        }
 
-        let is_picture = [DataType::BYTE, DataType::UINT16].contains(&kind);
         let mut palette = bands[0].palette().filter(|_| is_picture && bands.len() == 1);
-        let mut nodata = first_nodata;
         if let Some(colors) = palette.as_mut().filter(|_| source_cover != Cover::Alpha) {
             if nodata.is_none() {
-                nodata = spare_index(colors, &source.dataset, kind)?.map(|index| index as f64);
+                nodata = spare_index(colors, &source.dataset, numbers[0], kind)?.map(|index| index as f64);
             }
             if let Some(index) = nodata.filter(|index| (0.0..=f64::from(full(kind))).contains(index)) {
                 colors.resize(colors.len().max(index as usize + 1), [0, 0, 0, 255]);
                 colors[index as usize][3] = 0;
             }
-        } else if kind.name(&gdal).contains("Float") && source_cover != Cover::Alpha {
+        } else if is_float && source_cover != Cover::Alpha {
             nodata = nodata.or(Some(f64::NAN));
         }
         // GDAL takes alpha for transparency only after one band or three, of these types.
         let takes_alpha = is_picture && palette.is_none() && [1, 3].contains(&bands.len());
-        let cover = match &*format.name() {
+        let cover = match &*format.driver.name() {
+            // In netCDF an alpha band would become another variable, or another time.
+            "netCDF" if source_cover != Cover::Alpha => {
+                if nodata.is_some() {
+                    Cover::Nothing
+                } else {
+                    Cover::Mask
+                }
+            }
+            "GTiff" if format.has_option("COMPRESS=JPEG") => Cover::Mask,
             "JPEG" | "BMP" | "PNM" | "GIF" if palette.is_none() || nodata.is_none() => Cover::Mask,
             _ if source_cover == Cover::Alpha => Cover::Alpha,
             _ if nodata.is_some() && (source_cover == Cover::Nothing || !takes_alpha) => Cover::Nothing,
@@ -85,6 +128,7 @@ impl Layout {
         Ok(Self {
             gdal,
             count: bands.len(),
+            numbers,
             kind,
             palette,
             covers,
@@ -103,7 +147,23 @@ impl Layout {
 
     /// The numbers of the source's bands, and of the output's, alpha included.
     pub(super) fn numbers(&self) -> [Vec<c_int>; 2] {
-        self.covers.map(|cover| (1..=self.count as c_int + c_int::from(cover == Cover::Alpha)).collect())
+        [self.numbers.clone(), (1..=self.count as c_int + c_int::from(self.covers[1] == Cover::Alpha)).collect()]
+    }
+
+    /// For each of the source's pixels, whether it is transparent, or nodata in every band.
+    pub(super) fn find_empty(&self, source: &mut Pixels, area: usize) -> Vec<bool> {
+        let mut is_empty = vec![true; area];
+        for plane in 0..self.planes()[0] {
+            let nodata = self.source_nodata.as_ref().and_then(|values| values.get(plane));
+            for (is_empty, value) in is_empty.iter_mut().zip(source.doubles(plane)) {
+                *is_empty = if plane < self.count {
+                    *is_empty && (value.is_nan() || Some(&value) == nodata)
+                } else {
+                    *is_empty || value == 0.0
+                };
+            }
+        }
+        is_empty
     }
 
     /// An empty GeoTIFF with the output's bands.
@@ -112,11 +172,13 @@ impl Layout {
         let mut options = ["TILED=YES", "INTERLEAVE=BAND", "BIGTIFF=IF_SAFER"].map(String::from).to_vec();
         options.extend(self.palette.is_none().then(|| format!("PHOTOMETRIC={colors}")));
         let output = self.gdal.driver("GTiff")?.create(path, size, self.numbers()[1].len(), self.kind.0, &options)?;
-        let bands = output.bands();
-        // These describe the old grid, or the old pixels.
-        let is_stale = |key: &str| key.starts_with("STATISTICS_") || ["grid_mapping", "coordinates"].contains(&key);
-        for (from, to) in source.dataset.bands().into_iter().zip(&bands).take(self.count) {
-            to.describe_as(from, &from.metadata(c"").into_iter().filter(|(key, _)| !is_stale(key)).collect::<Vec<_>>());
+        let (bands, all, numbers) = (output.bands(), source.dataset.bands(), &self.numbers[..self.count]);
+        let chosen: Vec<_> = numbers.iter().map(|&number| all[number as usize - 1]).collect();
+        let is_whole = numbers.iter().copied().eq(1..=all.len() as c_int);
+        output.set_metadata(c"", &metadata::of_dataset(&source.dataset, &chosen, is_whole, self.nodata));
+        output.set_metadata(c"IMAGERY", &source.dataset.metadata(c"IMAGERY"));
+        for (from, to) in chosen.into_iter().zip(&bands) {
+            to.describe_as(from, &metadata::of_band(from, self.nodata));
             self.nodata.map_or(Ok(()), |value| to.set_nodata(value))?;
         }
         self.palette.as_ref().map_or(Ok(()), |colors| bands[0].set_palette(colors))?;
@@ -147,7 +209,7 @@ impl Layout {
 }
 
 /// An index that can stand for nothing: a transparent one, a new one, or one that is not used.
-fn spare_index(colors: &[Color], source: &Dataset, kind: DataType) -> Result<Option<usize>> {
+fn spare_index(colors: &[Color], source: &Dataset, band: c_int, kind: DataType) -> Result<Option<usize>> {
     let capacity = 1 << (8 * kind.bytes(&source.gdal));
     let obvious = colors.iter().position(|color| color[3] == 0).or((colors.len() < capacity).then_some(colors.len()));
     if obvious.is_some() {
@@ -157,7 +219,7 @@ fn spare_index(colors: &[Color], source: &Dataset, kind: DataType) -> Result<Opt
     let mut is_used = vec![false; capacity];
     pixels.resize([width, 1]);
     for row in 0..height {
-        pixels.read(source, Window { start: [0, row], size: [width, 1] }, &[1], 0)?;
+        pixels.read(source, Window { start: [0, row], size: [width, 1] }, &[band], 0)?;
         pixels.values::<u16>(1).iter().for_each(|&index| is_used[usize::from(index)] = true);
     }
     Ok(is_used.iter().rposition(|is_used| !is_used))

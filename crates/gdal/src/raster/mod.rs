@@ -5,24 +5,30 @@
 
 mod api;
 mod band;
+mod coordinates;
 mod dataset;
+mod georeference;
 mod layout;
+mod metadata;
+mod multidim;
+mod open;
 mod pieces;
 mod pixels;
 mod source;
 mod target;
+mod truncation;
 mod warper;
 
 pub(crate) use api::Api;
-pub use layout::Layout;
+pub use layout::{Layout, Selection};
 pub use source::Source;
-pub use target::Target;
+pub use target::{Format, Target};
 pub use warper::{Resample, Warper};
 
-use crate::{Gdal, SpatialRef};
+use crate::Gdal;
 use anyhow::Result;
 use ellortho_core::Projection;
-use ellortho_crs::{Proj, Transformer};
+use ellortho_crs::Proj;
 
 /// The tools, and the map to warp to.
 pub struct Job<'a> {
@@ -34,13 +40,6 @@ pub struct Job<'a> {
     pub map_crs: &'a str,
     /// Is told what is assumed of the source.
     pub note: &'a dyn Fn(&str),
-}
-
-impl Job<'_> {
-    fn transformer(&self, crs: &SpatialRef) -> Result<Transformer> {
-        let common = crs.code().filter(|code| ellortho_crs::is_common(code));
-        Transformer::new(self.proj, &common.map_or_else(|| crs.wkt(), Ok)?, self.map_crs)
-    }
 }
 
 /// Is told of each step of a long job, by how much it has advanced.

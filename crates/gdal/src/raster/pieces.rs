@@ -29,6 +29,7 @@ struct Work<'a> {
     depths: [usize; 2],
     /// The most bytes, and rows, in a window of the source.
     limits: [usize; 2],
+    has_outline: bool,
     is_covered: AtomicBool,
 }
 
@@ -44,18 +45,27 @@ impl Warper<'_> {
         progress: Progress,
     ) -> Result<bool> {
         let (layout, threads) = (self.layout, parallel::count(0));
-        let depths = layout.planes().map(|planes| planes * layout.kind.bytes(&layout.gdal));
-        let [width, height] = source.dataset.size().map(|side| side as usize);
+        let depths = layout.planes().map(|planes| planes * self.kind.bytes(&layout.gdal));
+        let (locator, dataset) =
+            (source.georeference.locator(map), source.overview.as_mut().unwrap_or(&mut source.dataset));
+        let [width, height] = dataset.size().map(|side| side as usize);
         if std::env::var_os("GDAL_CACHEMAX").is_none() {
             let bytes = (width * depths[0]).saturating_mul(height).saturating_add(16 << 20).min(CACHE);
             // SAFETY: it takes no pointers.
             unsafe { (layout.gdal.raster().GDALSetCacheMax64)(bytes as i64) };
         }
         let limits = [(WINDOWS / threads).min(32 << 20), (CACHE / 2 / (width * depths[0])).max(256)];
-        let files = Mutex::new([(&mut source.dataset, names[0]), (&mut stage.raster, names[1])]);
-        let work = Work { warper: self, files, depths, limits, is_covered: AtomicBool::new(false) };
+        let files = Mutex::new([(dataset, names[0]), (&mut stage.raster, names[1])]);
+        let work = Work {
+            warper: self,
+            files,
+            depths,
+            limits,
+            has_outline: locator.has_outline(),
+            is_covered: AtomicBool::new(false),
+        };
 
-        let (locator, size, mut pieces) = (source.georeference.locator(map), map.size, Vec::new());
+        let (size, mut pieces) = (map.size, Vec::new());
         for row in (0..size[1]).step_by(TILE as usize) {
             for column in (0..size[0]).step_by(TILE as usize) {
                 let tile = Window { start: [column, row], size: [TILE.min(size[0] - column), TILE.min(size[1] - row)] };
@@ -67,7 +77,7 @@ impl Warper<'_> {
         let queue = Mutex::new(pieces);
         let pieces = || queue.lock().expect("no thread panics");
         let drain = |_| {
-            let mut buffers = layout.planes().map(|planes| Pixels::new(&layout.gdal, layout.kind, planes));
+            let mut buffers = layout.planes().map(|planes| Pixels::new(&layout.gdal, self.kind, planes));
             std::iter::from_fn(|| pieces().pop())
                 .try_for_each(|(_, piece)| {
                     work.fill(piece, &locator, &mut buffers).map(|()| progress(piece.area() as u64))
@@ -115,14 +125,23 @@ impl Work<'_> {
         source.resize([width, height]);
         output.resize(piece.size);
         let (numbers, cycle) = (self.warper.layout.numbers(), locator.source.cycle.unwrap_or(i32::MAX));
+        let first = locator.source.cycle.map_or(0, |_| locator.source.first_column());
         let files = || self.files.lock().expect("no thread panics");
         let mut done = 0;
         while done < width {
-            let column = (start + done).rem_euclid(cycle);
-            let part = Window { start: [column, row], size: [(width - done).min(cycle - column), height] };
-            let (file, name) = &files()[0];
-            source.read(file, part, &numbers[0], done).with_context(|| name.to_string())?;
+            let column = (start + done - first).rem_euclid(cycle);
+            let part = Window { start: [first + column, row], size: [(width - done).min(cycle - column), height] };
+            let [(file, name), (_, stage_name)] = &*files();
+            // Reading may push a block of the stage from the cache, and writing that may fail.
+            source.read(file, part, &numbers[0], done).map_err(|error| match error.is::<std::io::Error>() {
+                true => error.context(stage_name.to_string()),
+                false => error.context(format!("{name}: it is cut short, or cannot be read")),
+            })?;
             done += part.size[0];
+        }
+        if self.has_outline {
+            let is_empty = self.warper.layout.find_empty(source, footprint.source.area());
+            source.copy_pixels(&locator.outline_fills(footprint.source, &is_empty));
         }
         self.warper.warp_piece(&footprint, source, output)?;
         self.is_covered.store(true, Relaxed);

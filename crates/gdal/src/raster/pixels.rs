@@ -51,6 +51,25 @@ impl Pixels {
         &mut bytemuck::cast_slice_mut(&mut self.words)[..count]
     }
 
+    /// A copy of one plane. Of complex values, the real parts.
+    pub fn doubles(&mut self, plane: usize) -> Vec<f64> {
+        let ([pixel, _, whole], from) = (self.strides(), self.address(plane, 0));
+        let (mut values, copy) = (vec![0.0f64; whole / pixel], self.gdal.raster().GDALCopyWords);
+        // SAFETY: the plane and `values` have the same number of values, of the types that are named.
+        unsafe {
+            copy(from, self.kind.0, pixel as _, values.as_mut_ptr().cast(), DataType::FLOAT64.0, 8, values.len() as _)
+        };
+        values
+    }
+
+    /// For each pair of indices, gives the first pixel the second's values in every plane.
+    pub fn copy_pixels(&mut self, pairs: &[[usize; 2]]) {
+        let [pixel, _, whole] = self.strides();
+        for plane in self.values::<u8>(self.planes).chunks_mut(whole) {
+            pairs.iter().for_each(|[to, from]| plane.copy_within(from * pixel..(from + 1) * pixel, to * pixel));
+        }
+    }
+
     /// Lends `call` a dataset whose bands are these planes.
     pub fn as_dataset<T>(&mut self, call: impl FnOnce(&Dataset) -> Result<T>) -> Result<T> {
         let dataset = self.gdal.driver("MEM")?.create(Path::new(""), self.size, 0, self.kind.0, &[])?;

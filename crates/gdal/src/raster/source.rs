@@ -1,76 +1,64 @@
-//! The raster to warp, and where it lies.
+//! The raster to warp.
 
 use super::Job;
+use super::georeference::Georeference;
+use super::open::{MemoryFile, Opened, open};
 use crate::{Content, Dataset};
-use anyhow::{Context, Result, bail, ensure};
-use ellortho_core::SourceCrs;
-use ellortho_core::raster::{Locator, MapGrid, Placement};
-use ellortho_crs::Transformer;
-use std::path::Path;
+use anyhow::{Context, Result};
+use ellortho_core::raster::MapGrid;
+use std::path::{Path, PathBuf};
+
+/// An overview is worth a hint if it is so many times coarser, of a source with so many cells.
+const HINT_FACTOR: f64 = 3.0;
+const HINT_CELLS: f64 = 4e6;
 
 pub struct Source {
     pub(super) dataset: Dataset,
+    /// The level whose pixels are read in its place. It may lack the bands' descriptions.
+    pub(super) overview: Option<Dataset>,
     pub georeference: Georeference,
-}
-
-pub struct Georeference {
-    placement: Placement,
-    /// `None` for the map's own longitude and latitude.
-    crs: Option<Transformer>,
+    /// All that it reads from disk.
+    pub files: Vec<PathBuf>,
+    _unpacked: Option<MemoryFile>,
 }
 
 impl Source {
-    pub fn open(job: &Job, path: &Path) -> Result<Self> {
-        let name = path.display();
-        let dataset =
-            job.gdal.open(path, Content::Raster, &[]).with_context(|| format!("cannot read {name} as a raster"))?;
-        if dataset.bands().is_empty() {
-            let names: Vec<_> = dataset.subdatasets().iter().take(20).map(|name| format!("\n  '{name}'")).collect();
-            ensure!(!names.is_empty(), "{name}: it has no bands");
-            bail!("{name}: it holds several rasters; name one in its place:{}", names.concat());
+    /// `crs` overrides the one that it records.
+    pub fn open(job: &Job, path: &Path, crs: Option<&str>) -> Result<Self> {
+        let Opened { mut dataset, files, unpacked } = open(job.gdal, path)?;
+        let georeference = Georeference::of(job, &mut dataset, crs).with_context(|| path.display().to_string())?;
+        Ok(Self { dataset, overview: None, georeference, files, _unpacked: unpacked })
+    }
+
+    /// The coarsest overview that is as fine as the map wherever it shows, and how many times
+    /// coarser than the source that is.
+    fn suitable_overview(&self, map: MapGrid) -> Option<(usize, f64)> {
+        let (full, levels) = (self.dataset.size(), self.dataset.bands()[0].overview_sizes());
+        let density =
+            (self.georeference.is_affine() && !levels.is_empty()).then(|| self.georeference.locator(map).density())?;
+        let factors = levels.iter().map(|size| [0, 1].map(|axis| f64::from(full[axis]) / f64::from(size[axis])));
+        // Sizes are rounded, so a level may seem a little coarser than it is.
+        let suitable =
+            factors.enumerate().filter(|(_, factors)| (0..2).all(|axis| factors[axis] <= 1.01 * density[axis]));
+        suitable.map(|(level, factors)| (level, factors[0])).max_by(|a, b| a.1.total_cmp(&b.1))
+    }
+
+    /// Whether [`use_overview`](Self::use_overview) would save much reading.
+    pub fn would_gain_from_overview(&self, map: MapGrid) -> bool {
+        self.dataset.size().map(f64::from).iter().product::<f64>() >= HINT_CELLS
+            && self.suitable_overview(map).is_some_and(|(_, factor)| factor >= HINT_FACTOR)
+    }
+
+    /// Reads the overview that suits the map from now on, if there is one.
+    pub fn use_overview(&mut self, map: MapGrid) -> Result<()> {
+        let Some((level, _)) = self.suitable_overview(map) else { return Ok(()) };
+        let (gdal, option) = (&self.dataset.gdal, format!("OVERVIEW_LEVEL={level}"));
+        let overview = gdal.quietly(|| gdal.open(&self.dataset.name(), Content::Raster, &[&option]))?;
+        // An overview that was built without the mask would show what the mask hides.
+        if overview.bands()[0].has_mask() || !self.dataset.bands()[0].has_mask() {
+            self.georeference.resize(overview.size())?;
+            self.overview = Some(overview);
         }
-        Ok(Self { georeference: Georeference::of(job, &dataset).with_context(|| name.to_string())?, dataset })
+        Ok(())
     }
-}
-
-impl Georeference {
-    pub fn locator<'a>(&'a self, map: MapGrid<'a>) -> Locator<'a> {
-        Locator { map, source: &self.placement, crs: self.crs.as_ref().map(|crs| crs as _) }
-    }
-
-    fn of(job: &Job, dataset: &Dataset) -> Result<Self> {
-        let crs = dataset.crs().map(|crs| job.transformer(&crs)).transpose();
-        let crs = crs.context("its CRS cannot be reached from the map's globe")?;
-        Ok(Self { placement: place(job, dataset, crs.as_ref().map(|crs| crs as _))?, crs })
-    }
-}
-
-/// By its geotransform, or as the whole globe.
-fn place(job: &Job, dataset: &Dataset, crs: Option<&dyn SourceCrs>) -> Result<Placement> {
-    let (size, [width, height]) = (dataset.size(), dataset.size().map(f64::from));
-    let Some(geotransform) = dataset.geotransform() else {
-        ensure!(
-            !dataset.has_irregular_place(),
-            "it is placed by control points or arrays of coordinates; put it on a grid with gdalwarp first"
-        );
-        ensure!(
-            width == 2.0 * height && crs.is_none_or(|crs| crs.full_turn() == Some(360.0)),
-            "nothing says where it lies, and it is not a 2:1 picture of the whole globe; \
-             place it with gdal_translate -a_srs CRS -a_ullr LEFT TOP RIGHT BOTTOM"
-        );
-        (job.note)("nothing says where it lies; taken as the whole globe, from 180°W to 180°E");
-        return Ok(Placement::affine(size, [-180.0, 360.0 / width, 0.0, 90.0, 0.0, -180.0 / height], crs)?);
-    };
-    let placement = Placement::affine(size, geotransform, crs)?;
-    if crs.is_none() {
-        let corners =
-            [0.5, width - 0.5].map(|column| [0.5, height - 0.5].map(|row| placement.coordinates([column, row])));
-        ensure!(
-            corners.as_flattened().iter().all(|[x, y]| x.abs() <= 540.0 && y.abs() <= 90.001),
-            "it has no CRS, and its coordinates are not longitudes and latitudes; \
-             give it one with gdal_translate -a_srs CRS"
-        );
-        (job.note)("it has no CRS; taken as longitude and latitude on the map's own globe");
-    }
-    Ok(placement)
 }

@@ -1,6 +1,7 @@
 //! GDAL's warper, run from one rectangle in memory to another.
 
 use super::Layout;
+use super::band::DataType;
 use super::pixels::Pixels;
 use crate::Dataset;
 use crate::ffi::{Handle, Owned, with_list};
@@ -90,10 +91,16 @@ unsafe extern "C" fn transform(
     // SAFETY: GDAL passes back the lookup that it was given, and arrays of `count` elements.
     let (lookup, x, y, good) =
         unsafe { (&*lookup.cast::<Lookup>(), array(x, count), array(y, count), array(good, count)) };
+    // From 3.9 GDAL asks the other way too, to find the edge of a projection, and spreads valid cells
+    // over their empty neighbours where that fails. It does not use the coordinates.
+    if to_source == 0 {
+        good.fill(1);
+        return 1;
+    }
     let points = &lookup.footprint.points;
     let corner = usize::from(points.len() == 2 && x[0] == 1.0);
     let first = ((y[0] - corner as f64) as usize).saturating_mul(lookup.width).saturating_add(x[0] as usize - corner);
-    let is_run = to_source != 0 && y[count - 1] == y[0] && x[count - 1] - x[0] == (count - 1) as f64;
+    let is_run = y[count - 1] == y[0] && x[count - 1] - x[0] == (count - 1) as f64;
     let (true, [Some(columns), Some(rows)]) =
         (is_run, points[corner].each_ref().map(|all| all.get(first..)?.get(..count)))
     else {
@@ -109,6 +116,8 @@ unsafe extern "C" fn transform(
 pub struct Warper<'a> {
     pub(super) layout: &'a Layout,
     pub(super) reach: Reach,
+    /// The type of the pixels in memory.
+    pub(super) kind: DataType,
     resample: Resample,
     options: Vec<String>,
 }
@@ -135,31 +144,60 @@ impl<'a> Warper<'a> {
         };
         // Over areas the scale serves GDAL only to guess that a box crosses 180°, and ours never do.
         let [x_scale, y_scale] = if let Reach::Area = reach { [1e6; 2] } else { density.map(f64::recip) };
+        let is_ranked = resample == Resample::Mode
+            && !layout.kind.name(&layout.gdal).starts_with('C')
+            && layout.kind.union(DataType::FLOAT32, &layout.gdal) != DataType::FLOAT32;
+        let kind = if is_ranked { DataType::FLOAT64 } else { layout.kind };
         let [source_opaque, opaque] = layout.opaque;
         let options = vec![
             format!("XSCALE={x_scale}"),
             format!("YSCALE={y_scale}"),
             format!("SRC_ALPHA_MAX={source_opaque}"),
             format!("DST_ALPHA_MAX={opaque}"),
-            format!("INIT_DEST={}", if layout.nodata.is_some() { "NO_DATA" } else { "0" }),
+            format!("INIT_DEST={}", if layout.nodata.is_some() || is_ranked { "NO_DATA" } else { "0" }),
             "NUM_THREADS=1".into(),
         ];
-        Self { layout, reach, resample, options }
+        Self { layout, reach, kind, resample, options }
     }
 
     pub(super) fn warp_piece(&self, footprint: &Footprint, source: &mut Pixels, output: &mut Pixels) -> Result<()> {
         if self.layout.has_signed_bytes {
             source.values::<i16>(self.layout.count).iter_mut().for_each(|value| *value = (*value as i8).into());
         }
-        source.as_dataset(|source| output.as_dataset(|output| self.run(footprint, source, output)))
+        let (count, given) = (self.layout.count, self.layout.source_nodata.clone());
+        let mut nodata = [given, self.layout.nodata.map(|value| vec![value; count])];
+        let is_ranked = self.resample == Resample::Mode && self.kind == DataType::FLOAT64;
+        let mut levels = Vec::new();
+        if is_ranked {
+            levels = to_ranks(source.values(count), count, nodata[0].as_deref());
+            nodata = [(); 2].map(|()| Some(vec![f64::NAN; count]));
+        } else if self.resample != Resample::Nearest && [DataType::FLOAT32, DataType::FLOAT64].contains(&self.kind) {
+            // NaN is never data. GDAL would spread it, or give an infinity for the least of several.
+            match (&nodata[0], self.kind) {
+                (None, _) => nodata[0] = Some(vec![f64::NAN; count]),
+                (Some(values), DataType::FLOAT32) => replace_nan(source.values(count), values, |value| value as f32),
+                (Some(values), _) => replace_nan(source.values(count), values, |value| value),
+            }
+        }
+        source.as_dataset(|source| output.as_dataset(|output| self.run(footprint, [source, output], &nodata)))?;
+        if is_ranked {
+            let empty = self.layout.nodata.unwrap_or(0.0);
+            let level = |rank: f64| levels.get(rank as usize).filter(|_| !rank.is_nan()).map_or(empty, |level| *level);
+            output.values::<f64>(count).iter_mut().for_each(|rank| *rank = level(*rank));
+        }
+        Ok(())
     }
 
-    fn run(&self, footprint: &Footprint, source: &Dataset, output: &Dataset) -> Result<()> {
+    fn run(
+        &self,
+        footprint: &Footprint,
+        [source, output]: [&Dataset; 2],
+        nodata: &[Option<Vec<f64>>; 2],
+    ) -> Result<()> {
         let ([width, height], [columns, rows]) = (output.size(), source.size());
         let lookup = Lookup { signature: [0; 8], width: width as usize, footprint };
         let (gdal, api, count) = (&source.gdal, source.gdal.raster(), self.layout.count);
         let numbers: Vec<_> = (1..=count as c_int).collect();
-        let nodata = [self.layout.source_nodata.clone(), self.layout.nodata.map(|value| vec![value; count])];
         let zeros = vec![0.0; count];
         // SAFETY: GDAL allocates the options, as their size depends on its version. The operation
         // copies what they point to, so they are put back as they were before they are freed. The
@@ -171,7 +209,7 @@ impl<'a> Warper<'a> {
                 *options = WarpOptions {
                     options: list,
                     resample: self.resample as c_int,
-                    working_type: self.layout.kind.0,
+                    working_type: self.kind.0,
                     datasets: [source.as_ptr(), output.as_ptr()],
                     band_count: count as c_int,
                     bands: [numbers.as_ptr(); 2],
@@ -191,4 +229,27 @@ impl<'a> Warper<'a> {
             gdal.status(|| (api.GDALWarpRegion)(operation.as_ptr(), 0, 0, width, height, 0, 0, columns, rows))
         }
     }
+}
+
+/// Gives each plane's NaNs its value of `nodata`.
+fn replace_nan<T: Copy + Into<f64>>(planes: &mut [T], nodata: &[f64], narrow: fn(f64) -> T) {
+    for (plane, &nodata) in planes.chunks_mut(planes.len() / nodata.len()).zip(nodata) {
+        plane.iter_mut().filter(|value| (**value).into().is_nan()).for_each(|value| *value = narrow(nodata));
+    }
+}
+
+/// Replaces values by their indices in the list that it returns, and nodata by NaN. GDAL may find
+/// the mode in single precision, which holds those indices, and would merge the values.
+fn to_ranks(planes: &mut [f64], count: usize, nodata: Option<&[f64]>) -> Vec<f64> {
+    for (plane, nodata) in planes.chunks_mut(planes.len() / count).zip(nodata.unwrap_or_default()) {
+        plane.iter_mut().filter(|value| *value == nodata).for_each(|value| *value = f64::NAN);
+    }
+    let mut levels: Vec<_> = planes.chunk_by(|a, b| a == b).map(|run| run[0]).filter(|value| !value.is_nan()).collect();
+    levels.sort_unstable_by(f64::total_cmp);
+    levels.dedup();
+    for run in planes.chunk_by_mut(|a, b| a == b).filter(|run| !run[0].is_nan()) {
+        let rank = levels.partition_point(|level| *level < run[0]);
+        run.fill(rank as f64);
+    }
+    levels
 }

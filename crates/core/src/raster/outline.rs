@@ -1,0 +1,61 @@
+//! The outline of a source's projection, such as Mollweide's ellipse.
+//!
+//! A cell that straddles it with its centre outside is as a rule left empty. Its inner part is on the
+//! globe all the same, and such cells would make a dotted line along the projection's cut.
+
+use super::locator::convert;
+use super::{Locator, Window, lattice, spread};
+
+/// Nearest first.
+const NEIGHBOURS: [[i32; 2]; 8] = [[-1, 0], [1, 0], [0, -1], [0, 1], [-1, -1], [1, -1], [-1, 1], [1, 1]];
+
+impl Locator<'_> {
+    /// For each of the source's positions, whether it stands for a place, which leads back to it.
+    pub(super) fn are_on_globe(&self, cells: &[[f64; 2]]) -> Vec<bool> {
+        let Some(crs) = self.converter().filter(|_| self.source.columns_per_turn().is_infinite()) else {
+            return vec![true; cells.len()];
+        };
+        let mut points: Vec<_> = cells.iter().map(|&cell| self.source.coordinates(cell)).collect();
+        convert(&mut points, |points| crs.to_degrees(points));
+        convert(&mut points, |points| crs.to_source(points));
+        let is_back = |(&[column, row], back): (&[f64; 2], [f64; 2])| {
+            let ([x, y], next) =
+                (self.source.coordinates([column, row]), self.source.coordinates([column + 0.5, row + 0.5]));
+            // Some inverses are rough, such as Robinson's.
+            (back[0] - x).hypot(back[1] - y) <= (next[0] - x).hypot(next[1] - y) + 1e-3 * x.hypot(y)
+        };
+        cells.iter().zip(points).map(is_back).collect()
+    }
+
+    /// Whether some of the source's cells lie off the globe.
+    pub fn has_outline(&self) -> bool {
+        let [xs, ys] =
+            self.source.size.map(|side| [vec![0.5, f64::from(side) - 0.5], spread(0.0, side.into(), 15)].concat());
+        let [xs, ys] = lattice(&xs, &ys);
+        self.are_on_globe(&xs.into_iter().zip(ys).map(<[f64; 2]>::from).collect::<Vec<_>>()).contains(&false)
+    }
+
+    /// Pairs each empty cell whose centre is off the globe with its nearest neighbour that is on it.
+    /// Cells are indices into a window of the source, row by row.
+    pub fn outline_fills(&self, window: Window, is_empty: &[bool]) -> Vec<[usize; 2]> {
+        let [width, height] = window.size;
+        let place = |index: usize| [index as i32 % width, index as i32 / width];
+        let neighbours = |index: usize| {
+            let cells = NEIGHBOURS.into_iter().map(move |[x, y]| [place(index)[0] + x, place(index)[1] + y]);
+            cells
+                .filter(|[x, y]| (0..width).contains(x) && (0..height).contains(y))
+                .map(|[x, y]| (y * width + x) as usize)
+        };
+        let on_globe = |cells: &[usize]| {
+            let centre = |&index: &usize| [0, 1].map(|axis| f64::from(window.start[axis] + place(index)[axis]) + 0.5);
+            self.are_on_globe(&cells.iter().map(centre).collect::<Vec<_>>())
+        };
+        let borders_data = |&index: &usize| is_empty[index] && neighbours(index).any(|other| !is_empty[other]);
+        let shore: Vec<_> = (0..is_empty.len()).filter(borders_data).collect();
+        let fill = |(&index, _): (&usize, bool)| {
+            let others: Vec<_> = neighbours(index).collect();
+            Some([index, others[on_globe(&others).iter().position(|&is_on| is_on)?]])
+        };
+        shore.iter().zip(on_globe(&shore)).filter(|(_, is_on)| !is_on).filter_map(fill).collect()
+    }
+}

@@ -1,0 +1,203 @@
+//! Grids that are placed by their coordinates, and what is kept of their metadata.
+
+use super::*;
+use support::Mapper;
+use support::proj::Pj;
+
+const DEGREES: &str = r#"lon:units = "degrees_east"; lat:units = "degrees_north";"#;
+
+fn list(values: impl IntoIterator<Item = f64>) -> String {
+    values.into_iter().map(|value| value.to_string()).collect::<Vec<_>>().join(", ")
+}
+
+impl Folder {
+    /// Writes `in.nc`, in one of ncgen's kinds of format.
+    pub(super) fn netcdf(&self, kind: &str, cdl: &str) {
+        self.gdal("ncgen", &format!("-k {kind} -o in.nc")).feed(format!("netcdf in {{ {cdl} }}"));
+    }
+
+    /// Each cell of `v` holds 1000 times its index along `lat`, plus that along `lon`.
+    fn rectilinear(&self, [lon, lat]: [&[f64]; 2], order: &str, attributes: &str) {
+        let (width, height) = (lon.len(), lat.len());
+        let cell = |at: usize| if order == "lat, lon" { [at % width, at / width] } else { [at / height, at % height] };
+        let values = list((0..width * height).map(cell).map(|[column, row]| (1000 * row + column) as f64));
+        let [lon, lat] = [lon, lat].map(|all| list(all.iter().copied()));
+        let variables = format!("double lon(lon); double lat(lat); float v({order}); int crs; {attributes}");
+        let data = format!("lon = {lon}; lat = {lat}; v = {values};");
+        self.netcdf("nc4", &format!("dimensions: lon = {width}; lat = {height}; variables: {variables} data: {data}"));
+    }
+}
+
+fn nearest(centres: &[f64], distance: impl Fn(f64) -> f64) -> usize {
+    (0..centres.len()).min_by(|&a, &b| distance(centres[a]).total_cmp(&distance(centres[b]))).unwrap()
+}
+
+#[test]
+fn each_pixel_takes_the_cell_whose_own_coordinates_are_nearest() {
+    let folder = Folder::new();
+    let steps =
+        |count: u8, value: &dyn Fn(f64) -> f64| (0..count).map(|at| value(f64::from(at) + 0.5)).collect::<Vec<_>>();
+    let (east, west) = (steps(72, &|at| 5.0 * at), steps(72, &|at| 180.0 - 5.0 * at));
+    let uneven = steps(36, &|at| 5.0 * at - 90.0 + 6.0 * (10.0 * at).to_radians().sin());
+    let southward: Vec<_> = uneven.iter().rev().copied().collect();
+    // GDAL takes this one for even.
+    let bulging = steps(36, &|at| 5.0 * at - 90.0 + if (24.0..30.0).contains(&at) { 2.0 } else { 0.0 });
+    let even = steps(36, &|at| 5.0 * at - 90.0);
+    for (lon, lat, order, attributes) in [
+        (&east, &uneven, "lat, lon", DEGREES),
+        (&west, &southward, "lat, lon", ""),
+        (&east, &bulging, "lat, lon", DEGREES),
+        (&west, &even, "lat, lon", DEGREES),
+        (&east, &uneven, "lon, lat", DEGREES),
+        (&east, &even, "lon, lat", DEGREES),
+    ] {
+        folder.rectilinear([lon, lat], order, attributes);
+        let said = folder.warp(&format!("{ORTHO} in.nc -o out.tif --size 80"));
+        let raster = folder.read("out.tif");
+        for (index, place) in raster.places().into_iter().enumerate() {
+            let wanted = place.map(|[x, y]| {
+                let column = nearest(lon, |lon| ((lon - x + 180.0).rem_euclid(360.0) - 180.0).abs());
+                (1000 * nearest(lat, |lat| (lat - y).abs()) + column) as f64
+            });
+            let found = (raster.mask[index] != 0.0).then_some(raster.bands[0][index]);
+            assert_eq!(found, wanted, "{place:?} of {order} from {} {}", lon[0], lat[0]);
+        }
+        assert!(!said.contains("whole globe"), "{said}");
+    }
+}
+
+#[test]
+fn an_uneven_grid_may_be_projected_or_rotated() {
+    let folder = Folder::new();
+    let polar = r#"crs:grid_mapping_name = "polar_stereographic"; crs:straight_vertical_longitude_from_pole = -45.;
+        crs:latitude_of_projection_origin = 90.; crs:standard_parallel = 70.; crs:false_easting = 0.; crs:false_northing = 0.;
+        lon:standard_name = "projection_x_coordinate"; lat:standard_name = "projection_y_coordinate";
+        lon:units = "km"; lat:units = "km";"#;
+    let rotated = r#"crs:grid_mapping_name = "rotated_latitude_longitude"; crs:grid_north_pole_latitude = 40.;
+        crs:grid_north_pole_longitude = -170.; lon:standard_name = "grid_longitude"; lat:standard_name = "grid_latitude";"#;
+    let pole = "+proj=ob_tran +o_proj=longlat +o_lat_p=40 +lon_0=10 +datum=WGS84 +type=crs";
+    for (attributes, crs, step, unit) in [(polar, "EPSG:3413", 100.0, 1000.0), (rotated, pole, 1.0, 1.0)] {
+        for bend in [0.0, 0.01] {
+            let axis: Vec<_> = (-20..=20).map(f64::from).map(|at| step * (at + bend * at * at)).collect();
+            let figure =
+                r#"crs:semi_major_axis = 6378137.; crs:inverse_flattening = 298.257223563; v:grid_mapping = "crs";"#;
+            folder.rectilinear([&axis, &axis], "lat, lon", &format!("{attributes} {figure}"));
+            folder.warp(&format!("{ORTHO} in.nc -o out.tif --size 100"));
+            let raster = folder.read("out.tif");
+            let places = raster.places().into_iter().map(|place| place.unwrap_or([f64::INFINITY; 2]));
+            let points =
+                Pj::between("OGC:CRS84", crs).there(&places.map(|[lon, lat]| [lon, lat, 0.0]).collect::<Vec<_>>());
+            let span = 1.5 * axis[0] - 0.5 * axis[1]..1.5 * axis[40] - 0.5 * axis[39];
+            for (index, [x, y, _]) in points.into_iter().enumerate() {
+                let [column, row] =
+                    [x / unit, y / unit].map(|own| span.contains(&own).then(|| nearest(&axis, |at| (at - own).abs())));
+                let wanted = column.zip(row).map(|(column, row)| (1000 * row + column) as f64);
+                assert_eq!(
+                    (raster.mask[index] != 0.0).then_some(raster.bands[0][index]),
+                    wanted,
+                    "{crs} {bend}: {x} {y}"
+                );
+            }
+            assert!(raster.mask.iter().filter(|mask| **mask != 0.0).count() > 500);
+        }
+    }
+}
+
+/// Warping an ocean model's own latitudes and longitudes must give each pixel's.
+#[test]
+fn a_tripolar_grid_is_whole_over_the_pole() {
+    let (folder, script) = (Folder::new(), "import iris_sample_data as data; print(data.path, end='')");
+    let data = stock(support::shell::python()).args(["-c", script]).text();
+    for file in ["orca2_votemper.nc", "NEMO/nemo_1m_20150101-20150201_grid-T.nc"] {
+        std::fs::copy(format!("{data}/{file}"), folder.0.path().join("in.nc")).unwrap();
+        let [lon, lat, smooth, most] = ["lon", "lat", "lat --resample bilinear", "lat --resample max"].map(|words| {
+            folder.warp(&format!(
+                "+proj=ortho +ellps=WGS84 +lat_0=80 +lon_0=70 NETCDF:in.nc:nav_{words} -o out.tif --size 150"
+            ));
+            folder.read("out.tif")
+        });
+        // On land the grid has holes, around its two poles, and long cells.
+        let is_at_sea = |[lon, lat]: [f64; 2]| lat > 78.0 || ((-45.0..-15.0).contains(&lon) && lat > 5.0);
+        for (index, here) in lon.normals([70.0, 80.0]).into_iter().enumerate() {
+            assert!(here.is_some() || lon.mask[index] == 0.0);
+            let Some(here) = here.filter(|&here| is_at_sea(place(here))) else { continue };
+            let error = support::distance(here, normal(lon.bands[0][index], lat.bands[0][index])).to_degrees();
+            let [smooth, most] = [&smooth, &most].map(|raster| raster.bands[0][index] - place(here)[1]);
+            assert!(
+                error < 1.5 && smooth.abs() < 1.0 && (-1.5..12.0).contains(&most),
+                "{file}, {:?}: {error} {smooth} {most}",
+                place(here)
+            );
+        }
+    }
+}
+
+#[test]
+fn what_cannot_be_placed_is_refused_and_not_guessed() {
+    let (folder, [x, y]): (_, [&[f64]; 2]) = (Folder::new(), [&[0.0, 10.0, 30.0, 70.0], &[0.0, 10.0]]);
+    for (x, attributes, cause) in [
+        (x, r#"lon:standard_name = "grid_longitude"; lat:standard_name = "grid_latitude";"#, "no CRS for lon and lat"),
+        (x, r#"lon:units = "m"; lat:units = "m";"#, "no CRS for lon and lat"),
+        (&[0.0, 30.0, 10.0, 70.0], DEGREES, "rise or fall"),
+    ] {
+        folder.rectilinear([x, y], "lat, lon", attributes);
+        folder.refuses("in.nc -o out.tif", cause);
+    }
+    folder.rectilinear([&[0.0, 10.0, 30.0, 70.0, 80.0, 99.0], &[0.0, 10.0, 50.0]], "lat, lon", DEGREES);
+    folder.translate("in.nc in.vrt");
+    folder.refuses("in.vrt -o out.tif", "coordinates it has lost");
+}
+
+const TIMES: &str = r#"dimensions: time = UNLIMITED; lat = 2; lon = 4;
+    variables: double time(time); double lat(lat); double lon(lon); short v(time, lat, lon);
+    time:units = "days since 2000-01-01"; lon:units = "degrees_east"; lat:units = "degrees_north";
+    v:long_name = "wind"; v:actual_range = 1s, 3s; :title = "A model"; :geospatial_lat_min = -90.;
+    data: time = 10, 20, 35; lat = -45, 45; lon = 45, 135, 225, 315;
+    v = 1, 1, 1, 1, 1, 1, 1, 1, 2, 2, 2, 2, 2, 2, 2, 2, 3, 3, 3, 3, 3, 3, 3, 3;"#;
+
+#[test]
+fn times_and_attributes_are_kept_and_those_of_the_old_grid_are_not() {
+    let folder = Folder::new();
+    folder.netcdf("classic", TIMES);
+    for (words, times) in
+        [("-o out.tif", "{10,20,35}"), ("-o out.nc", "{10,20,35}"), ("--bands 1,3 -o out.nc", "{10,35}")]
+    {
+        folder.warp(&format!("{ORTHO} in.nc --size 8 {words}"));
+        let info = folder.read(words.rsplit(' ').next().unwrap()).info;
+        let (file, band) = (&info["metadata"][""], &info["bands"].as_array().unwrap().last().unwrap()["metadata"][""]);
+        assert!(file["NETCDF_DIM_time_VALUES"] == times && file["time#units"] == "days since 2000-01-01", "{file}");
+        assert!(
+            file["NC_GLOBAL#title"] == "A model" && band["NETCDF_DIM_time"] == "35" && band["long_name"] == "wind",
+            "{info}"
+        );
+        assert!(["geospatial", "actual_range", "lon#"].iter().all(|stale| !info.to_string().contains(stale)), "{info}");
+    }
+}
+
+#[test]
+fn a_file_that_lacks_its_last_byte_is_cut_short() {
+    let folder = Folder::new();
+    for (kind, time) in [("classic", "UNLIMITED"), ("64-bit-offset", "3"), ("cdf5", "UNLIMITED")] {
+        folder.netcdf(kind, &TIMES.replace("UNLIMITED", time));
+        folder.warp(&format!("{ORTHO} in.nc -o out.tif --size 8"));
+        folder.put("in.nc", folder.get("in.nc").split_last().unwrap().1);
+        folder.refuses("in.nc -o out.tif", "cut short");
+    }
+    folder.gdal("gdal_translate", "NETCDF:in.nc:v in.vrt").text();
+    folder.refuses("in.vrt -o out.tif", "in.nc is cut short");
+}
+
+#[test]
+fn a_variable_is_read_inside_an_archive() {
+    let folder = Folder::new();
+    folder.netcdf("nc4", TIMES);
+    folder.gdal("zip", "-q in.zip in.nc").text();
+    folder.gdal("gzip", "in.nc").text();
+    for name in ["in.nc.gz", "in.zip", r#"NETCDF:"in.zip":v"#] {
+        folder.warp(&format!("{ORTHO} {name} -o out.tif --size 1"));
+        let raster = folder.read("out.tif");
+        assert!(
+            raster.bands == [[1.0], [2.0], [3.0]] && raster.info["bands"][0]["metadata"][""]["NETCDF_DIM_time"] == "10"
+        );
+    }
+}

@@ -1,7 +1,8 @@
-//! `ellortho check`: does the plugin take on this machine?
+//! `ellortho check`: which PROJ and GDAL are found, and does the plugin take?
 
 use crate::library::{self, HOW_TO_GET_IT};
 use crate::tools::host::{Host, HostFlags, file_at};
+use crate::tools::{gdal, gdal_library};
 use anyhow::{Context, Result, ensure};
 use ellortho_core::SimdPath;
 use ellortho_crs::Proj;
@@ -15,7 +16,6 @@ pub struct Options {
 }
 
 pub fn main(options: &Options) -> Result<ExitCode> {
-    ellortho_hook::check_platform()?;
     // The exit status is the verdict, whether or not anybody reads the report.
     let report = |name: &str, value: &str| drop(writeln!(std::io::stdout(), "{name:10}{value}"));
     report("ellortho", env!("CARGO_PKG_VERSION"));
@@ -33,8 +33,17 @@ pub fn main(options: &Options) -> Result<ExitCode> {
     report("PROJ", &format!("{version} ({})", file_at(host.address)));
 
     let outcome = host.install(plugin.as_deref()).and_then(|()| try_example(&host.proj?));
+    // GDAL comes last, as it may bring the plugin in. It would run on any PROJ that the user has named.
+    if options.host.proj.is_none() {
+        report("GDAL", &describe_gdal().unwrap_or_else(|error| format!("none: {error:#}")));
+    }
     report("hook", if outcome.is_ok() { "takes" } else { "does not take" });
     outcome.context("the plugin does not take").map(|()| ExitCode::SUCCESS)
+}
+
+fn describe_gdal() -> Result<String> {
+    let address = gdal_library()?.address("GDALAllRegister").context("the library is not GDAL")?;
+    Ok(format!("{} ({})", gdal::shared()?.version(), file_at(address)))
 }
 
 /// EPSG's example for method 9837, which stock PROJ's `ortho` cannot answer.

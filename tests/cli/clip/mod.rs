@@ -9,6 +9,7 @@ mod graticule;
 mod options;
 mod output;
 mod sources;
+mod tables;
 
 use serde_json::{Value, from_str, from_value, json};
 use std::fs;

@@ -146,6 +146,14 @@ fn map_coordinates_are_converted_to_the_definition() {
 }
 
 #[test]
+fn spaces_between_thousands_are_read_in_a_table_and_named_in_lines() {
+    assert_reads("-I", "x,y\n-355 062.45,-376 271.93", "-0.12 51.50", "");
+    for line in ["-355 062.45 -376 271.93", "-355062 -376 271", "355 162,45\t376 271,93", "1 234 567 89"] {
+        assert!(project("-I", line).stderr.contains("is read as two numbers"), "{line}");
+    }
+}
+
+#[test]
 fn hemispheres_minutes_and_seconds_may_have_columns() {
     assert_each_gives(
         LONDON,
@@ -250,6 +258,15 @@ fn what_may_have_been_meant_and_is_not_used_gets_a_warning() {
         ("", "-0.12 51.5 W N", "\"W\" looks like a part"),
         ("", "-0.12 51.5 rad", "\"rad\" looks like a part"),
         ("", "name,lon,lat,note\na,5,55,\nPier, -0.12,51.5,7,", "a stray separator"),
+        ("", "name,lon,lat,note\nPier,-0.12,51.5,7,", "5 fields, and the header 4; a stray separator"),
+        ("", "name,lon,lat,note\na,5,55\nPier,-0.12,51.5,7", "a stray separator"),
+        ("-x 2 -y 3", "a,5,55\nPier,-0.12,51.5,7", "a stray separator"),
+        ("", "lat,lon,west\n55,5,0\n51.5,-0.12,1", "line 3: column 3 (\"west\") looks like a hemisphere"),
+        ("", "South,id,lat,lon\nTRUE,7,51.5,-0.12", "(\"South\") looks like a hemisphere"),
+        ("", "lat,lon,id,is_east\n51.5,-0.12,7,no", "(\"is_east\") looks like a hemisphere"),
+        ("", "lat,lon,EW\n55,5,1\n51.5,0.12,W", "\"1\" is read as east"),
+        ("", "500 000 4 000 000\n-0.12 51.5", "\"500 000\" is read as two numbers"),
+        ("+mode=3d", "5 55 1 200\n-0.12 51.5", "\"1 200\" is read as two numbers"),
         ("+mode=3d", "lon,lat,wysokość\n-0.12,51.5,9", "add --z 3"),
         ("", "# 1: latitude\n# 2: longitude\n-0.12 51.5", "is not taken for a header"),
         ("", "lat,lon,a,b\n51.5,-0.12,N,W", "column 4 (\"b\") looks like a hemisphere"),
@@ -294,6 +311,7 @@ fn what_cannot_be_honoured_is_refused_by_name() {
         ("", "-lon,lat\n5,55", "\"-lon\""),
         ("", "lat (°N),lon (°O)\n55,5", "write E or W"),
         ("", "lat,lon\n0030N,00007W", "run together"),
+        ("", "x;y\n500 000;50 000", "\"500 000\" is not an angle"),
         ("", "lat,lon\nN,O\n55,5", "write E or W"),
         ("", "x (EPSG:3857),y (EPSG:3857)\n5,55", "\"3857\""),
         ("", "lon,lat,lat_unit\n5,1,rad", "none for the longitude"),
@@ -342,6 +360,8 @@ fn what_only_resembles_a_part_of_a_coordinate_is_passed_over_in_silence() {
             "lon,lat,heading,unit\n-0.12,51.5,1.5,rad",
             "lon,lat\n5,55,\n-0.12,51.5,",
             "-0.12 51.5 West Ham",
+            "5 55 100\n-0.12 51.5",
+            "n,lon,lat,west\n1,-0.12,51.5,0",
             "# lon lat\n5 55\n# lat lon\n# lon lat\n-0.12 51.5",
         ],
     );

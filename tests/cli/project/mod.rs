@@ -2,6 +2,7 @@
 
 mod cells;
 mod headers;
+mod tools;
 
 use std::fs;
 use std::io::{BufRead, BufReader, Write};

@@ -19,7 +19,7 @@ ellortho_crs::functions! {
 pub struct HostFlags {
     /// The PROJ library to use, instead of the one that the command finds
     #[arg(long, value_name = "FILE")]
-    proj: Option<PathBuf>,
+    pub proj: Option<PathBuf>,
 }
 
 pub struct Host {

@@ -1,29 +1,121 @@
-//! The system's PROJ and GDAL, loaded only when a run needs them.
+//! Finds PROJ and GDAL, and loads them when a run needs them. `docs/command.md` has the rules.
+//!
+//! They come from one place, as a process can hold only one library of a name: GDAL would run on
+//! whichever PROJ was loaded first.
 
 pub mod gdal;
 pub mod host;
 
 use anyhow::{Result, anyhow};
+use ellortho_crs::Library;
+use std::env::consts::{ARCH, DLL_PREFIX, DLL_SUFFIX, OS};
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
-/// PROJ 8 or later.
-pub fn proj_library() -> Result<&'static ellortho_crs::Library> {
-    static PROJ: LazyLock<Option<ellortho_crs::Library>> = LazyLock::new(|| by_name("proj", 22..=30));
-    PROJ.as_ref().ok_or_else(|| anyhow!("this needs PROJ, and its library was not found; on Debian, install proj-bin"))
-}
+const VARIABLE: &str = "ELLORTHO_TOOLS";
+
+/// With the cause of a failure.
+type Loaded = Result<&'static Library, String>;
 
 /// GDAL 3.2 or later.
-pub fn gdal_library() -> Result<&'static ellortho_crs::Library> {
-    static GDAL: LazyLock<Option<ellortho_crs::Library>> = LazyLock::new(|| by_name("gdal", 28..=45));
-    GDAL.as_ref().ok_or_else(|| anyhow!("this needs GDAL, and its library was not found; on Debian, install gdal-bin"))
+pub fn gdal_library() -> Result<&'static Library> {
+    GDAL.clone().map_err(|cause| anyhow!("this needs GDAL, and {cause}"))
+}
+
+/// PROJ 8 or later.
+pub fn proj_library() -> Result<&'static Library> {
+    PROJ.clone().map_err(|cause| anyhow!("this needs PROJ, and {cause}"))
+}
+
+static GDAL: LazyLock<Loaded> = LazyLock::new(|| match find("gdal") {
+    Some((_, file)) => open(&file),
+    None => from_system("gdal", 28..=50),
+});
+
+static PROJ: LazyLock<Loaded> = LazyLock::new(|| match (find("gdal"), find("proj")) {
+    (None, None) => from_system("proj", 22..=30),
+    (Some((prefix, _)), _) => newest_in(&prefix, "proj").map_or_else(|| GDAL.clone(), |file| open(&file)),
+    // A search in GDAL's library goes on into the PROJ that it links.
+    (None, Some((_, file))) => GDAL.clone().or_else(|_| open(&file)),
+});
+
+fn variable(name: &str) -> Option<PathBuf> {
+    std::path::absolute(std::env::var_os(name)?).ok()
+}
+
+/// The first prefix that has the library, and its file.
+fn find(stem: &str) -> Option<(PathBuf, PathBuf)> {
+    let mut prefixes = Vec::from_iter(variable("CONDA_PREFIX"));
+    if let Some(named) = variable(VARIABLE) {
+        prefixes = vec![named.parent().filter(|_| named.is_file()).unwrap_or(&named).into()];
+    } else if cfg!(windows) {
+        // Its DLLs have versions in their names, so the system's loader cannot be asked for them.
+        prefixes.extend(variable("OSGEO4W_ROOT"));
+        prefixes
+            .extend(std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default()).filter(|at| at.is_absolute()));
+        prefixes.push(r"C:\OSGeo4W".into());
+    }
+    prefixes.into_iter().find_map(|prefix| newest_in(&prefix, stem).map(|file| (prefix, file)))
+}
+
+fn newest_in(prefix: &Path, stem: &str) -> Option<PathBuf> {
+    let multiarch = format!("lib/{ARCH}-linux-gnu");
+    let folders: &[&str] = if cfg!(windows) { &["", r"Library\bin", "bin"] } else { &["", "lib", "lib64", &multiarch] };
+    folders.iter().find_map(|folder| {
+        let files = std::fs::read_dir(prefix.join(folder)).ok()?.flatten();
+        let files = files.filter_map(|file| Some((version(file.file_name().to_str()?, stem)?, file.path())));
+        files.filter(|(_, path)| path.is_file()).max().map(|(_, path)| path)
+    })
+}
+
+/// The numbers in a name such as `libgdal.so.36`, `gdal310.dll` or `proj_9_1.dll`, if it is that library's.
+fn version(name: &str, stem: &str) -> Option<Vec<u64>> {
+    let name = name.to_ascii_lowercase();
+    let (before, after) = name.strip_prefix("lib").unwrap_or(&name).strip_prefix(stem)?.split_once(DLL_SUFFIX)?;
+    // Wheels add a hash.
+    let is_library = before.chars().all(|letter| letter.is_ascii_hexdigit() || "._-".contains(letter))
+        && after.chars().all(|letter| letter.is_ascii_digit() || letter == '.');
+    let mut numbers: Vec<_> = name.split(|c: char| !c.is_ascii_digit()).filter_map(|part| part.parse().ok()).collect();
+    // OSGeo4W keeps proj_9_1.dll beside the newer proj_9.dll.
+    numbers.push(u64::MAX);
+    is_library.then_some(numbers)
+}
+
+fn open(file: &Path) -> Loaded {
+    if variable("CONDA_PREFIX").is_some_and(|conda| !file.starts_with(conda)) {
+        forget_conda();
+    }
+    let library = Library::open(file).map_err(|cause| format!("{} cannot be loaded: {cause}", file.display()))?;
+    Ok(Box::leak(Box::new(library)))
 }
 
 /// The newest that the system's loader finds. The bare name comes only with the development files.
-fn by_name(stem: &str, versions: std::ops::RangeInclusive<u32>) -> Option<ellortho_crs::Library> {
-    let named = |version| match std::env::consts::OS {
-        "macos" => format!("lib{stem}.{version}.dylib"),
-        _ => format!("lib{stem}.so.{version}"),
-    };
-    let bare = format!("{}{stem}{}", std::env::consts::DLL_PREFIX, std::env::consts::DLL_SUFFIX);
-    versions.rev().map(named).chain([bare]).find_map(|name| ellortho_crs::Library::open(name).ok())
+fn from_system(stem: &str, versions: RangeInclusive<u32>) -> Loaded {
+    if let Some(named) = variable(VARIABLE) {
+        return Err(format!("its library is not in {VARIABLE}={}", named.display()));
+    }
+    let named =
+        |version| if OS == "macos" { format!("lib{stem}.{version}.dylib") } else { format!("lib{stem}.so.{version}") };
+    let mut names = versions.rev().map(named).chain([format!("{DLL_PREFIX}{stem}{DLL_SUFFIX}")]);
+    let library = names.find_map(|name| Library::open(name).ok()).ok_or_else(|| {
+        let system = if cfg!(windows) { "install OSGeo4W".into() } else { format!("on Debian, install {stem}-bin") };
+        format!("its library was not found; {system}, or activate a conda environment that has it, or set {VARIABLE}")
+    })?;
+    forget_conda();
+    Ok(Box::leak(Box::new(library)))
+}
+
+/// Keeps the active environment's database and drivers from libraries that are not its own.
+fn forget_conda() {
+    let Some(conda) = variable("CONDA_PREFIX") else { return };
+    for name in ["PROJ_DATA", "PROJ_LIB", "GDAL_DATA", "GDAL_DRIVER_PATH"] {
+        if variable(name).is_some_and(|folder| folder.starts_with(&conda)) {
+            #[allow(unsafe_code)]
+            // SAFETY: Rust's readers of the environment take its lock, and neither library has been called yet.
+            unsafe {
+                std::env::remove_var(name);
+            }
+        }
+    }
 }

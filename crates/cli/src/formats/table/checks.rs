@@ -3,9 +3,9 @@
 use super::coordinate::Coordinate;
 use super::fields::{Fields, Layout};
 use super::heading::Heading;
-use super::number::{is_coordinate, looks_numeric, plain, shown};
+use super::number::{is_coordinate, is_group_of_thousands, looks_numeric, plain, shown};
 use super::schema::{Schema, Topic};
-use super::words::is_other_crs;
+use super::words::{Meaning, Word, is_other_crs, words};
 
 /// What a cell outside the coordinates' columns may say of them.
 enum Bearing {
@@ -47,15 +47,18 @@ impl RowChecks {
         if may_have_moved && !schema.has_warned(Topic::UnevenRow) && is_coordinate(&fields.get(x.min(y) - 1)) {
             let warning = "a field is missing, and is taken to be the last; write an empty one as \"\"";
             schema.warn_once(Topic::UnevenRow, warning);
-        } else if count != first && count.max(first) > width && has_header {
-            let cause = "a stray separator may have moved a point";
-            schema
-                .warn_once(Topic::UnevenRow, format_args!("it has {count} fields, and the first row {first}; {cause}"));
+        } else if (count != first && count.max(first) > width && has_header)
+            || may_be_shifted(fields, [x, y], first.min(width))
+        {
+            let usual = if count == first { format!("the header {width}") } else { format!("the first row {first}") };
+            let warning = format_args!("it has {count} fields, and {usual}; a stray separator may have moved a point");
+            schema.warn_once(Topic::UnevenRow, warning);
         }
         self.suspects.retain_mut(|(column, latest)| {
             fields.raw(*column) == &latest[..] || {
                 fields.raw(*column).clone_into(latest);
-                let bearing = classify_cell(&fields.get(*column), schema);
+                let cell = fields.get(*column);
+                let bearing = classify_flag(&cell, schema, *column).unwrap_or_else(|| classify_cell(&cell, schema));
                 if let Bearing::Unused(what, advice) = bearing {
                     warn_of_column(schema, *column, what, advice);
                 }
@@ -73,6 +76,15 @@ impl RowChecks {
     }
 }
 
+/// Whether a row with more than `usual` fields would also have a point if those in excess came before it.
+fn may_be_shifted(fields: &Fields, [x, y]: [usize; 2], usual: usize) -> bool {
+    let excess = fields.count().saturating_sub(usual);
+    // In the first column, only a decimal comma can be stray.
+    excess > 0
+        && (x.min(y) > 0 || !fields.raw(0).contains(&b'.'))
+        && [x, y].iter().all(|at| looks_numeric(&fields.get(at + excess)))
+}
+
 fn name_of(schema: &Schema, column: usize) -> Option<Vec<u8>> {
     schema.layout.as_ref()?.names().nth(column).map(Into::into)
 }
@@ -81,6 +93,24 @@ fn warn_of_column(schema: &mut Schema, column: usize, what: &str, advice: &str) 
     let name = shown(&name_of(schema, column).unwrap_or_default());
     let warning = format!("column {} (\"{name}\") looks like {what}, and is not used; {advice}", column + 1);
     schema.warn_once(Topic::UnusedPart, warning);
+}
+
+/// For a yes or a no under a header such as "west".
+fn classify_flag(cell: &[u8], schema: &Schema, column: usize) -> Option<Bearing> {
+    let is_in = |list: &str| list.split(' ').any(|word| cell.eq_ignore_ascii_case(word.as_bytes()));
+    let is_set = (schema.has_angles() && is_in("1 1.0 -1 true t yes y x 0 0.0 false f no n"))
+        .then(|| is_in("1 1.0 -1 true t yes y x"))?;
+    let name = name_of(schema, column)?;
+    let is_negative = |word: &Word| match word.meaning {
+        // A lone "n" is a count.
+        Meaning::Direction(way) if way.axis < 2 && (word.text.len() > 1 || matches!(&*name, b"W" | b"S")) => {
+            Some(way.sign < 0.0)
+        }
+        Meaning::Sign(-1.0) if schema.uses(column.checked_sub(1)?) => Some(true),
+        _ => None,
+    };
+    let is_lost = words(&name[..name.len().min(64)]).iter().find_map(is_negative)? == is_set;
+    Some(if is_lost { Bearing::Unused("a hemisphere", "write its letters under EW or NS") } else { Bearing::Harmless })
 }
 
 fn classify_cell(cell: &[u8], schema: &Schema) -> Bearing {
@@ -150,5 +180,24 @@ pub fn check_label(schema: &mut Schema, label: &[u8]) {
     if let Some((_, word)) = words.take(6).enumerate().find(is_part) {
         let warning = format!("\"{}\" looks like a part of a coordinate, and is taken for a label", shown(word));
         schema.warn_once(Topic::UnusedPart, warning);
+    }
+}
+
+/// Warns if the spaces in a `cs2cs`-style line may be between thousands. `words` are its first three,
+/// and the first of its label.
+pub fn check_thousands(schema: &mut Schema, words: [&[u8]; 4], has_third: bool) {
+    let is_split = |&at: &usize| {
+        let lead = words[at].strip_prefix(b"-").or(words[at].strip_prefix("−".as_bytes())).unwrap_or(words[at]);
+        matches!(lead, [b'1'..=b'9', rest @ ..] if rest.len() < 3 && rest.iter().all(u8::is_ascii_digit))
+            && is_group_of_thousands(words[at + 1])
+            && (looks_numeric(words[3]) || words[at + 1][0] == b'0')
+            // No latitude has thousands, and a height often follows it.
+            && !(at == 1 && schema.has_angles())
+    };
+    if let Some(at) = (0..2 + usize::from(has_third)).find(is_split) {
+        let text = shown(&words[at..=at + 1].join(&b' '));
+        let warning =
+            format_args!("\"{text}\" is read as two numbers; if it is one, remove the spaces between thousands");
+        schema.warn_once(Topic::Thousands, warning);
     }
 }

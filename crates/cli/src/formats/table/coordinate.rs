@@ -159,7 +159,9 @@ impl Coordinate {
         if let Some(mut unit) = heading.unit {
             if !self.may_be_in(unit) {
                 ensure!(self.is_angle(), "\"{text}\" is an angle, and the {noun} must be a length");
-                bail!("\"{text}\" is a length, and the {noun} must be an angle; for map coordinates use -I");
+                bail!(
+                    "\"{text}\" is a length, and the {noun} must be an angle; for map coordinates use -I, or for a layer --src-crs"
+                );
             }
             if unit == FOOT && (Self { unit: Some(SURVEY_FOOT), ..*self }).convert(1.0) == 1.0 {
                 warnings.push(format!("\"{text}\" is taken for the definition's US survey foot"));

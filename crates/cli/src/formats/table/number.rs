@@ -24,6 +24,12 @@ pub fn looks_numeric(word: &[u8]) -> bool {
         || [&b"nan"[..], b"inf"].iter().any(|name| word.eq_ignore_ascii_case(name))
 }
 
+/// Whether a word is three digits, and perhaps decimals.
+pub fn is_group_of_thousands(word: &[u8]) -> bool {
+    word.iter().take_while(|byte| byte.is_ascii_digit()).count() == 3
+        && word.get(3).is_none_or(|next| b".,".contains(next))
+}
+
 /// Whether a word is a number or an angle, in range or not.
 pub fn is_coordinate(word: &[u8]) -> bool {
     Numbers::new(false).angle(word).is_some()
@@ -80,6 +86,10 @@ impl Numbers {
         let mut spelt = String::new();
         let parts: Vec<_> = body.split([' ', ':']).filter(|part| !part.is_empty()).collect();
         for (index, part) in parts.iter().enumerate() {
+            // As in "500 000": minutes have two digits.
+            if index > 0 && is_group_of_thousands(part.as_bytes()) {
+                return None;
+            }
             spelt += &with_decimal_point(part)?;
             let is_bare = part.ends_with(|c: char| c.is_ascii_digit());
             if is_bare && parts.get(index + 1).is_some_and(|next| next.starts_with(|c: char| c.is_ascii_digit())) {

@@ -209,6 +209,10 @@ impl PointReader {
             self.schema
                 .warn_once(Topic::UnusedPart, format!("\"{}\" is no hemisphere, and is not used", shown(&number)));
         }
+        if hemisphere.as_deref() == Some(b"1") && own.is_none() {
+            let warning = format_args!("the hemisphere \"1\" is read as {}", ["east", "north"][axis]);
+            self.schema.warn_once(Topic::UnusedPart, warning);
+        }
         let sign = match hemisphere.filter(|cell| !cell.is_empty() || (own.is_none() && size != 0.0)) {
             Some(cell) => hemisphere_sign(&cell, axis)
                 .filter(|&sign| own.is_none_or(|own| own == sign))

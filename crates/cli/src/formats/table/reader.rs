@@ -1,6 +1,6 @@
 //! Reads a table row by row, and reports what is wrong with each.
 
-use super::checks::check_label;
+use super::checks::{check_label, check_thousands};
 use super::comment::{line_differs, row_differs};
 use super::coordinate::CoordinateSystem;
 use super::fields::{Fields, Layout, first_word, two_words};
@@ -132,6 +132,13 @@ impl<'a> Reader<'a> {
         let kind = self.points.read(pair, third.map(|third| third.0), &self.fields);
         if is_first && self.points.has_begun {
             check_label(&mut self.points.schema, label);
+        }
+        if !label.is_empty() || second.starts_with(b"0") {
+            check_thousands(
+                &mut self.points.schema,
+                [first, second, first_word(rest).0, first_word(label).0],
+                third.is_some(),
+            );
         }
         Ok(kind)
     }

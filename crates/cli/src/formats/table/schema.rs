@@ -16,6 +16,7 @@ pub enum Topic {
     UnevenRow,
     TwoHeights,
     Prose,
+    Thousands,
 }
 
 #[derive(Clone)]
@@ -30,7 +31,7 @@ pub struct Schema {
     /// Those that have not been shown yet.
     pub warnings: Vec<String>,
     /// A bit for each topic that has had its warning.
-    warned: u8,
+    warned: u16,
 }
 
 impl Schema {

@@ -4,13 +4,33 @@
 
 use super::{boundary, null, projection};
 use ellortho_core::Error;
-use ellortho_core::projection::{Curve, Ellipse, Extent, Projection, VanishingPoint};
+use ellortho_core::projection::{Curve, Distortion, Ellipse, Extent, Projection, VanishingPoint};
+use ellortho_core::simd::FAILED;
 use std::ffi::c_int;
 
 #[repr(C)]
-struct CDistortion {
+pub(super) struct CDistortion {
     jacobian: [[f64; 2]; 2],
     scalars: [f64; 7],
+}
+
+impl CDistortion {
+    pub(super) const FAILED: Self = Self { jacobian: [[FAILED; 2]; 2], scalars: [FAILED; 7] };
+}
+
+impl From<Distortion> for CDistortion {
+    fn from(at: Distortion) -> Self {
+        let scalars = [
+            at.meridian_scale,
+            at.parallel_scale,
+            at.areal_scale,
+            at.convergence,
+            at.tissot_semi_major,
+            at.tissot_semi_minor,
+            at.tissot_rotation,
+        ];
+        Self { jacobian: at.jacobian, scalars }
+    }
 }
 
 #[repr(C)]
@@ -61,19 +81,7 @@ unsafe extern "C" fn ellortho_distortion_at(
     lat: f64,
     out: *mut CDistortion,
 ) -> c_int {
-    let query = |projection: &Projection| {
-        let at = projection.distortion(lon, lat)?;
-        let scalars = [
-            at.meridian_scale,
-            at.parallel_scale,
-            at.areal_scale,
-            at.convergence,
-            at.tissot_semi_major,
-            at.tissot_semi_minor,
-            at.tissot_rotation,
-        ];
-        Ok(CDistortion { jacobian: at.jacobian, scalars })
-    };
+    let query = |projection: &Projection| projection.distortion(lon, lat).map(CDistortion::from);
     // SAFETY: `handle` is null or live, and `out` is null or writable.
     unsafe { write_result(handle, out, query) }
 }

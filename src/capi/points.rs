@@ -1,5 +1,6 @@
 //! The batch calls.
 
+use super::geometry::CDistortion;
 use super::{bad_input, boundary, null, projection, set_last_error};
 use ellortho_core::Error;
 use ellortho_core::projection::{
@@ -9,6 +10,7 @@ use ellortho_core::simd::Records;
 use std::slice;
 
 const DOUBLE: usize = size_of::<f64>();
+const NOT_VISIBLE: &str = "a point is hidden, out of range or not finite";
 
 /// How many points are copied to separate output at a time, to be mapped while still in the cache.
 const COPY_BLOCK: usize = 6 * BLOCK;
@@ -151,7 +153,7 @@ impl Direction {
     fn report(self, failed: usize) -> usize {
         if failed > 0 {
             set_last_error(match self {
-                Self::Forward => "a point is hidden, out of range or not finite",
+                Self::Forward => NOT_VISIBLE,
                 Self::Inverse => "a point is outside the disc or not finite",
             });
         }
@@ -247,7 +249,7 @@ impl Direction {
             for first in (0..count).step_by(COPY_BLOCK) {
                 let length = COPY_BLOCK.min(count - first);
                 let [from, to] = [inputs, outputs].map(|columns| columns.map(|column| column.skip(first)));
-                // SAFETY: each array has `count` values; an output is its own input or disjoint from all. Bytes need no alignment.
+                // SAFETY: each array has `count` values, and an output is its own input or disjoint from all.
                 unsafe {
                     for (from, to) in from.iter().zip(&to).take(axes).filter(|(from, to)| from.start != to.start) {
                         to.start.cast::<u8>().copy_from_nonoverlapping(from.start.cast(), length * DOUBLE);
@@ -351,39 +353,109 @@ unsafe extern "C" fn ellortho_visible(
     height: *const f64,
     visible: *mut u8,
 ) -> usize {
-    if n == 0 {
+    let inputs = [("lon", lon), ("lat", lat), ("height", height)];
+    let inputs = &inputs[..if height.is_null() { 2 } else { 3 }];
+    let mut answers = [false; BLOCK];
+    let query = |projection: &Projection, first, [lon, lat, height, _]: [&mut [f64]; 4]| {
+        let failed = projection.visible(lon, lat, Some(height), &mut answers[..lon.len()]);
+        // SAFETY: `visible` is non-null and has `n` bytes, within which this block ends. A boolean is a byte, 0 or 1.
+        unsafe { visible.add(first).copy_from_nonoverlapping(answers.as_ptr().cast(), lon.len()) };
+        failed
+    };
+    // SAFETY: `handle` is null or live, and each input is null or has `n` doubles.
+    unsafe { query_blocks(handle, n, inputs, &[("visible", visible)], "a point is out of range or not finite", query) }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn ellortho_distortion_many(
+    handle: *const Projection,
+    n: usize,
+    lon: *const f64,
+    lat: *const f64,
+    out: *mut CDistortion,
+) -> usize {
+    let mut found = [None; BLOCK];
+    let query = |projection: &Projection, first: usize, [lon, lat, ..]: [&mut [f64]; 4]| {
+        let failed = projection.distortion_many(lon, lat, &mut found[..lon.len()]);
+        for (index, at) in found[..lon.len()].iter().enumerate() {
+            // SAFETY: `out` is non-null and has `n` structures, within which this block ends.
+            unsafe { out.add(first + index).write_unaligned(at.map_or(CDistortion::FAILED, CDistortion::from)) };
+        }
+        failed
+    };
+    // SAFETY: `handle` is null or live, and `lon` and `lat` are null or have `n` doubles.
+    unsafe { query_blocks(handle, n, &[("lon", lon), ("lat", lat)], &[("out", out)], NOT_VISIBLE, query) }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn ellortho_vectors(
+    handle: *const Projection,
+    n: usize,
+    lon: *const f64,
+    lat: *const f64,
+    east: *const f64,
+    north: *const f64,
+    dx: *mut f64,
+    dy: *mut f64,
+) -> usize {
+    let query = |projection: &Projection, first, [lon, lat, u, v]: [&mut [f64]; 4]| {
+        let failed = projection.vectors(lon, lat, u, v);
+        // SAFETY: `dx` and `dy` are non-null and have `n` doubles, within which this block ends.
+        unsafe {
+            Column::packed(dx).write(first, u);
+            Column::packed(dy).write(first, v);
+        }
+        failed
+    };
+    let inputs = [("lon", lon), ("lat", lat), ("east", east), ("north", north)];
+    // SAFETY: `handle` is null or live, and each input is null or has `n` doubles.
+    unsafe { query_blocks(handle, n, &inputs, &[("dx", dx), ("dy", dy)], NOT_VISIBLE, query) }
+}
+
+/// Copies up to four inputs to the stack a block at a time, and gives `query` each block with the
+/// index of its first point. Inputs that are not given are zeros. `query` writes the outputs, which
+/// are first found to be non-null and disjoint from every other array, and counts the points that failed.
+///
+/// # Safety
+/// `handle` is null or live, and each input is null or has `count` doubles.
+unsafe fn query_blocks<T>(
+    handle: *const Projection,
+    count: usize,
+    inputs: &[(&str, *const f64)],
+    outputs: &[(&str, *mut T)],
+    cause: &str,
+    mut query: impl FnMut(&Projection, usize, [&mut [f64]; 4]) -> usize,
+) -> usize {
+    if count == 0 {
         return 0;
     }
-    boundary(n, || {
+    boundary(count, || {
         // SAFETY: `handle` is null or live for the call.
         let projection = unsafe { projection(handle) }?;
-        Column::packed(lon).check("lon", n)?;
-        Column::packed(lat).check("lat", n)?;
-        if visible.is_null() {
-            return Err(null("visible"));
-        }
-        let inputs = &[lon, lat, height][..if height.is_null() { 2 } else { 3 }];
-        let overlaps = |input: &*const f64| match visible.addr().checked_sub(input.addr()) {
-            Some(distance) => distance < n * DOUBLE,
-            None => input.addr() - visible.addr() < n,
-        };
-        if inputs.iter().any(overlaps) {
-            return Err(overlap("visible"));
-        }
-        let (mut block, mut answers, mut failed) = ([[0.0; BLOCK]; 3], [false; BLOCK], 0);
-        for first in (0..n).step_by(BLOCK) {
-            let length = BLOCK.min(n - first);
-            for (&input, staged) in inputs.iter().zip(&mut block) {
-                // SAFETY: each input has `n` doubles, and this block ends within them.
-                unsafe { Column::packed(input).read(first, &mut staged[..length]) };
+        inputs.iter().try_for_each(|&(name, start)| Column::packed(start).check(name, count))?;
+        let bytes = |start: usize, size: usize| start..start.saturating_add(count.saturating_mul(size));
+        for (index, &(name, start)) in outputs.iter().enumerate() {
+            if start.is_null() {
+                return Err(null(name));
             }
-            let [lon, lat, height] = block.each_ref().map(|staged| &staged[..length]);
-            failed += projection.visible(lon, lat, Some(height), &mut answers[..length]);
-            // SAFETY: `visible` has `n` bytes. A boolean is a byte, 0 or 1.
-            unsafe { visible.add(first).copy_from_nonoverlapping(answers.as_ptr().cast(), length) };
+            let output = bytes(start.addr(), size_of::<T>());
+            let earlier = outputs[..index].iter().map(|(_, other)| bytes(other.addr(), size_of::<T>()));
+            let mut others = inputs.iter().map(|(_, input)| bytes(input.addr(), DOUBLE)).chain(earlier);
+            if others.any(|other| other.start < output.end && output.start < other.end) {
+                return Err(overlap(name));
+            }
+        }
+        let (mut block, mut failed) = ([[0.0; BLOCK]; 4], 0);
+        for first in (0..count).step_by(BLOCK) {
+            let mut staged = block.each_mut().map(|values| &mut values[..BLOCK.min(count - first)]);
+            for (&(_, start), values) in inputs.iter().zip(&mut staged) {
+                // SAFETY: each input has `count` doubles, and this block ends within them.
+                unsafe { Column::packed(start).read(first, values) };
+            }
+            failed += query(projection, first, staged);
         }
         if failed > 0 {
-            set_last_error("a point is out of range or not finite");
+            set_last_error(cause);
         }
         Ok(failed)
     })

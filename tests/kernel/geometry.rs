@@ -236,3 +236,45 @@ fn epsgs_iteration_agrees_wherever_it_converges_to_the_visible_side() {
     assert_eq!(projection.inverse_iterative(7e6, 0.0).unwrap_err().kind(), ErrorKind::NoConvergence);
     assert_eq!(projection.inverse_iterative(f64::NAN, 0.0).unwrap_err().kind(), ErrorKind::Input);
 }
+
+#[test]
+fn a_batch_of_distortions_is_each_point_alone() {
+    let mut places = points::anywhere(600);
+    places.extend([[f64::NAN, 0.0, 0.0], [0.0, 90.1, 0.0], [2e10, 0.0, 0.0], [0.0, f64::INFINITY, 0.0]]);
+    let [lon, lat, _] = columns(&places);
+    let paths = ["+lat_0=55", "+lat_0=-20 +geoc +alpha=30"].map(|view| format!("+proj=ortho +ellps=WGS84 {view}"));
+    for (_, ortho) in paths.iter().flat_map(|definition| on_every_path(definition)) {
+        let mut found = vec![None; places.len()];
+        let failed = ortho.distortion_many(&lon, &lat, &mut found);
+        assert_eq!(failed, ortho.there(&places).iter().filter(|image| image[0].is_infinite()).count());
+        assert_eq!(found, places.iter().map(|&[lon, lat, _]| ortho.distortion(lon, lat).ok()).collect::<Vec<_>>());
+    }
+}
+
+#[test]
+fn a_vector_points_along_the_image_of_a_step_and_keeps_its_length() {
+    let rng = &mut Rng::with_seed(21);
+    for (flat, solid, globe) in views() {
+        for [lon, lat, _] in points::visible(globe.lat0, globe.lon0, 10) {
+            let (east, north) = points::between(rng, 0.0, 7.0).sin_cos();
+            // A step each way, from the textbook radii of curvature.
+            let (e2, (sin, cos)) = (globe.f * (2.0 - globe.f), lat.to_radians().sin_cos());
+            let step = [1e-4 * east / cos, 1e-4 * north * (1.0 - e2 * sin * sin) / (1.0 - e2)];
+            let ends = solid.there(&[-1.0, 1.0].map(|sign| [lon + sign * step[0], lat + sign * step[1], 0.0]));
+            let expected = [0, 1].map(|axis| 7.0 * (ends[1][axis] - ends[0][axis]) / map_distance(ends[0], ends[1]));
+            let (mut u, mut v) = ([7.0 * east], [7.0 * north]);
+            assert_eq!(flat.vectors(&[lon], &[lat], &mut u, &mut v), 0);
+            assert_abs_diff_eq!([u[0], v[0]][..], expected[..], epsilon = 1e-5);
+        }
+    }
+}
+
+#[test]
+fn vectors_at_the_horizon_calm_or_bad() {
+    let ortho = Projection::new("+proj=ortho +ellps=WGS84").unwrap();
+    let lon = [90.0, 90.0, 90.0, 10.0, 10.0, 10.0, 100.0];
+    let (mut u, mut v) = ([2.0, -2.0, 0.0, 0.0, f64::NAN, f64::INFINITY, 0.0], [0.0, 0.0, 2.0, 0.0, 1.0, 1.0, 0.0]);
+    assert_eq!(ortho.vectors(&lon, &[0.0; 7], &mut u, &mut v), 3);
+    let failed = f64::INFINITY;
+    assert_eq!((u, v), ([2.0, -2.0, 0.0, 0.0, failed, failed, failed], [0.0, 0.0, 2.0, 0.0, failed, failed, failed]));
+}

@@ -61,11 +61,11 @@ def transform(call: Callable[..., int], handle: Handle, *inputs: ArrayLike) -> t
             output[...] = array
             sources.append(output)
     if call(handle, outputs[0].size, *addresses(sources), *addresses(outputs)):
-        _infinite_to_nan(memory.reshape(len(arrays), -1))
+        infinite_to_nan(memory.reshape(len(arrays), -1))
     return tuple(map(unwrap, outputs))
 
 
-def _infinite_to_nan(rows: Doubles) -> None:
+def infinite_to_nan(rows: Doubles) -> None:
     """A point fails in all of its coordinates. Infinity times 0 is NaN, and takes no branch."""
     with np.errstate(invalid="ignore"):
         for start in range(0, rows.shape[1], BLOCK):

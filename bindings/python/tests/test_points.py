@@ -139,6 +139,34 @@ def test_distortion() -> None:
     assert GLOBE.distortion(5, 55).areal_scale == pytest.approx(1)
 
 
+def test_distortion_is_nan_where_forward_is() -> None:
+    lon, lat = places(1000)
+    hidden = np.isnan(stock_forward(lon, lat)[0])
+    for field in GLOBE.distortion(lon, lat):
+        assert_array_equal(np.isnan(field), hidden)
+    assert np.isnan(GLOBE.distortion(185, -55)).all()
+    assert GLOBE.distortion([], []).convergence.shape == (0,)
+
+
+def test_a_vector_follows_a_short_geodesic() -> None:
+    lon, lat = places(1000)
+    east, north = np.random.default_rng(1).normal(0, 20, (2, 1000))
+    azimuth, geod = np.degrees(np.arctan2(east, north)), pyproj.Geod(ellps="WGS84")
+    ahead, behind = (geod.fwd(lon, lat, azimuth, np.full(1000, step))[:2] for step in (50, -50))
+    step = stock_forward(*ahead) - stock_forward(*behind)
+    expected = step / np.hypot(*step) * np.hypot(east, north)
+    assert_allclose(GLOBE.vectors(lon, lat, east, north), expected, atol=1e-5)
+
+
+def test_vectors_broadcast_and_fail_alone() -> None:
+    above = ellortho.Projection(ellps="WGS84", lat_0=80)
+    assert above.vectors(0, 80, 1, 1) == pytest.approx((1, 1))
+    east = np.ma.array([3, 0, 3], mask=[False, False, True])
+    dx, dy = above.vectors(0, [[80], [-80]], east, 0)
+    assert_allclose([dx[0], dy[0]], [[3, 0, np.nan], [0, 0, np.nan]])
+    assert np.isnan([dx[1], dy[1]]).all()
+
+
 def test_horizon() -> None:
     globe = ellortho.Projection(a=2, b=1, x_0=10, alpha=90)
     assert globe.horizon()[:4] == pytest.approx((10, 0, 2, 1))

@@ -1,7 +1,7 @@
-//! The ellipsoid at one point, as the viewer sees it: for the queries that are not batched.
+//! The ellipsoid's local east, north and up at a point, as the viewer sees them.
 
-use super::Projection;
 use super::forward::LATITUDE_SLACK;
+use super::{BLOCK, Projection};
 use crate::error::Error;
 use crate::simd::trig::{Degrees, Meridian, ReducedAngle, Unit};
 use crate::simd::{AsKernel, Lanes, SingleStage};
@@ -34,7 +34,27 @@ impl Projection {
     /// For coordinates known to be in range. `lat` is of the definition's kind.
     pub(crate) fn local(&self, lon: f64, lat: f64) -> Local {
         let all = self.cpu.map_point(&AsKernel(SinCos(self.view.parameters.lon0)), [lon, lat, 0.0, 0.0]);
-        let [sin_lon, cos_lon, sin_lat, cos_lat] = all.unwrap_or([f64::NAN; 4]);
+        self.local_from(all.unwrap_or([f64::NAN; 4]))
+    }
+
+    /// Calls `visit` with the index of each place and its [`Local`], or `None` if it is out of range.
+    pub(super) fn for_each_local(&self, lon: &[f64], lat: &[f64], mut visit: impl FnMut(usize, Option<Local>)) {
+        let kernel = AsKernel(SinCos(self.view.parameters.lon0));
+        let mut block = [[0.0; BLOCK]; 4];
+        for (number, (lon, lat)) in lon.chunks(BLOCK).zip(lat.chunks(BLOCK)).enumerate() {
+            block[0][..lon.len()].copy_from_slice(lon);
+            block[1][..lon.len()].copy_from_slice(lat);
+            self.cpu.map_planar(&kernel, block.each_mut().map(|values| &mut values[..lon.len()]));
+            for (index, (lon, lat)) in lon.iter().zip(lat).enumerate() {
+                let is_valid = lat.abs() <= MAX_LATITUDE && lon.abs() <= Degrees::MAX_LONGITUDE;
+                let sincos = block.each_ref().map(|values| values[index]);
+                visit(number * BLOCK + index, is_valid.then(|| self.local_from(sincos)));
+            }
+        }
+    }
+
+    /// From the sines and cosines of a longitude, and of a latitude of the definition's kind.
+    fn local_from(&self, [sin_lon, cos_lon, sin_lat, cos_lat]: [f64; 4]) -> Local {
         if !self.view.parameters.geocentric_latitude {
             return Local { sin_lon, cos_lon, sin_lat, cos_lat };
         }

@@ -116,6 +116,18 @@ typedef struct ellortho_distortion {
 /* Fails for a hidden point. */
 int ellortho_distortion_at(const ellortho *projection, double lon, double lat, ellortho_distortion *out);
 
+/* The same for n points. One that is hidden or not valid gets HUGE_VAL in every field. Returns how
+ * many did. out must overlap no input. */
+size_t ellortho_distortion_many(const ellortho *projection, size_t n, const double *lon, const double *lat,
+                                ellortho_distortion *out);
+
+/* Turns vectors on the ground, such as winds, from eastward and northward components into those
+ * along the map's x and y. Each points the way that the map shows a step along it, and keeps its
+ * length. One that is hidden or not finite gets HUGE_VAL. Returns how many did. dx and dy must
+ * overlap no other array. */
+size_t ellortho_vectors(const ellortho *projection, size_t n, const double *lon, const double *lat,
+                        const double *east, const double *north, double *dx, double *dy);
+
 /* ---- Curves ---- */
 
 /* Its point at t degrees is (semi_major cos t, semi_minor sin t), rotated and moved to the centre. */

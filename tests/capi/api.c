@@ -91,6 +91,19 @@ static void geometry(const ellortho *ortho) {
     CHECK(ellortho_distortion_at(ortho, 0, -60, &d) == -1);
     SAYS("hidden");
 
+    const double lon[2] = {0, 0}, lat[2] = {-15, -60}, wind[2] = {1, 1};
+    ellortho_distortion both[2];
+    CHECK(ellortho_distortion_many(ortho, 2, lon, lat, both) == 1 && both[1].tissot_rotation == HUGE_VAL);
+    NEAR(both[0].meridian_scale, 0.5);
+    double dx[2], dy[2];
+    CHECK(ellortho_vectors(ortho, 2, lon, lat, wind, wind, dx, dy) == 1 && dy[1] == HUGE_VAL);
+    NEAR(dx[0], sqrt(1.6));
+    NEAR(dy[0], sqrt(0.4));
+    CHECK(ellortho_vectors(ortho, 2, lon, lat, wind, wind, dx, dx) == 2);
+    SAYS("overlaps");
+    CHECK(ellortho_distortion_many(ortho, 2, lon, lat, NULL) == 2);
+    SAYS("NULL");
+
     ellortho_ellipse horizon;
     CHECK(ellortho_horizon(ortho, &horizon) == 0 && horizon.semi_major == 10 && horizon.center_y == 0);
     CHECK(ellortho_horizon(ortho, NULL) == -1 && ellortho_horizon(NULL, &horizon) == -1);

@@ -28,7 +28,6 @@ declare(
     forward_into=(c_size_t, [c_void_p, c_size_t, *[c_void_p] * 6]),
     inverse_into=(c_size_t, [c_void_p, c_size_t, *[c_void_p] * 6]),
     visible=(c_size_t, [c_void_p, c_size_t, *[c_void_p] * 4]),
-    distortion_at=(c_int, [c_void_p, c_double, c_double, c_void_p]),
     horizon=(c_int, [c_void_p, c_void_p]),
     graticule=(c_int, [c_void_p, c_double, c_double, c_void_p, c_void_p]),
     free=(None, [c_void_p]),

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any, Literal, SupportsFloat, TypeVar, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _definition, _images, _points
+from . import _definition, _distortion, _images, _points
 from ._library import CGridLine, Handle, c_tolerance, last_error, library
 from ._points import Values
-from ._results import Distortion, Ellipse, GridLine
+from ._results import Ellipse, GridLine
 
 if TYPE_CHECKING:
     import geopandas
@@ -137,15 +137,8 @@ class Projection:
         library.ellortho_visible(self._handle, seen.size, *pointers, seen.ctypes.data)
         return _points.unwrap(seen)
 
-    def distortion(self, lon: ArrayLike, lat: ArrayLike) -> Distortion:
-        """Give the scales, convergence and Tissot's ellipse. They are NaN where `forward` is."""
-        lons, lats = _points.packed(lon, lat)
-        fields = len(Distortion._fields)
-        table = np.full((*lons.shape, fields), np.nan)
-        start, size = table.ctypes.data, fields * table.itemsize
-        for row, place in enumerate(zip(lons.flat, lats.flat, strict=True)):
-            library.ellortho_distortion_at(self._handle, *place, start + row * size)
-        return Distortion(*(_points.unwrap(table[..., field]) for field in range(fields)))
+    distortion = _distortion.distortion
+    vectors = _distortion.vectors
 
     def horizon(self) -> Ellipse:
         """Give the outline of the globe on the map."""

@@ -1,21 +1,28 @@
 """Each picture beside cartopy's own, on a sphere. `pytest --basetemp DIR` keeps them to look at."""
 
+import os
 import pickle
+import re
+import subprocess
+import sys
 from collections.abc import Callable
 from pathlib import Path
 
 import cartopy.crs
 import ellortho.cartopy as ccrs
 import numpy as np
+import pyproj
 import pytest
 import shapely
 from cartopy.feature import ShapelyFeature
 from cartopy.feature.nightshade import Nightshade
-from cartopy.mpl.geoaxes import GeoAxes
+from cartopy.mpl.geoaxes import GeoAxes, InterProjectionTransform
 from common import EARTH, STOCK, land, places, stock_forward
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.image import imread, imsave
+from matplotlib.path import Path as Outline
+from matplotlib.transforms import Affine2D
 from numpy.testing import assert_allclose
 from pandas import Timestamp
 
@@ -148,3 +155,107 @@ def test_the_world_fills_the_disc() -> None:
         disc = view.project_geometry(shapely.box(-180, -90, 180, 90), source)
         assert isinstance(disc, shapely.MultiPolygon) and disc.is_valid
         assert disc.area == pytest.approx(np.pi * 6378137**2, 1e-3)
+
+
+@pytest.mark.parametrize(
+    ("origin", "extent", "crs"),
+    [
+        ((0, -90), (-180, 180, -90, 20), FLAT),
+        ((0, -90), (-180, 180, -90, 20), None),
+        ((5, 55), (-180, 180, -90, 90), FLAT),
+        ((0, 90), (0, 360, 60, 90), None),
+        ((5, 55), (-60, 150, -50, 30), FLAT),
+        ((170, 10), (-30, 140, -20, 100), PACIFIC),
+        ((5, 55), (-120, 20, -10, 30), ROTATED),
+        ((5, 55), (-2e7, 2e7, 0, 1e7), ccrs.Mercator()),
+        ((5, 55), (-1.7e7, 1.7e7, 0, 8.6e6), ccrs.Robinson()),
+    ],
+)
+def test_an_extent_is_the_bounds_of_what_is_visible_of_it(origin, extent, crs) -> None:
+    view = ccrs.Orthographic(*origin)
+    axes: GeoAxes = Figure().add_subplot(projection=view)
+    axes.set_extent(extent, crs)
+    grid = np.meshgrid(np.linspace(*extent[:2], 400), np.linspace(*extent[2:], 400))
+    x, y = cartopy.crs.Orthographic(*origin).transform_points(crs or FLAT, *grid)[..., :2].T
+    expected = np.nanmin(x), np.nanmax(x), np.nanmin(y), np.nanmax(y)
+    assert_allclose([*axes.get_xlim(), *axes.get_ylim()], expected, atol=2e4)
+
+
+def test_an_extent_on_the_map_stops_at_the_horizon_and_a_hidden_one_is_refused() -> None:
+    view = ccrs.Orthographic()
+    axes: GeoAxes = Figure().add_subplot(projection=view)
+    axes.set_extent([-9e6, 9e6, -9e6, 9e6], view)
+    assert axes.get_xlim() == axes.get_ylim() == (-6378137, 6378137)
+    with pytest.raises(ValueError, match="no part of the extent"):
+        axes.set_extent([120, 150, 0, 20], FLAT)
+
+
+@pytest.mark.parametrize(
+    ("origin", "expected"),
+    [
+        ((0, 0), (-90, 90, -90, 90)),
+        ((5, 55), (-180, 180, -35, 90)),
+        ((0, -90), (-180, 180, -90, 0)),
+    ],
+)
+def test_get_extent_reaches_the_horizon(origin, expected) -> None:
+    axes: GeoAxes = Figure().add_subplot(projection=ccrs.Orthographic(*origin))
+    axes.set_global()
+    assert_allclose(axes.get_extent(FLAT), expected, atol=0.6)
+
+
+def test_our_class_and_cartopys_each_get_their_own_shapes() -> None:
+    ours, theirs = ccrs.Orthographic(5, 55), cartopy.crs.Orthographic(5, 55)
+    assert ours != theirs and theirs != ours and len({ours, theirs, ccrs.Orthographic(5, 55)}) == 2
+    world = Outline.unit_rectangle().transformed(Affine2D().scale(360, 180).translate(-180, -90))
+    for view in theirs, ours, theirs:
+        disc = InterProjectionTransform(FLAT, view).transform_path(world)
+        assert (np.hypot(*disc.vertices.T).max() > 6378100) == (view is ours)
+    assert ours.transform_point(1e6, 9e6, theirs) == theirs.transform_point(1e6, 9e6, ours)
+
+
+def test_our_class_as_the_source_reaches_the_horizon() -> None:
+    view = ccrs.Orthographic(0, 30, globe=ccrs.Globe(ellipse="WGS84"))
+    stock = pyproj.Proj(view.srs)
+    lat = np.linspace(-59.999, -59, 50)
+    x, y = stock(0 * lat, lat)
+    assert y[0] == pytest.approx(-6343601.098102776, abs=1e-6)
+    for target in FLAT, ROUND, cartopy.crs.PlateCarree():
+        assert_allclose(target.transform_points(view, x, y)[:, 1], lat, atol=1e-6)
+    assert FLAT.transform_point(x[0], y[0], view) == pytest.approx((0, -59.999), abs=1e-6)
+    assert np.isnan(FLAT.transform_point(7e6, 0, view)).all()
+
+    line = shapely.LineString([(0, 0), (x[0], y[0])])
+    assert FLAT.project_geometry(line, view).bounds[1] == pytest.approx(-59.999, abs=1e-6)
+    for kind in ccrs.Orthographic, cartopy.crs.Orthographic:
+        below = kind(0, -60)
+        expected = pyproj.Proj(below.srs)(0, -59.999)
+        assert below.transform_point(x[0], y[0], view) == pytest.approx(expected, abs=0.1)
+
+
+def test_every_other_name_is_cartopys() -> None:
+    ours, theirs = {}, {}
+    exec("from ellortho.cartopy import *", ours)
+    exec("from cartopy.crs import *", theirs)
+    assert ours.keys() == theirs.keys()
+    assert [name for name in ours if ours[name] is not theirs[name]] == ["Orthographic"]
+
+
+def test_quiver_takes_degrees_as_in_cartopy() -> None:
+    view, one = ccrs.Orthographic(0, 80), np.ones(1)
+    u, v = view.transform_vectors(FLAT, 0 * one, 80 * one, one, one)
+    assert np.degrees(np.arctan2(u, v)) == pytest.approx([9.85], abs=0.01)
+
+
+def test_cartopys_own_tests(tmp_path: Path) -> None:
+    """Only those fail that want a warning that ellipsoids are not handled."""
+    modules = "crs.test_orthographic test_crs test_polygon test_img_transform mpl.test_contour"
+    modules += " mpl.test_images mpl.test_pseudo_color mpl.test_ticker mpl.test_ticks"
+    command = [sys.executable, "-m", "pytest", "-qrf", "-pin_place_of_cartopys", "--pyargs"]
+    command += [f"cartopy.tests.{module}" for module in modules.split()]
+    path = os.pathsep.join([str(Path(__file__).parent), *sys.path])
+    environment = {**os.environ, "PYTHONPATH": path, "MPLBACKEND": "agg"}
+    output = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, env=environment)
+    failed = re.findall(r"^FAILED .*::(\w+)", output.stdout, re.MULTILINE)
+    assert failed == ["test_ellipse_globe", "test_eccentric_globe"], output.stdout + output.stderr
+    assert int(re.search(r"(\d+) passed", output.stdout)[1]) > 25

@@ -2,7 +2,7 @@
 
 use crate::Gdal;
 use crate::ffi::{Text, text};
-use anyhow::{Result, anyhow};
+use anyhow::{Error, Result, anyhow};
 use std::cell::Cell;
 use std::ffi::c_int;
 use std::io::{self, ErrorKind};
@@ -15,7 +15,7 @@ const EIO: i32 = 5;
 #[derive(Default)]
 struct Reports {
     /// The first failure. Those after it are its consequences.
-    failure: Option<String>,
+    failure: Option<Error>,
     warnings: Vec<String>,
     /// Whether a write failed, even if the driver went on as if all were well.
     has_lost_data: bool,
@@ -35,7 +35,7 @@ pub extern "system" fn record(class: c_int, _: c_int, message: Text) {
     let is_lost = message.starts_with("Unable to save auxiliary information");
     reports.has_lost_data |= is_lost;
     if class > WARNING || is_lost {
-        reports.failure.get_or_insert(message);
+        reports.failure.get_or_insert_with(|| Error::msg(message));
     } else if class == WARNING && reports.warnings.len() < MAX_WARNINGS && !reports.warnings.contains(&message) {
         reports.warnings.push(message);
     }
@@ -63,7 +63,7 @@ impl Gdal {
     /// For a call that returns false after a warning, which is then the cause.
     pub(crate) fn without_warnings(&self, call: impl FnOnce() -> bool) -> Result<()> {
         let (is_done, reports) = self.quietly(|| self.capture(call));
-        if is_done { Ok(()) } else { Err(cause(reports.warnings.into_iter().next())) }
+        if is_done { Ok(()) } else { Err(cause(reports.warnings.into_iter().next().map(Error::msg))) }
     }
 
     fn capture<T>(&self, call: impl FnOnce() -> T) -> (T, Reports) {
@@ -75,7 +75,7 @@ impl Gdal {
         let is_full =
             matches!(last.kind(), ErrorKind::StorageFull | ErrorKind::FileTooLarge | ErrorKind::QuotaExceeded);
         if is_full || (cfg!(unix) && last.raw_os_error() == Some(EIO)) {
-            (reports.failure, reports.has_lost_data) = (Some(last.to_string()), true);
+            (reports.failure, reports.has_lost_data) = (Some(last.into()), true);
         }
         if self.0.quiet.load(Relaxed) == 0 {
             reports.warnings.iter().for_each(|warning| (self.0.on_warning)(warning));
@@ -84,6 +84,6 @@ impl Gdal {
     }
 }
 
-fn cause(failure: Option<String>) -> anyhow::Error {
-    anyhow!(failure.unwrap_or("GDAL failed, and gave no cause".into()))
+fn cause(failure: Option<Error>) -> Error {
+    failure.unwrap_or_else(|| anyhow!("GDAL failed, and gave no cause"))
 }

@@ -303,8 +303,9 @@ int ellortho_locate(const ellortho *projection, const ellortho_grid *grid, const
 /* ---- PROJ ---- */
 
 /* Makes PROJ use ellortho for every +proj=ortho that it creates from now on. libproj is NULL for
- * every PROJ loaded in this process, or the dlopen handle of one. It is harmless to call twice, and
- * from any thread. On failure, with ELLORTHO_DISABLE=1, and anywhere but on Linux, PROJ stays stock. */
+ * every PROJ loaded in this process, or the dlopen or LoadLibrary handle of one, or of a library that
+ * depends on one. It is harmless to call twice, and from any thread. On failure, with
+ * ELLORTHO_DISABLE=1, and anywhere but on Linux and Windows, PROJ stays stock. */
 int ellortho_proj_install(void *libproj);
 
 #ifdef __cplusplus

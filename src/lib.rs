@@ -40,7 +40,7 @@ pub use ellortho_core::{
 /// Makes every PROJ in this process use ellortho for each `+proj=ortho` that it creates from now on.
 ///
 /// It is harmless to call twice, and from any thread. It fails, leaving PROJ stock, anywhere but on
-/// Linux, if no shared PROJ is loaded,
+/// Linux and Windows, if no shared PROJ is loaded,
 /// if that PROJ's internals are not as expected, or if `ELLORTHO_DISABLE=1`.
 ///
 /// ```

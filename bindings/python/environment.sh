@@ -13,7 +13,9 @@ fi
 
 echo "Building the wheel in $target/wheel"
 rm -rf "$target/wheel"
-# The same settings as in tests/packaging, whose build this takes up.
-CARGO_PROFILE_RELEASE_LTO=false "$venv/bin/pip" wheel --quiet --no-deps --no-build-isolation --wheel-dir "$target/wheel" \
-    --config-settings cmake.define.ELLORTHO_TARGET_DIR="$target/tmp/release-builds" .
+(
+    share_release_build
+    "$venv/bin/pip" wheel --quiet --no-deps --no-build-isolation --wheel-dir "$target/wheel" \
+        --config-settings cmake.define.ELLORTHO_TARGET_DIR="$CARGO_TARGET_DIR" .
+)
 "$venv/bin/pip" install --quiet --no-deps --force-reinstall "$target"/wheel/ellortho-*.whl

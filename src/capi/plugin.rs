@@ -5,12 +5,12 @@ use std::ffi::{c_int, c_void};
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn ellortho_proj_install(libproj: *mut c_void) -> c_int {
-    // SAFETY: the header's contract.
+    // SAFETY: `libproj` is null or a handle that the caller keeps open, as the header demands.
     boundary(-1, || unsafe { ellortho_hook::install_by_handle(libproj) }.map(|()| 0))
 }
 
-/// GDAL calls this on finding the library in its plugin folder as `gdal_ellortho.so`.
-#[cfg(target_os = "linux")]
+/// GDAL calls this on finding the library in its plugin folder as `gdal_ellortho.so` or `.dll`.
+#[cfg(any(target_os = "linux", windows))]
 #[unsafe(no_mangle)]
 extern "C" fn GDALRegisterMe() {
     ellortho_hook::on_gdal_load();

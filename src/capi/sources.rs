@@ -79,7 +79,7 @@ unsafe fn load(host: *const HostProj) -> Result<Proj, Error> {
     // SAFETY: the caller vouches for `host`, its open library and its C string.
     unsafe {
         let host = host.as_ref().filter(|host| !host.library.is_null()).ok_or_else(|| null("PROJ"))?;
-        let mut proj = Proj::load(&Library::from_handle(host.library))?;
+        let mut proj = Proj::load(&Library::from_handle(ellortho_hook::proj_handle(host.library)))?;
         let folders = if host.folders.is_null() { c"" } else { CStr::from_ptr(host.folders) }.to_bytes();
         let folders = folders.split(|&byte| byte == if cfg!(windows) { b';' } else { b':' });
         proj.folders = folders.filter(|folder| !folder.is_empty()).flat_map(CString::new).collect();

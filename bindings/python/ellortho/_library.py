@@ -1,10 +1,12 @@
 """The C API of `ellortho.h`. ctypes releases the GIL around every call."""
 
 import ctypes
+import sys
 from ctypes import c_char_p, c_double, c_int, c_size_t, c_void_p
 from pathlib import Path
 
-library = ctypes.CDLL(str(Path(__file__).with_name("libellortho.so")))
+_FILE = {"win32": "ellortho.dll", "darwin": "libellortho.dylib"}.get(sys.platform, "libellortho.so")
+library = ctypes.CDLL(str(Path(__file__).with_name(_FILE)))
 
 EDGES = {"straight": 0, "shortest": 1, "geodesic": 2}
 INSIDE = {"smaller": 0, "left": 1, "right": 2}

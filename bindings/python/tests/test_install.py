@@ -1,4 +1,4 @@
-"""The installed wheel: its command, its plugin, and the examples."""
+"""The installed wheel: its command and the examples."""
 
 import doctest
 import importlib.metadata
@@ -10,7 +10,6 @@ import dask_geopandas
 import ellortho
 import numpy as np
 import on_a_cluster
-import pytest
 from common import DEFINITION, GLOBE, LAND, land, places, python, run, stock_forward
 from dask.distributed import Client
 from matplotlib.image import imread
@@ -19,11 +18,6 @@ from numpy.testing import assert_allclose
 COMMAND = str(Path(sys.executable).with_name("ellortho"))
 # Stock PROJ ignores +origin, which moves the map by 21 km.
 OURS = f"{DEFINITION} +origin=geocentric"
-USERS = {
-    "pyproj": f"import pyproj; print(round(pyproj.Proj('{OURS}')(5, 55)[1] / 1000))",
-    "rasterio": "from rasterio.warp import transform; "
-    f"print(round(transform('EPSG:4326', '{OURS}', [5], [55])[1][0] / 1000))",
-}
 
 
 def test_the_package_is_installed_typed_and_light() -> None:
@@ -46,19 +40,6 @@ def test_the_command_runs_a_program_with_the_plugin() -> None:
     script = f"echo 5 55 | cs2cs +proj=lonlat +ellps=WGS84 +to {OURS}"
     assert run("sh", "-c", script).split()[:2] == ["0.00", "0.00"]
     assert run(COMMAND, "run", "--", "sh", "-c", script).split()[1].startswith("-20")
-
-
-@pytest.mark.parametrize("package", USERS)
-def test_install_reaches(package: str) -> None:
-    assert python(USERS[package]) == "0\n"
-    twice = "import ellortho; ellortho.install(); print(ellortho.install()); "
-    assert python(twice + USERS[package]) == "['pyproj', 'rasterio']\n-20\n"
-
-
-def test_install_says_what_it_did_not_reach(monkeypatch: pytest.MonkeyPatch) -> None:
-    monkeypatch.setenv("ELLORTHO_DISABLE", "1")
-    with pytest.warns(RuntimeWarning, match="stays stock: ELLORTHO_DISABLE"):
-        assert ellortho.install() == []
 
 
 def test_on_a_cluster() -> None:

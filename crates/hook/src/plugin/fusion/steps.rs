@@ -1,7 +1,7 @@
 //! Reads a pipeline's steps into the arithmetic that they do around the kernel.
 
-use crate::linux::host::{FORWARD, Host, INVERSE};
-use crate::linux::pj::{Param, Pj, RADIANS, Step};
+use crate::plugin::host::{FORWARD, Host, INVERSE};
+use crate::plugin::pj::{Param, Pj, RADIANS, Step};
 use std::f64::consts::{FRAC_PI_2, PI};
 
 /// The parameters whose effect we know, for each kind of step. PROJ adds `ellps` to all.

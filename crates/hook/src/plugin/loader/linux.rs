@@ -1,5 +1,6 @@
-//! What we ask of the dynamic loader: symbols, loaded objects, and where their pages lie.
+//! Linux's dynamic loader, and the segments of an object as it lies in memory.
 
+use super::{Library, Runtime};
 use libloading::os::unix;
 use std::ffi::{CStr, OsStr, OsString, c_int, c_void};
 use std::mem::ManuallyDrop;
@@ -11,24 +12,19 @@ type Header = libc::Elf64_Phdr;
 #[cfg(target_pointer_width = "32")]
 type Header = libc::Elf32_Phdr;
 
-/// A place to look symbols up. We never close one: PROJ's table is about to point into us, and
-/// we into PROJ.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Library(*mut c_void);
+pub const LIBC: Runtime = Runtime { malloc: libc::malloc, free: libc::free, errno: libc::__errno_location };
 
-// SAFETY: a handle belongs to the process, not to a thread.
-unsafe impl Send for Library {}
+impl Runtime {
+    /// The process has only one.
+    pub fn of(_: *const c_void) -> Option<Self> {
+        Some(LIBC)
+    }
+}
 
 impl Library {
     /// The program and everything that it loaded globally.
     pub fn global() -> Option<Self> {
         Self::open(None, 0)
-    }
-
-    /// # Safety
-    /// `handle` came from `dlopen`, and is open.
-    pub unsafe fn from_handle(handle: *mut c_void) -> Self {
-        Self(handle)
     }
 
     /// An object that is loaded already. It stays loaded from now on.
@@ -41,23 +37,12 @@ impl Library {
         unsafe { unix::Library::open(name, unix::RTLD_LAZY | flags) }.ok().map(|library| Self(library.into_raw()))
     }
 
-    /// The object that this code is in, unless that is the program itself.
-    pub fn own() -> Option<Self> {
-        Self::loaded(&file_of(file_of as *const c_void)?)
-    }
-
     /// # Safety
     /// `F` is the symbol's pointer type.
     pub unsafe fn symbol<F: Copy>(self, name: &str) -> Option<F> {
         // SAFETY: `self.0` is open and is never closed, and the caller vouches for `F`.
         unsafe { ManuallyDrop::new(unix::Library::from_raw(self.0)).get::<F>(name).ok().map(|symbol| *symbol) }
     }
-}
-
-/// The file of the library that holds `address`, and its handle.
-pub fn library_at(address: *const c_void) -> Option<(OsString, *mut c_void)> {
-    let file = file_of(address)?;
-    Library::loaded(&file).map(|library| (file, library.0))
 }
 
 /// The file that holds `address`.
@@ -111,7 +96,7 @@ impl Object<'_> {
     }
 
     /// Its tags, each with its value.
-    #[cfg(all(target_arch = "x86_64", target_pointer_width = "64"))]
+    #[cfg(all(any(target_arch = "x86_64", target_arch = "aarch64"), target_pointer_width = "64"))]
     pub fn dynamic_section(&self) -> Option<&[[usize; 2]]> {
         let header = self.headers.iter().find(|header| header.p_type == libc::PT_DYNAMIC)?;
         let start = self.base.wrapping_add(header.p_vaddr as usize);
@@ -151,22 +136,47 @@ pub fn find_object<T>(mut visit: impl FnMut(Object) -> Option<T>) -> Option<T> {
     found
 }
 
+pub fn loaded_files() -> Vec<OsString> {
+    let mut files = Vec::new();
+    find_object(|object| {
+        files.push(OsStr::from_bytes(object.name.to_bytes()).to_owned());
+        None::<()>
+    });
+    files
+}
+
+/// Fills `frames` with return addresses, the innermost first. Only glibc has the means.
+#[cfg_attr(not(target_env = "gnu"), allow(unused_variables))]
+pub fn backtrace(frames: &mut [*mut c_void]) {
+    #[cfg(target_env = "gnu")]
+    // SAFETY: it writes at most as many addresses as `frames` holds.
+    unsafe {
+        libc::backtrace(frames.as_mut_ptr(), frames.len() as _)
+    };
+}
+
 pub fn is_code(address: usize) -> bool {
     find_object(|object| object.protection(address)).is_some_and(|rights| rights & libc::PROT_EXEC != 0)
 }
 
-/// Whether `size` bytes at `address`, at most a page, are mapped. It does not touch them.
-pub fn is_mapped(address: usize, size: usize) -> bool {
-    [address, address.saturating_add(size - 1)].into_iter().all(|byte| {
-        let mut resident = 0;
-        // SAFETY: `mincore` takes any page, and writes one byte for it.
-        let status = unsafe { libc::mincore(page_of(byte) as *mut c_void, 1, &mut resident) };
-        // A sandbox may forbid the call; only ENOMEM says that the page is missing.
-        page_of(byte) != 0 && (status == 0 || std::io::Error::last_os_error().raw_os_error() != Some(libc::ENOMEM))
-    })
+/// Whether the byte at `address` is mapped. It does not touch it.
+pub fn is_byte_mapped(address: usize) -> bool {
+    let mut resident = 0;
+    // SAFETY: `mincore` takes any page, and writes one byte for it, to `resident`.
+    let status = unsafe { libc::mincore(page_of(address) as *mut c_void, 1, &mut resident) };
+    // A sandbox may forbid the call; only ENOMEM says that the page is missing.
+    page_of(address) != 0 && (status == 0 || std::io::Error::last_os_error().raw_os_error() != Some(libc::ENOMEM))
 }
 
-pub fn page_of(address: usize) -> usize {
+/// Calls `write` with `bytes` of a loaded object writable, and leaves their protection as it was.
+/// The loader's lock keeps all copies of the library apart meanwhile.
+pub fn unlocked(bytes: Range<usize>, write: &mut dyn FnMut()) -> Result<(), String> {
+    find_object(|object| object.unlocked(bytes.clone(), &mut *write))
+        .ok_or("it is not in a loaded object")?
+        .map_err(|cause| format!("mprotect failed on it: {cause}"))
+}
+
+fn page_of(address: usize) -> usize {
     // SAFETY: `sysconf` takes no pointer.
     address & !(unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as usize - 1)
 }

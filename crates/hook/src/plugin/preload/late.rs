@@ -3,8 +3,9 @@
 //! The loader tells nobody what it loads, and an exported `dlopen` would be forced on all who link
 //! us. So, under `LD_PRELOAD` alone, the program's own imports of it are pointed here.
 
-use super::host::Host;
-use super::loader::{Library, Object, file_of, find_object};
+use crate::plugin::host::Host;
+use crate::plugin::install;
+use crate::plugin::loader::{Library, Object, find_object};
 use libc::{Elf64_Rela, Elf64_Sym};
 use once_cell::sync::OnceCell;
 use std::ffi::{CStr, c_char, c_int, c_void};
@@ -35,8 +36,8 @@ fn imports(object: &Object, name: &CStr) -> Option<Vec<*mut Open>> {
     const SYMBOLS: usize = 6;
     /// The tags of the address and the size of `.rela.dyn` and `.rela.plt`.
     const RELOCATIONS: [[usize; 2]; 2] = [[7, 8], [23, 2]];
-    /// `R_X86_64_GLOB_DAT` and `R_X86_64_JUMP_SLOT`.
-    const KINDS: [u32; 2] = [6, 7];
+    /// The relocations `GLOB_DAT` and `JUMP_SLOT`.
+    const KINDS: [u32; 2] = if cfg!(target_arch = "x86_64") { [6, 7] } else { [1025, 1026] };
 
     let entries = object.dynamic_section()?;
     let value = |tag| entries.iter().take_while(|entry| entry[0] != 0).find(|entry| entry[0] == tag).map(|e| e[1]);
@@ -65,10 +66,17 @@ fn imports(object: &Object, name: &CStr) -> Option<Vec<*mut Open>> {
 // SAFETY: it keeps both arguments, and the stack aligned, as the C ABI requires.
 #[unsafe(naked)]
 unsafe extern "C" fn enter(_: *const c_char, _: c_int) -> *mut c_void {
+    #[cfg(target_arch = "x86_64")]
     std::arch::naked_asm!(
         "endbr64; push rdi; push rsi; push rsi; call {}; pop rsi; pop rsi; pop rdi; jmp rax",
         sym route
-    )
+    );
+    #[cfg(target_arch = "aarch64")]
+    std::arch::naked_asm!(
+        "bti c; stp x29, x30, [sp, #-32]!; stp x0, x1, [sp, #16]; bl {}",
+        "mov x16, x0; ldp x0, x1, [sp, #16]; ldp x29, x30, [sp], #32; br x16",
+        sym route
+    );
 }
 
 /// A bare name, or one with `$ORIGIN`, is searched for by who asks, so we cannot ask in their place.
@@ -83,11 +91,11 @@ unsafe extern "C" fn open_and_install(name: *const c_char, flags: c_int) -> *mut
     // SAFETY: `name` and `flags` are the host's own arguments to `dlopen`.
     let handle = unsafe { STOCK.wait()(name, flags) };
     if !handle.is_null() {
-        super::preserving_errno(|| {
+        super::isolated(|| {
             // SAFETY: `handle` is open, and the host cannot close it before we return.
             let proj = Host::identity(unsafe { Library::from_handle(handle) });
             // `install` prints its own warning.
-            let _ = proj.and_then(|function| Library::loaded(&file_of(function)?)).map(super::install);
+            let _ = proj.and_then(Library::holding).map(install);
         });
     }
     handle

@@ -1,7 +1,7 @@
 //! The hook: our constructors in the `ortho` and `pipeline` rows of PROJ's table of operations.
 
 use super::host::Host;
-use super::loader::find_object;
+use super::loader::unlocked;
 use super::notice::NOT_HONOURED;
 use super::operation::{is_taken_over, take_over};
 use super::pj::{Constructor, Pj, Row};
@@ -105,7 +105,7 @@ impl Cells {
 
     /// Writes `new` if the row still holds `old`, and leaves the page's protection as it was.
     ///
-    /// This runs under the loader's lock, which all copies of the library share. Without it one
+    /// This runs under a lock that all copies of the library share. Without it one
     /// copy could lock the page while another writes.
     fn exchange(&self, old: Entry, new: Entry) -> Result<bool, Error> {
         let [first, last] = self.0.map(|cell| cell.as_ptr().addr());
@@ -117,9 +117,8 @@ impl Cells {
                 self.0[1].store(new.description, Ordering::Release);
             }
         };
-        find_object(|object| object.unlocked(first..last + size_of::<usize>(), &mut write))
-            .ok_or_else(|| crate::failure("its table of operations is not in a loaded object"))?
-            .map_err(|cause| crate::failure(format!("mprotect failed on its table of operations: {cause}")))?;
+        unlocked(first..last + size_of::<usize>(), &mut write)
+            .map_err(|cause| crate::failure(format!("its table of operations cannot be written: {cause}")))?;
         Ok(is_exchanged)
     }
 }

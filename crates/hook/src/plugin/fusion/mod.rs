@@ -12,10 +12,10 @@ use super::host::{FORWARD, Host};
 use super::notice::env_flag;
 use super::operation::{State, is_taken_over};
 use super::pj::Pj;
-use std::ptr::NonNull;
 use steps::FusedSteps;
 
 /// What takes the place of the `ortho` step's state, and so is freed with that step.
+#[derive(Clone, Copy)]
 #[repr(C)]
 struct Fused {
     /// First, as the step's own callbacks still read it.
@@ -35,7 +35,7 @@ pub fn is_enabled() -> bool {
 /// # Safety
 /// Stock PROJ has just set up `pipeline`, no other thread has it, and the probe has passed its layout.
 pub unsafe fn try_fuse(host: &'static Host, pipeline: *mut Pj) -> Option<()> {
-    // SAFETY: `pipeline` is this thread's alone, and owns its steps. `ortho.opaque` is our `State`, from `malloc`.
+    // SAFETY: `pipeline` is this thread's alone, and owns its steps. `ortho.opaque` is our `State`, which `Fused` starts with.
     unsafe {
         let steps = (*pipeline).steps();
         let at = steps.iter().position(|step| is_taken_over(&*step.pj))?;
@@ -43,15 +43,13 @@ pub unsafe fn try_fuse(host: &'static Host, pipeline: *mut Pj) -> Option<()> {
         // PROJ takes the inverse away if a step has none.
         (*pipeline).inv3d?;
         let (state, stock) = ((*ortho).opaque.cast::<State>().read(), pipeline.read());
-        let fused = NonNull::new(libc::realloc((*ortho).opaque, size_of::<Fused>()))?;
-        fused.cast().write(Fused { state, steps, host, stock_4d: stock.callbacks_4d });
-        (*ortho).opaque = fused.as_ptr();
+        let fused = host.replace_state(ortho, Fused { state, steps, host, stock_4d: stock.callbacks_4d })?;
 
         let places = steps.test_points(state.origin);
         let expected = round_trips(host, pipeline, steps.to_map, places);
         let [there, back] = callbacks::select((*ortho).fwd3d.is_some()).map(Some);
         [(*pipeline).fwd3d, (*pipeline).inv3d] = if steps.to_map == FORWARD { [there, back] } else { [back, there] };
-        (*pipeline).t0 = fused.as_ptr().expose_provenance() as u64;
+        (*pipeline).t0 = fused.expose_provenance() as u64;
         // Without these PROJ calls the 3D ones, and passes t through.
         (*pipeline).callbacks_4d = [0; 2];
         if round_trips(host, pipeline, steps.to_map, places) != expected {
@@ -71,16 +69,15 @@ unsafe fn round_trips<const N: usize>(
     to_map: i32,
     places: [[f64; 3]; N],
 ) -> [[([f64; 4], i32); 2]; N] {
-    // SAFETY: `pipeline` is live and this thread's alone. So is `errno`, which PROJ sets along with its code.
-    unsafe {
-        let (errno, code) = (*libc::__errno_location(), (host.reset_errno)(pipeline));
+    // SAFETY: `pipeline` is live and this thread's alone. PROJ sets `errno` along with its code.
+    host.runtime.preserving_errno(|| unsafe {
+        let code = (host.reset_errno)(pipeline);
         let send = |direction, point| (host.run_as_built(pipeline, direction, point), (host.reset_errno)(pipeline));
         let results = places.map(|[x, y, z]| {
             let there = send(to_map, [x, y, z, 2020.5]);
             [there, send(-to_map, there.0)]
         });
         (host.set_errno)(pipeline, code);
-        *libc::__errno_location() = errno;
         results
-    }
+    })
 }

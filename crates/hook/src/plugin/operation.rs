@@ -44,7 +44,7 @@ macro_rules! for_this_cpu {
         }
 
         match Cpu::selected() {
-            Cpu::Portable(_) => portable as $crate::linux::pj::Callback<$point>,
+            Cpu::Portable(_) => portable as $crate::plugin::pj::Callback<$point>,
             // For one point AVX-512 has nothing to add, and a CPU that has it has AVX2.
             #[cfg(target_arch = "x86_64")]
             Cpu::Avx2(_) | Cpu::Avx512(_) => avx2,
@@ -69,16 +69,8 @@ pub unsafe fn take_over(host: &Host, pj: *mut Pj) -> Result<Extensions, Error> {
     let is_wrapped_by_us = pj.over == 0 && pj.lam0.abs() <= PI && !is_oblique;
     let lon0 = if is_wrapped_by_us { pj.lam0 } else { 0.0 };
     let state = State::new(host, pj, lon0, &extensions)?;
-    // SAFETY: `opaque` is aligned for doubles and pointers, which is all that `State` holds. The stock
-    // `pj.opaque` is plain data from `calloc`, and nothing reads it once the callbacks are ours.
-    unsafe {
-        let opaque = libc::malloc(size_of::<State>());
-        if opaque.is_null() {
-            return Err(crate::failure("out of memory"));
-        }
-        opaque.cast::<State>().write(state);
-        libc::free(std::mem::replace(&mut pj.opaque, opaque));
-    }
+    // SAFETY: nothing reads the stock state of `pj` once the callbacks are ours.
+    unsafe { host.replace_state(pj, state) }.ok_or_else(|| crate::failure("out of memory"))?;
     pj.lam0 -= lon0;
     (pj.fwd, pj.inv) = (Some(forward_callback()), Some(for_this_cpu!(Pair, inverse)));
     if extensions.is_3d {

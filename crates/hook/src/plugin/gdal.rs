@@ -5,12 +5,17 @@
 //! own folder with the order of its drivers. So we have it search there too, by an option that only
 //! this thread sees. The environment is never written, as other threads may be reading it.
 
-use super::loader::{Library, file_of};
+use super::loader::{Library, backtrace, file_of};
 use std::ffi::{CStr, CString, OsStr, c_char, c_void};
 use std::path::{Path, PathBuf};
 use std::ptr::null;
 
 const DRIVER_PATH: &CStr = c"GDAL_DRIVER_PATH";
+
+/// Two methods of `GDALDriverManager`, as GCC names them and as MSVC does.
+const SEARCH: [&str; 2] = ["_ZN17GDALDriverManager15AutoLoadDriversEv", "?AutoLoadDrivers@GDALDriverManager@@QEAAXXZ"];
+const DEFAULT_FOLDERS: [&str; 2] =
+    ["_ZN17GDALDriverManager14GetSearchPathsEPKc", "?GetSearchPaths@GDALDriverManager@@KAPEAPEADPEBD@Z"];
 
 /// The variable in which `ellortho run` repeats a `GDAL_DRIVER_PATH` that is wholly its own doing.
 pub const LENT_DRIVER_PATH: &str = "ELLORTHO_DRIVER_PATH";
@@ -28,9 +33,9 @@ pub fn load_hidden_plugins() -> Option<()> {
         let set: unsafe extern "C" fn(Text, Text) = gdal.symbol("CPLSetThreadLocalConfigOption")?;
         let destroy: unsafe extern "C" fn(*mut Text) = gdal.symbol("CSLDestroy")?;
         let manager: unsafe extern "C" fn() -> *mut c_void = gdal.symbol("GetGDALDriverManager")?;
-        let search: unsafe extern "C" fn(*mut c_void) = gdal.symbol("_ZN17GDALDriverManager15AutoLoadDriversEv")?;
+        let search: unsafe extern "C" fn(*mut c_void) = SEARCH.iter().find_map(|name| gdal.symbol(name))?;
         let defaults: unsafe extern "C" fn(Text) -> *mut Text =
-            gdal.symbol("_ZN17GDALDriverManager14GetSearchPathsEPKc")?;
+            DEFAULT_FOLDERS.iter().find_map(|name| gdal.symbol(name))?;
         let copy = |text: Text| (!text.is_null()).then(|| CStr::from_ptr(text).to_string_lossy().into_owned());
         let option = |name: &CStr| copy(get(name.as_ptr(), null()));
         option(DRIVER_PATH).filter(|path| *path == lent)?;
@@ -72,11 +77,7 @@ fn configured_path(file: &Path) -> Option<String> {
 /// The file of the library that called into ours. Each wheel has a GDAL of its own.
 fn calling_library() -> Option<std::ffi::OsString> {
     let mut frames = [std::ptr::null_mut(); 16];
-    #[cfg(target_env = "gnu")]
-    // SAFETY: it writes at most as many addresses as `frames` holds.
-    unsafe {
-        libc::backtrace(frames.as_mut_ptr(), frames.len() as _)
-    };
+    backtrace(&mut frames);
     let own = file_of(calling_library as *const c_void)?;
     frames.iter_mut().map_while(|frame| file_of(*frame)).find(|file| *file != own)
 }

@@ -1,6 +1,6 @@
 //! One PROJ, found at run time. We have no link-time tie to any.
 
-use super::loader::{Library, file_of};
+use super::loader::{Library, Runtime, file_of};
 use super::pj::{Coord, Pj, Row};
 use ellortho_core::Error;
 use std::ffi::{CStr, c_char, c_int, c_void};
@@ -27,6 +27,8 @@ pub struct Host {
     trans: unsafe extern "C" fn(*mut Pj, c_int, Coord) -> Coord,
     pub set_errno: SetErrno,
     pub reset_errno: unsafe extern "C" fn(*const Pj) -> c_int,
+    /// PROJ frees our state, so that must come from its own heap.
+    pub runtime: Runtime,
 }
 
 /// A function of PROJ. Some Python wheels rename them all.
@@ -41,12 +43,13 @@ unsafe fn function<F: Copy>(library: Library, name: &str) -> Result<F, Error> {
 
 impl Host {
     /// What tells one PROJ from another, if `library` is or depends on one.
-    pub fn identity(library: Library) -> Option<*mut c_void> {
+    pub fn identity(library: Library) -> Option<*const c_void> {
         // SAFETY: the address is not called.
-        unsafe { function::<*mut c_void>(library, "proj_list_operations") }.ok()
+        unsafe { function::<*const c_void>(library, "proj_list_operations") }.ok()
     }
 
     pub fn find(library: Library) -> Result<Self, Error> {
+        let runtime = Self::identity(library).and_then(Runtime::of);
         // SAFETY: the types are those in proj.h.
         unsafe {
             Ok(Self {
@@ -59,6 +62,8 @@ impl Host {
                 trans: function(library, "proj_trans")?,
                 set_errno: function(library, "proj_errno_set")?,
                 reset_errno: function(library, "proj_errno_reset")?,
+                runtime: runtime
+                    .ok_or_else(|| crate::failure("its C runtime is not a shared one, so its heap is out of reach"))?,
             })
         }
     }
@@ -89,6 +94,21 @@ impl Host {
     pub unsafe fn run_as_built(&self, pj: *mut Pj, direction: c_int, point: [f64; 4]) -> [f64; 4] {
         // SAFETY: `pj` is live and this thread's alone, and the probe has checked `inverted`.
         unsafe { (self.trans)(pj, if (*pj).inverted == 0 { direction } else { -direction }, Coord(point)).0 }
+    }
+
+    /// Puts `state` in the place of the plain data that is `pj`'s own, or fails and leaves that as it was.
+    ///
+    /// # Safety
+    /// `pj` is a live `PJ` of this PROJ, and nothing will read its old state.
+    pub unsafe fn replace_state<T: Copy>(&self, pj: *mut Pj, state: T) -> Option<*mut T> {
+        const { assert!(align_of::<T>() <= align_of::<f64>()) };
+        // SAFETY: `malloc` aligns `opaque` for doubles, and the old `pj.opaque` is from the same heap.
+        unsafe {
+            let opaque = std::ptr::NonNull::new((self.runtime.malloc)(size_of::<T>()))?.cast();
+            opaque.write(state);
+            (self.runtime.free)(std::mem::replace(&mut (*pj).opaque, opaque.as_ptr().cast()));
+            Some(opaque.as_ptr())
+        }
     }
 
     /// A `PJ` in a silent context of its own, so that the host's is left as it was.

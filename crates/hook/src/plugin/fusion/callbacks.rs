@@ -1,8 +1,8 @@
 //! The callbacks of a fused pipeline.
 
 use super::Fused;
-use crate::linux::operation::for_this_cpu;
-use crate::linux::pj::{Callback, Pj, Triple};
+use crate::plugin::operation::for_this_cpu;
+use crate::plugin::pj::{Callback, Pj, Triple};
 use ellortho_core::simd::{Cpu, FAILED};
 use std::f64::consts::{FRAC_PI_2, PI};
 

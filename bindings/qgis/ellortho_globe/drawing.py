@@ -1,0 +1,166 @@
+"""One vector layer drawn on one globe."""
+
+from __future__ import annotations
+
+from qgis.core import (
+    Qgis,
+    QgsCoordinateTransform,
+    QgsFeature,
+    QgsGeometry,
+    QgsMapClippingUtils,
+    QgsMapToPixel,
+    QgsMarkerSymbol,
+    QgsRectangle,
+    QgsRenderContext,
+    QgsSettings,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+
+from . import decorations
+from .library import _wkb
+from .shapes import Cache, Cutter, from_wkb, to_wkb
+from .styles import Style
+from .views import View, window_of
+
+# So many features are cut at a time.
+_BATCH = 20_000
+# What is just outside the map may have a symbol that reaches in. QGIS allows as much.
+_MARGIN = 1.2
+
+
+def _digitizing(name: str, default: object) -> object:
+    """A setting, under its name of today or that of QGIS 3.22."""
+    settings, kind = QgsSettings(), type(default)
+    old = settings.value(f"qgis/digitizing/{name.replace('-', '_')}", default, kind)
+    return settings.value(f"digitizing/{name}", old, kind)
+
+
+class _VertexMarkers:
+    """A layer that is being edited shows its true vertices, not those of the cut shapes."""
+
+    def __init__(self) -> None:
+        kinds = Qgis.VertexMarkerType
+        self.are_for_selection = _digitizing("marker-only-for-selected", True)
+        self._kind = getattr(kinds, str(_digitizing("marker-style", "Cross")), kinds.NoMarker)
+        self._size = _digitizing("marker-size-mm", 2.0)
+
+    def draw(self, context: QgsRenderContext, cutter: Cutter, features: list[QgsFeature]) -> None:
+        geometries = (feature.geometry() for feature in features)
+        points = [part for at in geometries for part in at.coerceToType(QgsWkbTypes.Type.MultiPoint)]
+        visible, _ = _wkb.clip(cutter.globe._handle, list(map(to_wkb, points)), cutter.source)
+        symbol = QgsMarkerSymbol.createSimple({"color": "0,0,0,0", "outline_style": "no"})
+        symbol.startRender(context)
+        for shape in filter(None, visible):
+            feature = QgsFeature()
+            feature.setGeometry(from_wkb(shape))
+            symbol.renderFeature(feature, context, -1, False, True, self._kind, self._size)
+        symbol.stopRender(context)
+
+
+class Drawing:
+    """It is made on the layer's thread, and never touches the layer afterwards."""
+
+    def __init__(
+        self, layer: QgsVectorLayer, cache: Cache, view: View, context: QgsRenderContext
+    ) -> None:
+        self.cutter = Cutter(layer, cache, view)
+        self.style = Style(layer, context)
+        self.regions = QgsMapClippingUtils.collectClippingRegionsForLayer(context, layer)
+        self.window = window_of(context.mapExtent().scaled(_MARGIN))
+        self.transform = QgsCoordinateTransform(context.coordinateTransform())
+        self._to_pixels = QgsMapToPixel(context.mapToPixel())
+        self._extent, self._fields = QgsRectangle(context.extent()), layer.fields()
+
+        # Half a pixel; less where the user has turned off QGIS's own thinning, as exports do.
+        may_thin = layer.simplifyDrawingCanbeApplied(
+            context, type(layer.simplifyMethod()).SimplifyHint.GeometrySimplification
+        )
+        pixel = self._to_pixels.mapUnitsPerPixel() / context.devicePixelRatio()
+        self._tolerance = self.cutter.bounded(pixel * (0.5 if may_thin else 0.125))
+        self._decoration = decorations.shapes_of(layer, view.globe, self._tolerance)
+        is_edited = layer.isEditable() and context.drawEditingInformation()
+        self._markers = _VertexMarkers() if is_edited else None
+        self._marked: list[QgsFeature] = []
+        self._waiting: list[QgsFeature] = []
+        self._effect = None
+        self._is_started = False
+
+    @property
+    def is_decoration(self) -> bool:
+        """Whether its shapes are the plugin's."""
+        return self._decoration is not None
+
+    def start(self, context: QgsRenderContext) -> str:
+        """Begin, and give the filter for the features."""
+        effect = self.style.renderer.paintEffect()
+        if effect and effect.enabled():
+            blending, self._effect = context.painter().compositionMode(), effect
+            effect.begin(context)
+            context.painter().setCompositionMode(blending)
+        self._use_map_coordinates(context)
+        self._is_started = True
+        features_filter = self.style.start(context)
+        self._use_layer_coordinates(context)
+        # QGIS now works out how much a server may simplify, by a scale that is wrong on a globe.
+        context.setMapToPixel(QgsMapToPixel(1e-12))
+        return features_filter
+
+    def add(self, context: QgsRenderContext, feature: QgsFeature) -> None:
+        """Draw a feature, sooner or later."""
+        self._waiting.append(feature)
+        if len(self._waiting) >= _BATCH:
+            self._flush(context)
+
+    def finish(self, context: QgsRenderContext) -> None:
+        """Draw what is left."""
+        self._flush(context)
+        if self._decoration:
+            features = [QgsFeature(self._fields) for _ in self._decoration]
+            self.style.draw(context, features, self._decoration, self._cut)
+        self.style.draw_levels(context)
+        self._is_started = False
+        self.style.stop(context)
+        if self._markers and self._marked:
+            self._markers.draw(context, self.cutter, self._marked)
+
+    def close(self, context: QgsRenderContext) -> None:
+        """Leave the context as it was found, even after an error."""
+        if self._is_started:
+            self.style.stop(context)
+        self._use_layer_coordinates(context)
+        context.expressionContext().setFields(self._fields)
+        if self._effect:
+            self._effect.end(context)
+
+    def _flush(self, context: QgsRenderContext) -> None:
+        features, self._waiting = self._waiting, []
+        self._use_map_coordinates(context)
+        if context.renderingStopped():
+            return
+        shapes = self._cut([feature.geometry() for feature in features])
+        self.style.draw(context, features, shapes, self._cut)
+        if self._markers:
+            is_for_all = not self._markers.are_for_selection
+            self._marked += (at for at in features if is_for_all or at.id() in self.style.selected)
+
+    def _cut(self, geometries: list[QgsGeometry]) -> list[bytes]:
+        window = self.window if self.style.may_crop else None
+        return self.cutter.cut(geometries, self._tolerance, window)
+
+    def _use_map_coordinates(self, context: QgsRenderContext) -> None:
+        context.setCoordinateTransform(QgsCoordinateTransform())
+        context.setExtent(context.mapExtent())
+        context.setMapToPixel(self._to_pixels)
+        method = context.vectorSimplifyMethod()
+        method.setSimplifyHints(type(method).SimplifyHint.NoSimplification)
+        context.setVectorSimplifyMethod(method)
+        if self.regions:
+            clip, _ = QgsMapClippingUtils.calculateFeatureIntersectionGeometry(self.regions, context)
+            context.setFeatureClipGeometry(clip)
+
+    def _use_layer_coordinates(self, context: QgsRenderContext) -> None:
+        context.setCoordinateTransform(self.transform)
+        context.setExtent(self._extent)
+        context.setMapToPixel(self._to_pixels)
+        context.setFeatureClipGeometry(QgsGeometry())

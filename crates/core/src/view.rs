@@ -1,1 +1,0 @@
-//! What a view covers, in degrees.

@@ -21,6 +21,9 @@
 //! | scale and convergence | [`Projection::distortion`] |
 //! | the horizon and the graticule | [`Projection::horizon`], [`Projection::graticule`], [`Projection::parallel`], [`Projection::meridian`], [`Projection::vanishing_points`] |
 //! | lines and polygons, cut at the horizon | [`Projection::clip`], [`Projection::clip_with`], [`Projection::clip_wkb`], [`Projection::clip_from`], [`Projection::clip_many`] |
+//! | points and lines in space | [`Projection::clip_wkb_heights`] |
+//! | many views of one [`Layer`] | [`Projection::paths`] |
+//! | images, to the map and back | [`Projection::warp`], [`Projection::unwarp`] |
 //! | the definition back | `Display`, [`Projection::to_crs`], [`Projection::origin`] and its kin |
 //! | auditing against EPSG | [`Projection::inverse_iterative`] |
 //! | taking over inside PROJ | [`install_in_proj`] |
@@ -33,8 +36,9 @@
 mod capi;
 
 pub use ellortho_core::{
-    Builder, ClipOptions, Curve, Distortion, Edges, Ellipse, Ellipsoid, Error, ErrorKind, Extent, GridLine, Inside,
-    Projection, SimdPath, SourceCrs, Vanishing, VanishingPoint, geo_types,
+    Builder, ClipOptions, Curve, Distortion, Edges, Ellipse, Ellipsoid, Error, ErrorKind, Extent, GridLine, Image,
+    Inside, Layer, LayerBuilder, PathKind, Paths, Projection, Resample, Sample, SimdPath, SourceCrs, SourceGrid,
+    Vanishing, VanishingPoint, Warped, geo_types,
 };
 
 /// Makes every PROJ in this process use ellortho for each `+proj=ortho` that it creates from now on.

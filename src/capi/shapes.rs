@@ -3,6 +3,7 @@
 use super::sources::{self, Source};
 use super::{allocate, bad_input, boundary, hand_over, null, projection, record};
 use ellortho_core::geo_types::MultiPoint;
+use ellortho_core::shapes::clip_heights;
 use ellortho_core::shapes::wkb;
 use ellortho_core::{ClipOptions, Edges, Error, ErrorKind, Inside, Projection, parallel, trace};
 use std::ffi::c_int;
@@ -92,6 +93,7 @@ struct COptions {
     edges: c_int,
     inside: c_int,
     threads: usize,
+    heights: c_int,
 }
 
 // `ellortho_note`.
@@ -128,12 +130,15 @@ unsafe extern "C" fn ellortho_clip_many(
         let (source, threads) =
             unsafe { (sources::source(given.source), sources::threads(given.source, given.threads)) };
         let (options, is_straight) = (clip_options(given.tolerance, given.edges, given.inside)?, given.edges == 0);
+        let has_heights = given.heights != 0;
         // A bad option is the call's fault, not each geometry's.
         projection.clip_with(&MultiPoint(Vec::new()).into(), options)?;
         let clip = |bytes: &[u8], note: &mut u8| {
-            let geometry = wkb::read(bytes)?;
+            let (geometry, heights) =
+                if has_heights { wkb::read_with_heights(bytes)? } else { (wkb::read(bytes)?, Vec::new()) };
             *note = if is_straight && trace::looks_drawn_for_globe(&geometry, source) { DRAWN_FOR_GLOBE } else { 0 };
             let visible = match source {
+                _ if has_heights => clip_heights(projection, &geometry, &heights, source, options)?,
                 Some(source) => projection.clip_from(&geometry, source, options)?,
                 None => projection.clip_with(&geometry, options)?,
             };

@@ -12,12 +12,13 @@ import importlib
 from types import ModuleType
 from typing import TYPE_CHECKING
 
+from ._layer import Layer, Paths
 from ._library import library as _c
 from ._plugin import install
 from ._projection import Projection
 from ._results import Distortion, Ellipse, GridLine
 
-__all__ = ["Distortion", "Ellipse", "GridLine", "Projection", "install"]
+__all__ = ["Distortion", "Ellipse", "GridLine", "Layer", "Paths", "Projection", "install"]
 __version__: str = _c.ellortho_version().decode()
 
 if TYPE_CHECKING:

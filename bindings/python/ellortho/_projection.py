@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, SupportsFloat, TypeVar, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _definition, _distortion, _images, _points
+from . import _definition, _distortion, _images, _layer, _points
 from ._library import CGridLine, Handle, c_tolerance, last_error, library
 from ._points import Values
 from ._results import Ellipse, GridLine
@@ -176,6 +176,7 @@ class Projection:
         tolerance: float | None = None,
         edges: Edges | None = None,
         inside: Inside = "smaller",
+        heights: bool = False,
         threads: int | None = None,
     ) -> BaseGeometry: ...
     @overload
@@ -186,6 +187,7 @@ class Projection:
         tolerance: float | None = None,
         edges: Edges | None = None,
         inside: Inside = "smaller",
+        heights: bool = False,
         threads: int | None = None,
     ) -> Frame: ...
     @overload
@@ -196,6 +198,7 @@ class Projection:
         tolerance: float | None = None,
         edges: Edges | None = None,
         inside: Inside = "smaller",
+        heights: bool = False,
         threads: int | None = None,
     ) -> NDArray[Any]: ...
     def clip(
@@ -205,6 +208,7 @@ class Projection:
         tolerance: float | None = None,
         edges: Edges | None = None,
         inside: Inside = "smaller",
+        heights: bool = False,
         threads: int | None = None,
     ) -> object:
         """Project the visible part of shapes, cut at the horizon and closed along it.
@@ -219,6 +223,8 @@ class Projection:
                 way across 180° and lets a ring circle a pole; or "geodesic". By default they are
                 straight, with a warning if a shape looks drawn for the globe.
             inside: With the last two, the side of a ring that is inside.
+            heights: Whether points and lines with Z are drawn where they are in space, beyond the
+                disc too, and cut where the globe hides them. Z is metres above the ellipsoid.
             threads: At most; by default one for each core.
 
         Raises:
@@ -226,8 +232,10 @@ class Projection:
         """
         from ._shapes import clip
 
-        return clip(self, shapes, edges, tolerance=tolerance, inside=inside, threads=threads)
+        options = {"tolerance": tolerance, "inside": inside, "heights": heights, "threads": threads}
+        return clip(self, shapes, edges, **options)
 
+    paths = _layer.paths
     warp = _images.warp
     regrid = _images.regrid
     unwarp = _images.unwarp

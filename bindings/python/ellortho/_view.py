@@ -79,7 +79,11 @@ def visible_region(globe: Projection, box: Sequence[float], source: Source | Non
 
 
 def paths_wkb(
-    globe: Projection, layer: object, count: int, tolerance: float | None, extent: Sequence[float] | None
+    globe: Projection,
+    layer: object,
+    count: int,
+    tolerance: float | None,
+    extent: Sequence[float] | None,
 ) -> list[bytes]:
     """The paths of an `ellortho_layer *` of `count` features, as WKB; empty where there are none."""
     out, offsets = c_void_p(), np.empty(count + 1, np.uintp)

@@ -26,6 +26,7 @@ class _Options(ctypes.Structure):
         ("edges", c_int),
         ("inside", c_int),
         ("threads", c_size_t),
+        ("heights", c_int),
     ]
 
 
@@ -44,13 +45,18 @@ def clip(
     edges: str = "straight",
     inside: str = "smaller",
     threads: int | None = None,
+    heights: bool = False,
 ) -> tuple[list[bytes | None], NDArray[np.uint8]]:
     """The visible part of each, and its note. `last_error` is that of the first that failed."""
     if threads is not None and threads < 1:
         raise ValueError(f"threads must be at least 1, not {threads}")
     kinds = choose("edges", edges, EDGES), choose("inside", inside, INSIDE)
     options = _Options(
-        source and source._as_parameter_, c_tolerance(tolerance), *kinds, threads or 0
+        source and source._as_parameter_,
+        c_tolerance(tolerance),
+        *kinds,
+        threads or 0,
+        bool(heights),
     )
     wkb, offsets = pack(shapes)
     out, ends, notes = c_void_p(), np.empty_like(offsets), np.empty(len(shapes), np.uint8)

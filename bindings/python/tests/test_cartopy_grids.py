@@ -55,7 +55,9 @@ def ocean_model():
 
 
 @pytest.mark.parametrize("origin", VIEWS)
-@pytest.mark.parametrize("form", ["edges", "centres", "2-D", "from 0", "southward", "offset", "cut"])
+@pytest.mark.parametrize(
+    "form", ["edges", "centres", "2-D", "from 0", "southward", "offset", "cut"]
+)
 def test_each_cell_is_drawn_as_far_as_it_is_visible(origin, form):
     x, y, cells, options = LON, LAT, CELLS, {"transform": FLAT}
     if form == "centres":
@@ -113,7 +115,9 @@ def test_colours_alpha_and_gaps_are_matplotlibs():
     index = np.arange(CELLS.size).reshape(CELLS.shape)
 
     def of_cells(table):
-        return lambda lon, lat: table[np.minimum(lat // 10 + 9, 17).astype(int), (lon // 10 + 18).astype(int) % 36]
+        return lambda lon, lat: table[
+            np.minimum(lat // 10 + 9, 17).astype(int), (lon // 10 + 18).astype(int) % 36
+        ]
 
     gaps, red = np.where(index % 3, CELLS, np.nan), COLOURS.with_extremes(bad="red")
     for values, options, table in [

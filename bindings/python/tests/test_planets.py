@@ -54,7 +54,9 @@ class Body:
         point = self.hit(self.origin + [x, y, self.radii[0]] @ self.to_view, -self.sight)
         if point is None:
             return np.nan, np.nan
-        angles = spice.reclat(point)[1:] if self.is_centric else spice.recgeo(point, *self.shape)[:2]
+        angles = (
+            spice.reclat(point)[1:] if self.is_centric else spice.recgeo(point, *self.shape)[:2]
+        )
         return np.degrees(angles)
 
 
@@ -69,7 +71,10 @@ def test_a_view_of_a_body(code):
     assert_allclose(body.globe.inverse(*expected), np.where(seen, [lon, lat], np.nan), atol=1e-9)
 
     limb = spice.edlimb(*body.radii, 1e9 * body.radii[0] * body.sight)
-    ring = [limb.center + np.cos(t) * np.array(limb.semi_major) + np.sin(t) * np.array(limb.semi_minor) for t in np.radians(range(360))]
+    ring = [
+        limb.center + np.cos(t) * np.array(limb.semi_major) + np.sin(t) * np.array(limb.semi_minor)
+        for t in np.radians(range(360))
+    ]
     x, y, a, b, _ = body.globe.horizon()
     assert_allclose(np.hypot(*((body.on_map(ring) - (x, y)) / (a, b)).T), 1, atol=1e-8)
 
@@ -84,7 +89,9 @@ def test_a_frame_in_a_bodys_crs_and_the_maps_crs_in_stock_proj(code):
     assert_allclose(shapely.get_coordinates(body.globe.clip(frame))[0], expected, atol=1e-6)
     stock = pyproj.Transformer.from_crs(body.crs, body.globe.crs)
     first = body.crs.axis_info[0].direction
-    assert_allclose(stock.transform(*((35, lon) if first == "north" else (lon, 35))), expected, atol=1e-3)
+    assert_allclose(
+        stock.transform(*((35, lon) if first == "north" else (lon, 35))), expected, atol=1e-3
+    )
 
 
 @pytest.mark.parametrize("code", CODES)
@@ -140,7 +147,11 @@ def test_an_orbit_is_cut_just_where_the_body_hides_it(code, altitude):
     assert gaps[seen].max() < 1e-6 * a
     # It goes no farther than the limb.
     length = np.hypot(*np.diff(body.on_map(points), axis=0).T)
-    assert length[seen[1:] & seen[:-1]].sum() * (1 - 1e-5) < drawn.length < length[seen[1:] | seen[:-1]].sum()
+    assert (
+        length[seen[1:] & seen[:-1]].sum() * (1 - 1e-5)
+        < drawn.length
+        < length[seen[1:] | seen[:-1]].sum()
+    )
     ends = shapely.get_coordinates(shapely.line_merge(drawn).boundary)
     x, y, _, b, _ = body.globe.horizon()
     assert_allclose(np.hypot(*((ends - (x, y)) / (a, b)).T), [1, 1], atol=2e-6)

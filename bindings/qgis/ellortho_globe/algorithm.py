@@ -95,7 +95,9 @@ class Clip(QgsProcessingAlgorithm):
         # A bad tolerance is refused before any file is made.
         _wkb.clip(view.globe._handle, [], *options)
         kind = QgsWkbTypes.multiType(QgsWkbTypes.linearType(QgsWkbTypes.flatType(layer.wkbType())))
-        sink, output = self.parameterAsSink(parameters, "OUTPUT", context, layer.fields(), kind, crs)
+        sink, output = self.parameterAsSink(
+            parameters, "OUTPUT", context, layer.fields(), kind, crs
+        )
         if sink is None:
             raise ValueError(self.invalidSinkError(parameters, "OUTPUT"))
 
@@ -109,7 +111,9 @@ class Clip(QgsProcessingAlgorithm):
                 raise _library.last_error(f"Feature {batch[failed.argmax()].id()}: ")
             for feature, shape, note in zip(batch, shapes, notes):  # noqa: B905
                 if note & _wkb.DEGENERATE:
-                    feedback.pushWarning(f"Feature {feature.id()} is a single point; it is left out.")
+                    feedback.pushWarning(
+                        f"Feature {feature.id()} is a single point; it is left out."
+                    )
                 if note & _wkb.DRAWN_FOR_GLOBE and not has_warned:
                     has_warned = True
                     feedback.pushWarning(

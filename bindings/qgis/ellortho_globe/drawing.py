@@ -47,7 +47,9 @@ class _VertexMarkers:
 
     def draw(self, context: QgsRenderContext, cutter: Cutter, features: list[QgsFeature]) -> None:
         geometries = (feature.geometry() for feature in features)
-        points = [part for at in geometries for part in at.coerceToType(QgsWkbTypes.Type.MultiPoint)]
+        points = [
+            part for at in geometries for part in at.coerceToType(QgsWkbTypes.Type.MultiPoint)
+        ]
         visible, _ = _wkb.clip(cutter.globe._handle, list(map(to_wkb, points)), cutter.source)
         symbol = QgsMarkerSymbol.createSimple({"color": "0,0,0,0", "outline_style": "no"})
         symbol.startRender(context)
@@ -156,7 +158,9 @@ class Drawing:
         method.setSimplifyHints(type(method).SimplifyHint.NoSimplification)
         context.setVectorSimplifyMethod(method)
         if self.regions:
-            clip, _ = QgsMapClippingUtils.calculateFeatureIntersectionGeometry(self.regions, context)
+            clip, _ = QgsMapClippingUtils.calculateFeatureIntersectionGeometry(
+                self.regions, context
+            )
             context.setFeatureClipGeometry(clip)
 
     def _use_layer_coordinates(self, context: QgsRenderContext) -> None:

@@ -32,7 +32,10 @@ def _passes_work() -> bool:
     feature.setGeometry(QgsGeometry.fromRect(QgsRectangle(-40, -40, 40, 40)))
     layer.dataProvider().addFeatures([feature])
     layer.renderer().setSymbol(QgsFillSymbol.createSimple({"color": "0,0,0,100"}))
-    settings, image = QgsMapSettings(), QImage(QSize(16, 16), QImage.Format.Format_ARGB32_Premultiplied)
+    settings, image = (
+        QgsMapSettings(),
+        QImage(QSize(16, 16), QImage.Format.Format_ARGB32_Premultiplied),
+    )
     settings.setLayers([layer])
     settings.setOutputSize(image.size())
     settings.setBackgroundColor(Qt.GlobalColor.transparent)
@@ -55,7 +58,9 @@ class Hooks:
         self._hooks: dict[str, tuple[QgsMapLayer, VectorHook | RasterHook]] = {}
         self._takes_vectors = _passes_work()
         if not self._takes_vectors:
-            host.warn("This version of QGIS draws vector layers in its own way, which may be wrong.")
+            host.warn(
+                "This version of QGIS draws vector layers in its own way, which may be wrong."
+            )
         project = QgsProject.instance()
         # The store's signals are sent even while the project's own are blocked.
         self._store = project.layerStore()

@@ -54,7 +54,9 @@ def _add_result() -> Any:  # noqa: ANN401
             name = "?addFeature@QgsIdentifyResultsDialog@@QEAAXAEBUIdentifyResult@QgsMapToolIdentify@@@Z"
             function = ctypes.CDLL("qgis_app.dll")[name]
         else:
-            name = "_ZN24QgsIdentifyResultsDialog10addFeatureERKN18QgsMapToolIdentify14IdentifyResultE"
+            name = (
+                "_ZN24QgsIdentifyResultsDialog10addFeatureERKN18QgsMapToolIdentify14IdentifyResultE"
+            )
             function = ctypes.CDLL(None)[name]
     except (OSError, AttributeError):
         host.warn("In this version of QGIS, identify may miss what is near the horizon.")
@@ -210,7 +212,9 @@ class Picker:
         try:
             if isinstance(layer, QgsVectorLayer):
                 reach = QgsMapTool.searchRadiusMU(self._canvas)
-                found = self._drawn_in(layer, region.buffer(reach, 4) if _is_click(region) else region)
+                found = self._drawn_in(
+                    layer, region.buffer(reach, 4) if _is_click(region) else region
+                )
                 derived = {result.mFeature.id(): result.mDerivedAttributes for result in own}
                 return [
                     _Result(layer, at, derived.get(at.id(), {"Feature ID": str(at.id())}))
@@ -232,6 +236,12 @@ def _raster_values(
         return []
     if own:
         return own
-    found = layer.dataProvider().identify(QgsPointXY(*place), QgsRaster.IdentifyFormat.IdentifyFormatValue)
-    values = {layer.bandName(band): f"{value:g}" for band, value in found.results().items() if value is not None}
+    found = layer.dataProvider().identify(
+        QgsPointXY(*place), QgsRaster.IdentifyFormat.IdentifyFormatValue
+    )
+    values = {
+        layer.bandName(band): f"{value:g}"
+        for band, value in found.results().items()
+        if value is not None
+    }
     return [_Result(layer, layer.name(), values, {})] if values else []

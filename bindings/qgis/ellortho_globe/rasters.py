@@ -114,12 +114,16 @@ class _Projector(QgsRasterProjector):
 
         def spans(start: float, end: float, length: float) -> list[tuple[int, int]]:
             """The runs of pixels along one side that meet the disc."""
-            first, last = max(math.floor(start / size), 0), math.ceil(min(end, length) / size - 1e-6)
+            first, last = (
+                max(math.floor(start / size), 0),
+                math.ceil(min(end, length) / size - 1e-6),
+            )
             return [(at, min(at + _TILE, last)) for at in range(first, last, _TILE)]
 
         # From our pixels, whose rows follow the map's x, to the painter's, which may be turned.
         corner, along, down = (
-            to_pixels.transform(left + x * size, top - y * size) for x, y in [(0, 0), (1, 0), (0, 1)]
+            to_pixels.transform(left + x * size, top - y * size)
+            for x, y in [(0, 0), (1, 0), (0, 1)]
         )
         along, down = along - corner, down - corner
         placing = QTransform(along.x(), along.y(), down.x(), down.y(), corner.x(), corner.y())
@@ -159,7 +163,10 @@ class _Projector(QgsRasterProjector):
             cells = [min(resolution[axis] * pixel, sides[axis]) for axis in (0, 1)]
             excess = sides[0] / cells[0] * sides[1] / cells[1] / (_OVERSAMPLING * math.prod(shape))
             cells = [cell * max(excess, 1) ** 0.5 for cell in cells]
-            counts = [math.ceil((limits[2 * axis + 1] - limits[2 * axis]) / cells[axis]) for axis in (0, 1)]
+            counts = [
+                math.ceil((limits[2 * axis + 1] - limits[2 * axis]) / cells[axis])
+                for axis in (0, 1)
+            ]
             if not is_smooth:
                 counts = list(map(min, counts, native))
             image, extent = self._read(limits, counts, box, feedback)

@@ -59,7 +59,9 @@ def leave_globe(canvas: QgsMapCanvas) -> None:
     crs, extent = canvas.mapSettings().destinationCrs(), QgsRectangle(-180, -90, 180, 90)
     if len(previous) == 5:
         crs = QgsCoordinateReferenceSystem()
-        crs.createFromString(previous[0]) if len(previous[0]) < 40 else crs.createFromWkt(previous[0])
+        crs.createFromString(previous[0]) if len(previous[0]) < 40 else crs.createFromWkt(
+            previous[0]
+        )
         extent = rectangle_of([float(side) for side in previous[1:]])
     elif is_earth(crs):
         crs = QgsCoordinateReferenceSystem("EPSG:4326")

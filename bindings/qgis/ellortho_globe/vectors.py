@@ -48,7 +48,10 @@ _NOWHERE = (1e15, 1e15 + 1, 1e15, 1e15 + 1)
 
 
 def _assign(rectangle: QgsRectangle, other: QgsRectangle) -> None:
-    rectangle.set(QgsPointXY(other.xMinimum(), other.yMinimum()), QgsPointXY(other.xMaximum(), other.yMaximum()))
+    rectangle.set(
+        QgsPointXY(other.xMinimum(), other.yMinimum()),
+        QgsPointXY(other.xMaximum(), other.yMaximum()),
+    )
 
 
 class _IdlePass(QgsFeatureRenderer):

@@ -19,7 +19,7 @@ _ORIGIN = re.compile(
     r'(PARAMETER\["(Latitude|Longitude) of (?:natural origin|projection centre)",)[^]]*\]'
 )
 # What follows the last axis names the old view, and its area of use.
-_IDENTITY = re.compile(r'(?<=\]),(?:USAGE|REMARK|ID)\[(?:(?!AXIS\[).)*\]$', re.DOTALL)
+_IDENTITY = re.compile(r"(?<=\]),(?:USAGE|REMARK|ID)\[(?:(?!AXIS\[).)*\]$", re.DOTALL)
 
 
 def window_of(rectangle: QgsRectangle) -> Window:

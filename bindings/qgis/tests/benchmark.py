@@ -31,7 +31,9 @@ class Turning(support.Case):
     uses_canvas = True
 
     def test_frames_a_second(self):
-        print(f"\n| QGIS {Qgis.QGIS_VERSION} | stock | ours | speed | by CPU time |\n|---|--:|--:|--:|--:|")
+        print(
+            f"\n| QGIS {Qgis.QGIS_VERSION} | stock | ours | speed | by CPU time |\n|---|--:|--:|--:|--:|"
+        )
         for number, (name, add) in enumerate(
             [
                 ("QGIS's world map", lambda: outlined(support.COUNTRIES)),

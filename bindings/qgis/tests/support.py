@@ -249,7 +249,9 @@ class _Mouse(QObject):
     def _send(self, awaited, *command):
         self._seen.clear()
         subprocess.run(["xdotool", *map(str, command)], check=True)
-        wait_for(lambda: any(type(seen) is type(awaited) and seen == awaited for seen in self._seen))
+        wait_for(
+            lambda: any(type(seen) is type(awaited) and seen == awaited for seen in self._seen)
+        )
 
     def move(self, at, widget=None):
         """To a row and column."""

@@ -21,7 +21,9 @@ csv.field_size_limit(1 << 24)
 def clip(layer, view, edges="", **more):
     feedback, index = QgsProcessingFeedback(), ["", "shortest", "geodesic"].index(edges)
     parameters = {"INPUT": layer, "CRS": crs_of(view), "EDGES": index, "OUTPUT": "memory:", **more}
-    return processing.run("ellortho:clip", parameters, feedback=feedback)["OUTPUT"], feedback.textLog()
+    return processing.run("ellortho:clip", parameters, feedback=feedback)[
+        "OUTPUT"
+    ], feedback.textLog()
 
 
 class Doors(support.Case):

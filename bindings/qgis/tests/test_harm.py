@@ -64,7 +64,9 @@ class Harm(support.Case):
         self.assertTrue(project.write(path))
         with stock():
             self.assertTrue(project.read(path))
-            self.assertEqual([layer.isValid() for layer in project.mapLayers().values()], [True] * 2)
+            self.assertEqual(
+                [layer.isValid() for layer in project.mapLayers().values()], [True] * 2
+            )
             project.clear()
         self.assertTrue(project.read(path))
         self.assertTrue(render(project.mapLayersByName("Halo"), EUROPE)[400, 768, 3])
@@ -79,11 +81,15 @@ class Harm(support.Case):
             ("shapes", "Cutter", "cut"),
         ]:
             broken = RuntimeError(f"{name} is broken")
-            with mock.patch.object(getattr(support.module(module), owner), name, side_effect=broken):
+            with mock.patch.object(
+                getattr(support.module(module), owner), name, side_effect=broken
+            ):
                 self.assertTrue(is_red(render([layer], EUROPE))[pixel_of(EUROPE, 10, 50)])
             self.assert_said(str(broken))
         layer = support.picture()
-        with mock.patch.object(support.module("rasters")._Projector, "_read", side_effect=MemoryError):
+        with mock.patch.object(
+            support.module("rasters")._Projector, "_read", side_effect=MemoryError
+        ):
             self.assertEqual(render([layer], EUROPE, size=100)[50, 50, 3], 255)
         self.assert_said("QGIS draws “raster” in its own way")
 
@@ -94,7 +100,9 @@ class Harm(support.Case):
 
     def test_with_no_library_it_says_what_to_do(self):
         with stock(), mock.patch("sysconfig.get_platform", return_value="macosx-14-arm64"):
-            self.assertTrue(qgis.utils.loadPlugin(support.NAME) and qgis.utils.startPlugin(support.NAME))
+            self.assertTrue(
+                qgis.utils.loadPlugin(support.NAME) and qgis.utils.startPlugin(support.NAME)
+            )
             self.assertIn("pip install", iface.messageBar().currentItem().text())
             self.assertTrue(qgis.utils.unloadPlugin(support.NAME))
 

@@ -22,7 +22,9 @@ def truth_of(x, y, bounds):
     left, bottom, right, top = bounds
     is_inside = (left <= x) & (x <= right) & (bottom <= y) & (y <= top)
     lon, lat = (x - left) / (right - left) * 360 - 180, (y - bottom) / (top - bottom) * 180 - 90
-    return oracle.look_up(BANDS[0] * 1000 + BANDS[1], np.where(is_inside, lon, np.nan), lat * is_inside)
+    return oracle.look_up(
+        BANDS[0] * 1000 + BANDS[1], np.where(is_inside, lon, np.nan), lat * is_inside
+    )
 
 
 def mercator(lon, lat):
@@ -79,10 +81,14 @@ class Rasters(support.Case):
     def test_opacity_and_resampling(self):
         layer = support.raster(BANDS, (-180, -90, 180, 90))
         layer.renderer().setOpacity(0.4)
-        layer.dataProvider().setZoomedInResamplingMethod(QgsRasterDataProvider.ResamplingMethod.Bilinear)
+        layer.dataProvider().setZoomedInResamplingMethod(
+            QgsRasterDataProvider.ResamplingMethod.Bilinear
+        )
         drawn, (lon, lat) = render([layer], (0, 0)), oracle.places((0, 0), DISC)
         self.assert_right(abs(drawn[..., 3] - 102) <= 1, np.isfinite(lon), reach=1)
-        self.assertLess(np.nanmax(abs(drawn[..., 1] - ((lon + 180) / 15 * 10 + 5))[abs(lat) < 70]), 5)
+        self.assertLess(
+            np.nanmax(abs(drawn[..., 1] - ((lon + 180) / 15 * 10 + 5))[abs(lat) < 70]), 5
+        )
 
     def test_a_turned_map_and_a_dense_screen(self):
         bounds = -180, -90, 180, 90

@@ -49,7 +49,11 @@ class Turning(support.Case):
         window = extent.xMinimum(), extent.yMinimum(), extent.xMaximum(), extent.yMaximum()
         places = oracle.places(center(), window)
         self.assertGreater(np.isnan(places[0]).mean(), 0.25)
-        self.assert_right(support.is_red(drawn), oracle.look_up(oracle.rasterized(*support.OCEAN), *places) == 1, 2)
+        self.assert_right(
+            support.is_red(drawn),
+            oracle.look_up(oracle.rasterized(*support.OCEAN), *places) == 1,
+            2,
+        )
         click_button("EllorthoGlobe")
         self.assertEqual((project.crs().authid(), canvas.extent()), ("EPSG:3857", before))
         self.assertFalse(action("EllorthoGlobe").isChecked())
@@ -80,7 +84,10 @@ class Turning(support.Case):
         self.assertLess(center()[0], -20)
 
     def test_the_panel_sets_the_centre_and_keeps_the_body_and_units(self):
-        show("+proj=ortho +a=3396190 +b=3376200 +lat_0=10 +pm=paris +units=km", (-4e3, -4e3, 4e3, 4e3))
+        show(
+            "+proj=ortho +a=3396190 +b=3376200 +lat_0=10 +pm=paris +units=km",
+            (-4e3, -4e3, 4e3, 4e3),
+        )
         for name, text in ("longitude", "-70.5"), ("latitude", "20"):
             control(name).selectAll()
             QTest.keyClicks(control(name), text)
@@ -101,7 +108,9 @@ class Turning(support.Case):
         for name in "sea", "graticule", "halo":
             mouse.click((8, 8), widget=control(name))
         drawn = redraw()
-        self.assertEqual([layer.name() for layer in canvas.layers()], ["Graticule", "shapes", "Sea", "Halo"])
+        self.assertEqual(
+            [layer.name() for layer in canvas.layers()], ["Graticule", "shapes", "Sea", "Halo"]
+        )
         self.assertEqual(tuple(drawn[on_canvas(EUROPE, 8, 38)]), (255, 0, 0, 255))
         self.assertEqual(tuple(drawn[on_canvas(EUROPE, -22, 38)]), (166, 203, 232, 255))
         row, column = on_canvas(EUROPE, -15, 38)

@@ -148,7 +148,9 @@ class Styles(support.Case):
 
     def test_a_geometry_generator_works_in_the_layers_units(self):
         layer = shapes("Point(70 10)")
-        made = QgsGeometryGeneratorSymbolLayer.create({"geometryModifier": "buffer($geometry, 40, 30)"})
+        made = QgsGeometryGeneratorSymbolLayer.create(
+            {"geometryModifier": "buffer($geometry, 40, 30)"}
+        )
         made.setSymbolType(Qgis.SymbolType.Fill)
         made.setSubSymbol(plain(self.layer))
         layer.renderer().symbol().changeSymbolLayer(0, made)
@@ -234,7 +236,9 @@ class Layouts(support.Case):
     def test_an_image_with_layers_above_and_below(self):
         above = shapes(box(-40, 20, -20, 40))
         above.renderer().setSymbol(plain(above, "0,0,255"))
-        self.map.setLayers([above, self.ocean, support.raster(np.zeros((3, 9, 18)), (-180, -90, 180, 90))])
+        self.map.setLayers(
+            [above, self.ocean, support.raster(np.zeros((3, 9, 18)), (-180, -90, 180, 90))]
+        )
         drawn = self.exported()
         self.assert_right(is_red(drawn), self.truth & ~within(EUROPE, -40, 20, -20, 40))
         self.assert_right(drawn[..., 1] < 128, within(EUROPE, -180, -90, 180, 90), reach=1)

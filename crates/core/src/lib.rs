@@ -21,6 +21,8 @@ pub use definition::{Builder, Ellipsoid};
 pub use error::{Error, ErrorKind};
 pub use geo_types;
 pub use projection::{Curve, Distortion, Ellipse, Extent, Projection, Vanishing, VanishingPoint};
+pub use raster::{Image, Resample, Sample, SourceGrid, Warped};
+pub use shapes::layer::{Layer, LayerBuilder, PathKind, Paths};
 pub use shapes::{ClipOptions, Edges, GridLine, Inside};
 pub use simd::SimdPath;
 pub use trace::SourceCrs;

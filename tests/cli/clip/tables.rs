@@ -29,7 +29,7 @@ fn points_are_read_as_project_reads_them() {
 
 #[test]
 fn a_bad_row_fails_alone() {
-    let has_geometry = |text| features(text).iter().map(|each| !each["geometry"].is_null()).collect::<Vec<_>>();
+    let has_geometry = |text: &str| features(text).iter().map(|each| !each["geometry"].is_null()).collect::<Vec<_>>();
     let empty = clip("lon,lat\n-,-\n5,55\n");
     assert_eq!((empty.code, has_geometry(&empty.stdout)), (Some(0), vec![false, true]));
     let nested = "GEOMETRYCOLLECTION (".repeat(100_000);

@@ -41,7 +41,9 @@ def call(*words, status=0, text="", cwd=None, **variables):
     done = subprocess.run(
         words, input=text.encode(), capture_output=True, env=variables, cwd=cwd, timeout=300
     )
-    said = [out.decode(errors="replace").replace("\r\n", "\n") for out in (done.stdout, done.stderr)]
+    said = [
+        out.decode(errors="replace").replace("\r\n", "\n") for out in (done.stdout, done.stderr)
+    ]
     assert done.returncode == status, said
     return said
 
@@ -115,14 +117,18 @@ def test_run_keeps_the_users_plugins(tmp_path, variable):
     config = tmp_path / "gdalrc"
     config.write_text(f"[configoptions]\nGDAL_DRIVER_PATH={HERE / 'other'}\n")
     theirs = {variable: config if variable == "GDAL_CONFIG_FILE" else HERE / "other"}
-    output, errors = call(COMMAND, "run", sys.executable, "-c", RASTERIO, ELLORTHO_QUIET=1, **theirs)
+    output, errors = call(
+        COMMAND, "run", sys.executable, "-c", RASTERIO, ELLORTHO_QUIET=1, **theirs
+    )
     assert output == "-500\n" and set(errors.splitlines()) == {"the other plugin is here"}
 
 
 def test_run_passes_arguments_and_status_through(tmp_path):
     word = f'{NAME} "a b" %PATH% \\'
     script = "import sys; print(ascii(sys.argv[1])); sys.exit(70000)"
-    assert call(COMMAND, "run", sys.executable, "-c", script, word, status=70000)[0] == f"{word!a}\n"
+    assert (
+        call(COMMAND, "run", sys.executable, "-c", script, word, status=70000)[0] == f"{word!a}\n"
+    )
     assert "no-such-program" in call(COMMAND, "run", "no-such-program", status=127)[1]
     (tmp_path / "tool.bat").write_text("@exit 5\n")
     call(COMMAND, "run", "tool", status=5, PATH=f"{tmp_path};{os.environ['PATH']}")
@@ -164,7 +170,9 @@ def installation(request, tmp_path_factory):
     folder, proj = (root / gdal).parent, PROJS["rasterio"].name
     folder.mkdir(parents=True)
     for dll in PROJS["rasterio"].parent.glob("*.dll"):
-        name = {"gdal": Path(gdal).name, "proj_9": "proj_9.dll"}.get(dll.name.split("-")[0], dll.name)
+        name = {"gdal": Path(gdal).name, "proj_9": "proj_9.dll"}.get(
+            dll.name.split("-")[0], dll.name
+        )
         imports = proj.encode(), b"proj_9.dll".ljust(len(proj), b"\0")
         (folder / name).write_bytes(dll.read_bytes().replace(*imports))
     shutil.copytree(SITE / "rasterio/proj_data", root / proj_data)
@@ -174,7 +182,9 @@ def installation(request, tmp_path_factory):
 
 def test_check_names_the_tools_of_an_installation(installation):
     (root,) = installation.values()
-    lines = dict(line.split(None, 1) for line in call(COMMAND, "check", **installation)[0].splitlines())
+    lines = dict(
+        line.split(None, 1) for line in call(COMMAND, "check", **installation)[0].splitlines()
+    )
     assert str(root) in lines["PROJ"] and str(root) in lines["GDAL"] and lines["hook"] == "takes"
 
 

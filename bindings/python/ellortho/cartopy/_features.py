@@ -94,7 +94,9 @@ class Features(FeatureArtist):
         if type(feature.scaler) is not Scaler:
             # Finding the whole disc's extent would take longer than drawing it.
             is_zoomed = abs(self.axes.viewLim.size).min() < 1.8 * self.axes.projection.y_limits[1]
-            feature.scaler.scale_from_extent(self.axes.get_extent(feature.crs) if is_zoomed else None)
+            feature.scaler.scale_from_extent(
+                self.axes.get_extent(feature.crs) if is_zoomed else None
+            )
         return list(feature.geometries())
 
     @allow_rasterization  # type: ignore[untyped-decorator]

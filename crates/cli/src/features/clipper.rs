@@ -1,13 +1,13 @@
 //! The visible part of each feature of an input, on the map.
 
 use super::pipeline::Pipeline;
-use super::stub::clip_heights;
 use super::{Input, InputFeature, Reading, Take};
 use crate::job::Job;
 use crate::messages::{FINDINGS, count, say};
 use anyhow::{Context, Result};
 use ellortho_core::geo_types::{Geometry, MultiPoint};
 use ellortho_core::shapes::ClipOptions;
+use ellortho_core::shapes::clip_heights;
 use ellortho_core::shapes::polygon::{is_empty, rings_of};
 use ellortho_core::{Error, ErrorKind, Projection, parallel};
 use ellortho_crs::Transformer;

@@ -7,7 +7,6 @@ mod open;
 mod pipeline;
 mod read;
 mod save;
-mod stub;
 
 pub use clipper::FeatureClipper;
 pub use read::Input;

@@ -101,7 +101,7 @@ impl Shared {
         if !self.reads_heights {
             return Ok((Some(wkb::read(shape)?), Heights::default()));
         }
-        let (geometry, values) = super::stub::read_with_heights(shape)?;
+        let (geometry, values) = ellortho_core::shapes::wkb::read_with_heights(shape)?;
         // ISO's codes for a polygon and for several, with Z and with ZM.
         let in_polygons = [1003u32, 1006, 3003, 3006].iter().any(|code| shape[1..].starts_with(&code.to_le_bytes()));
         Ok((Some(geometry), Heights { values, in_polygons }))

@@ -1,8 +1,8 @@
 //! What an interactive map asks of a view: what a window shows, and where a drag leads.
 
+use crate::SourceCrs;
 use crate::error::Error;
 use crate::projection::{Projection, wrap_degrees};
-use crate::SourceCrs;
 use crate::shapes::memory::refusal;
 use geo_types::{MultiPolygon, Rect};
 
@@ -177,7 +177,8 @@ pub fn drag(projection: &Projection, from: [f64; 2], to: [f64; 2]) -> Result<[f6
     let e2 = view.parameters.e2.high;
     let normal = |lat: f64| (1.0 - e2 * lat.sin().powi(2)).sqrt().recip();
     // How far north of the disc's centre the map is anchored, which changes with the view.
-    let anchor = |lat0: f64| if view.parameters.geocentric { 0.0 } else { -e2 * normal(lat0) * lat0.sin() * lat0.cos() };
+    let anchor =
+        |lat0: f64| if view.parameters.geocentric { 0.0 } else { -e2 * normal(lat0) * lat0.sin() * lat0.cos() };
     let (lat, lat0) = (lat.to_radians(), lat0.to_radians());
     let (radius, height) = (normal(lat) * lat.cos(), normal(lat) * (1.0 - e2) * lat.sin());
     let [east, north] = view.locate(onto_disc(projection, to));

@@ -279,6 +279,55 @@ int ellortho_graticule(const ellortho *projection, double step, double tolerance
 /* Frees what a function here gave. Does nothing with NULL. */
 void ellortho_free(void *memory);
 
+/* ---- Prepared layers ----
+ *
+ * Shapes that are prepared once, to be drawn from any view; see docs/live.md. A layer is immutable,
+ * and threads may share it. Its features are counted by position.
+ */
+typedef struct ellortho_layer ellortho_layer;
+
+/* Takes n geometries, and gives their notes, as ellortho_clip_many does; one that fails has no paths.
+ * source may be NULL, and is not kept. Edges that are straight in it are followed to within precision
+ * radii; 0 means 5e-8. Returns NULL on error. */
+ellortho_layer *ellortho_layer_create(size_t n, const unsigned char *wkb, const size_t *offsets,
+                                      const ellortho_source *source, ellortho_edges edges,
+                                      ellortho_inside inside, double precision, unsigned char *notes);
+
+/* A copy on another datum. shift converts the layer's degrees to that datum's. Returns NULL on error. */
+ellortho_layer *ellortho_layer_shifted(const ellortho_layer *layer, const ellortho_source *shift);
+
+/* How many features it has, and how much memory it holds. */
+int ellortho_layer_size(const ellortho_layer *layer, size_t *features, size_t *bytes);
+
+/* Bytes that ellortho_layer_load reads, on any machine and in any later release. Free *out with ellortho_free. */
+int ellortho_layer_save(const ellortho_layer *layer, unsigned char **out, size_t *out_size);
+
+/* Returns NULL on error. */
+ellortho_layer *ellortho_layer_load(const unsigned char *bytes, size_t size);
+
+/* Does nothing with NULL. */
+void ellortho_layer_destroy(ellortho_layer *layer);
+
+/* Path i is the vertices from offsets[i] to offsets[i + 1]. A ring ends at its first vertex. The rings
+ * of a feature fill together by the nonzero rule, and need not make a valid polygon. */
+typedef struct ellortho_paths {
+    size_t count;
+    const double *xy;          /* x y x y ... */
+    const size_t *offsets;     /* count + 1 of them */
+    const size_t *feature;     /* each path's position in the layer; it never falls */
+    const unsigned char *kind; /* 0 for a point, 1 for a line, 2 for a ring */
+} ellortho_paths;
+
+/* The visible part of a layer, cut at the horizon and closed along it. Neighbours show no gap wider
+ * than tolerance map units; 0 means 1/8000 of the radius, or of half the extent if that is less.
+ * extent is NULL, or the left, right, bottom and top that are looked at; paths are cut 1% of its size
+ * outside it. Returns NULL on error. */
+ellortho_paths *ellortho_paths_create(const ellortho *projection, const ellortho_layer *layer, double tolerance,
+                                      const double extent[4]);
+
+/* Does nothing with NULL. */
+void ellortho_paths_destroy(ellortho_paths *paths);
+
 /* ---- Rasters ----
  *
  * A position in a grid is a column and a row, counted from the outer corner of the first cell, so
@@ -294,12 +343,96 @@ typedef struct ellortho_grid ellortho_grid;
 ellortho_grid *ellortho_grid_affine(size_t columns, size_t rows, const double geotransform[6],
                                     const ellortho_source *source);
 
+/* An x for each column and a y for each row, even or not, in either direction. They are the cells'
+ * centres; or their edges, if there is one more. Returns NULL on error. */
+ellortho_grid *ellortho_grid_rectilinear(size_t columns, size_t rows, const double *x, size_t x_count,
+                                         const double *y, size_t y_count, const ellortho_source *source);
+
+/* count values each of x and y, row by row, with NaN for a cell that has no place. They are the cells'
+ * centres; or their corners, if there is one more column and one more row. Returns NULL on error. */
+ellortho_grid *ellortho_grid_curvilinear(size_t columns, size_t rows, const double *x, const double *y,
+                                         size_t count, const ellortho_source *source);
+
 /* Does nothing with NULL. */
 void ellortho_grid_destroy(ellortho_grid *grid);
 
 /* The position in the grid of each pixel's centre; NaN off the disc and outside the grid. */
 int ellortho_locate(const ellortho *projection, const ellortho_grid *grid, const double window[4],
                     size_t width, size_t height, double *columns, double *rows);
+
+typedef enum ellortho_type {
+    ELLORTHO_UINT8 = 0,
+    ELLORTHO_INT8 = 1,
+    ELLORTHO_UINT16 = 2,
+    ELLORTHO_INT16 = 3,
+    ELLORTHO_UINT32 = 4,
+    ELLORTHO_INT32 = 5,
+    ELLORTHO_UINT64 = 6,
+    ELLORTHO_INT64 = 7,
+    ELLORTHO_FLOAT32 = 8,
+    ELLORTHO_FLOAT64 = 9
+} ellortho_type;
+
+/* Images on one grid, such as time steps, one after another. Each goes row by row, with the bands of
+ * a cell together. */
+typedef struct ellortho_image {
+    const void *values;
+    const unsigned char *mask; /* NULL, or for each value a byte that is not 0 in a gap */
+    ellortho_type type;
+    size_t bands;
+    size_t count; /* of images */
+} ellortho_image;
+
+typedef enum ellortho_resample {
+    ELLORTHO_NEAREST = 0,
+    ELLORTHO_BILINEAR = 1 /* it leaves out gaps and what is not finite; a pixel in a gap's cell is a gap */
+} ellortho_resample;
+
+/* Draws an image on a window. values gets the pixels, in the image's type and layout; in a gap they
+ * are 0, or NaN in floats. mask is NULL, or gets 1 for each value in a gap and 0 for the others.
+ * Neither may overlap anything. */
+int ellortho_warp(const ellortho *projection, const ellortho_grid *grid, const double window[4], size_t width,
+                  size_t height, const ellortho_image *image, ellortho_resample resample, void *values,
+                  unsigned char *mask);
+
+/* The same for n pixels that ellortho_locate has found, so that one lookup serves many images. */
+int ellortho_sample(const ellortho_grid *grid, size_t n, const double *columns, const double *rows,
+                    const ellortho_image *image, ellortho_resample resample, void *values, unsigned char *mask);
+
+/* The reverse: from a picture of a window, to a map of the world with columns x rows cells in longitude
+ * and latitude, from 180 W and the north. It has gaps where the globe is hidden. */
+int ellortho_unwarp(const ellortho *projection, const double window[4], size_t width, size_t height,
+                    size_t columns, size_t rows, const ellortho_image *picture, ellortho_resample resample,
+                    void *values, unsigned char *mask);
+
+/* ---- Interactive maps ----
+ *
+ * A box, like a window, is a left, right, bottom and top. source may be NULL.
+ */
+
+/* The longitude and geodetic latitude that the view is from. */
+int ellortho_origin(const ellortho *projection, double out[2]);
+
+/* The origin of the view that draws at the map's point to what this one draws at from, with north kept
+ * up; or of the view that comes nearest to that. A point in space stands for the horizon below it. */
+int ellortho_drag(const ellortho *projection, const double from[2], const double to[2], double out[2]);
+
+typedef struct ellortho_coverage {
+    size_t count;         /* 0 if the window misses the globe; 2 where the source's seam is in view */
+    double boxes[2][4];   /* in the source's coordinates; they hold all that is shown, with a margin */
+    double resolution[2]; /* the least that the source's x, and its y, change in one map unit */
+} ellortho_coverage;
+
+/* What a window shows of a source, within the box limits unless that is NULL. Longitudes are repeated
+ * to fill the limits. With neither a source nor limits there is one box in degrees, which may pass 180. */
+int ellortho_window_coverage(const ellortho *projection, const ellortho_source *source, const double window[4],
+                             const double limits[4], ellortho_coverage *out);
+
+/* The part of a box of the source that faces the viewer, in the source's coordinates, as a WKB
+ * multipolygon of strips that share their sides. It stops short of the horizon by up to 1/128 of the
+ * box. Free *out with ellortho_free. */
+int ellortho_visible_region(const ellortho *projection, const ellortho_source *source, const double box[4],
+                            unsigned char **out, size_t *out_size);
 
 /* ---- PROJ ---- */
 

@@ -207,6 +207,91 @@ static void many(const ellortho *ortho) {
     ellortho_source_destroy(source);
 }
 
+static void heights(void) {
+    /* Behind a globe of radius 10, but high enough to be seen beside it. */
+    ellortho *ortho = ellortho_create("+proj=ortho +R=10");
+    unsigned char wkb[29] = {1, 0xe9, 3}, note, *out;
+    const double place[3] = {120, 0, 10};
+    size_t offsets[2] = {0, 29}, ends[2];
+    ellortho_clip_options options = {.heights = 1};
+    double x;
+    memcpy(wkb + 5, place, sizeof place);
+    CHECK(ellortho_clip_many(ortho, 1, wkb, offsets, &options, &out, ends, &note) == 0 && ends[1] == 21);
+    memcpy(&x, out + 5, 8);
+    NEAR(x, sqrt(300));
+    ellortho_free(out);
+    ellortho_destroy(ortho);
+}
+
+static void layers(const ellortho *ortho) {
+    /* Cut short, hidden and in view. */
+    unsigned char wkb[3][21] = {{1, 2}, {1, 1}, {1, 1}}, notes[3], *saved;
+    const double ys[3] = {0, -75, 75}, elsewhere[4] = {-9, -8, 0, 1};
+    size_t offsets[4] = {0, 21, 42, 63}, size, features, bytes;
+    for (int i = 0; i < 3; i++)
+        memcpy(wkb[i] + 13, ys + i, 8);
+    wkb[0][5] = 9;
+    ellortho_layer *made = ellortho_layer_create(3, *wkb, offsets, NULL, ELLORTHO_EDGES_STRAIGHT, ELLORTHO_INSIDE_SMALLER, 0, notes);
+    CHECK(made && memcmp(notes, "\1\0\0", 3) == 0 && ellortho_layer_save(made, &saved, &size) == 0);
+    ellortho_layer_destroy(made);
+    CHECK(!ellortho_layer_load(saved, size - 1));
+    ellortho_layer *layer = ellortho_layer_load(saved, size);
+    ellortho_free(saved);
+    CHECK(ellortho_layer_size(layer, &features, &bytes) == 0 && features == 3 && bytes > 0);
+
+    ellortho_paths *paths = ellortho_paths_create(ortho, layer, 0, NULL);
+    CHECK(paths && paths->count == 1 && paths->offsets[1] == 1 && paths->feature[0] == 2 && paths->kind[0] == 0);
+    NEAR(paths->xy[1], 5);
+    ellortho_paths_destroy(paths);
+    paths = ellortho_paths_create(ortho, layer, 0, elsewhere);
+    CHECK(paths && paths->count == 0 && paths->offsets[0] == 0);
+    ellortho_paths_destroy(paths);
+    CHECK(!ellortho_paths_create(ortho, layer, -1, NULL));
+    SAYS("tolerance");
+    CHECK(!ellortho_paths_create(ortho, NULL, 0, NULL) && !ellortho_layer_shifted(layer, NULL));
+    ellortho_layer_destroy(layer);
+}
+
+static void images(void) {
+    /* The western and the eastern hemisphere, seen from above 180, placed in two ways. */
+    ellortho *ortho = ellortho_create("+proj=ortho +R=1 +lon_0=180");
+    const double affine[6] = {-180, 180, 0, 90, 0, -180}, x[3] = {-180, 0, 180}, y[2] = {-90, 90};
+    const double window[4] = {-2, 2, -0.5, 0.5}, square[4] = {-1, 1, -1, 1};
+    ellortho_grid *grids[2] = {ellortho_grid_affine(2, 1, affine, NULL), ellortho_grid_rectilinear(2, 1, x, 3, y, 2, NULL)};
+    const short cells[2] = {-10, 20}, expected[4] = {0, 20, -10, 0}, world[4] = {20, 0, 0, -10};
+    ellortho_image image = {cells, NULL, ELLORTHO_INT16, 1, 1};
+    short values[4], again[4];
+    unsigned char mask[4];
+    double columns[4], rows[4];
+    for (int i = 0; i < 2; i++) {
+        CHECK(ellortho_warp(ortho, grids[i], window, 4, 1, &image, ELLORTHO_NEAREST, values, mask) == 0);
+        CHECK(memcmp(values, expected, sizeof values) == 0 && memcmp(mask, "\1\0\0\1", 4) == 0);
+        CHECK(ellortho_locate(ortho, grids[i], window, 4, 1, columns, rows) == 0 && isnan(columns[0]));
+        NEAR(columns[2], 30.0 / 180);
+        CHECK(ellortho_sample(grids[i], 4, columns, rows, &image, ELLORTHO_NEAREST, again, NULL) == 0);
+        CHECK(memcmp(again, expected, sizeof again) == 0);
+        CHECK(ellortho_warp(ortho, grids[i], window, 4, 1, &image, (ellortho_resample)9, values, mask) == -1);
+        ellortho_grid_destroy(grids[i]);
+    }
+    CHECK(ellortho_unwarp(ortho, square, 2, 1, 4, 1, &image, ELLORTHO_NEAREST, values, NULL) == 0);
+    CHECK(memcmp(values, world, sizeof values) == 0);
+    CHECK(!ellortho_grid_curvilinear(2, 2, x, x, 3, NULL) && !ellortho_grid_affine(2, 1, NULL, NULL));
+    ellortho_destroy(ortho);
+}
+
+static void interaction(const ellortho *ortho) {
+    const double centre[2] = {0, 0}, below[2] = {0, -5}, north[4] = {-0.1, 0.1, 4.9, 5.1};
+    double origin[2];
+    ellortho_coverage shown;
+    CHECK(ellortho_origin(ortho, origin) == 0 && origin[0] == 0);
+    NEAR(origin[1], 45);
+    CHECK(ellortho_drag(ortho, centre, below, origin) == 0);
+    NEAR(origin[1], 75);
+    CHECK(ellortho_window_coverage(ortho, NULL, north, NULL, &shown) == 0 && shown.count == 1);
+    CHECK(shown.boxes[0][2] > 74 && shown.boxes[0][2] < 74.4 && shown.boxes[0][3] > 75.6 && shown.boxes[0][3] < 76);
+    CHECK(ellortho_window_coverage(ortho, NULL, NULL, NULL, &shown) == -1);
+}
+
 static void graticule(const ellortho *ortho) {
     ellortho_grid_line *lines;
     size_t count;
@@ -250,6 +335,10 @@ int main(void) {
     shapes(sphere);
     edges();
     many(sphere);
+    heights();
+    layers(sphere);
+    images();
+    interaction(sphere);
     graticule(sphere);
     separate_output(sphere);
     crs(sphere);

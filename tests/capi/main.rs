@@ -14,7 +14,8 @@ fn the_header_and_the_exports_are_in_step() {
     let header = fs::read_to_string(format!("{ROOT}/include/ellortho.h")).unwrap();
     let code = stock("cc").words("-E -P -x c -").feed(&header);
     let names = code.split('(').filter_map(|before| before.rsplit([' ', '*']).next());
-    let mut declared: BTreeSet<_> = names.filter(|name| name.starts_with("ellortho_")).collect();
+    let mut declared: BTreeSet<_> =
+        names.filter(|name| name.starts_with("ellortho_") && !name.ends_with(')')).collect();
     declared.insert("GDALRegisterMe");
     let symbols = stock("nm").words("-D --defined-only -j").arg(library()).text();
     assert_eq!(symbols.lines().collect::<BTreeSet<_>>(), declared);

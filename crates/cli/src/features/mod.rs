@@ -23,6 +23,7 @@ use ellortho_crs::Transformer;
 use ellortho_gdal::vector::{Field, FieldKind, OgrFeature};
 use serde_json::value::{RawValue, to_raw_value};
 use serde_json::{Value, json};
+use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::sync::Arc;
 
@@ -102,6 +103,36 @@ pub enum Attributes<'a> {
 pub type Take<'a> = &'a mut dyn FnMut(Attributes, Option<Geometry>) -> Result<()>;
 
 impl Attributes<'_> {
+    /// A field's value as plain text; `None` if it is null or missing. A name in another case will
+    /// do if there is no better, and then `id` is the feature's own.
+    pub fn text(&self, name: &str) -> Option<String> {
+        fn position<'a>(mut names: impl Iterator<Item = &'a String> + Clone, name: &str) -> Option<usize> {
+            names.clone().position(|own| own == name).or_else(|| names.position(|own| own.eq_ignore_ascii_case(name)))
+        }
+        let among = |fields: &[Field]| position(fields.iter().map(|field| &field.name), name);
+        let value = match self {
+            Self::Values(fields, values) => values.get(among(fields)?)?.clone(),
+            Self::Ogr(feature) => match among(&feature.layer.schema.fields) {
+                Some(index) => feature.value(index),
+                None => feature.id().filter(|_| name == "id")?.into(),
+            },
+            Self::Members(members) => {
+                let member = |key| members.iter().find(|member| member.0 == key).map(|member| &*member.1);
+                let properties = member("properties").and_then(|text| serde_json::from_str(text.get()).ok());
+                let properties: BTreeMap<String, &RawValue> = properties.unwrap_or_default();
+                let found = position(properties.keys(), name).and_then(|index| properties.values().nth(index).copied());
+                let text = found.or_else(|| member("id").filter(|_| name == "id"))?.get();
+                // A number keeps its digits.
+                return serde_json::from_str(text).unwrap_or_else(|_| Some(text.into()));
+            }
+        };
+        match value {
+            Value::Null => None,
+            Value::String(text) => Some(text),
+            other => Some(other.to_string()),
+        }
+    }
+
     /// As GeoJSON's `id`, `properties` and foreign members.
     pub fn into_members(self) -> Result<Vec<Member>> {
         let (id, fields, values) = match self {

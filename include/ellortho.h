@@ -434,6 +434,12 @@ int ellortho_window_coverage(const ellortho *projection, const ellortho_source *
 int ellortho_visible_region(const ellortho *projection, const ellortho_source *source, const double box[4],
                             unsigned char **out, size_t *out_size);
 
+/* What ellortho_paths_create gives, as one WKB geometry for each feature, for a host that draws those.
+ * Feature i is the bytes of *out from out_offsets[i] to out_offsets[i + 1], and has none if it is hidden.
+ * Polygons fill rightly, but need not be valid. Free *out with ellortho_free. */
+int ellortho_paths_wkb(const ellortho *projection, const ellortho_layer *layer, double tolerance,
+                       const double extent[4], unsigned char **out, size_t *out_offsets);
+
 /* ---- PROJ ---- */
 
 /* Makes PROJ use ellortho for every +proj=ortho that it creates from now on. libproj is NULL for

@@ -34,6 +34,14 @@ pub struct Options {
 
 pub fn main(options: &Options) -> Result<ExitCode> {
     let job = options.arguments.job()?;
+    options.destination.expect_format("a table as text", &["csv", "tsv", "psv", "asc", "wkt"])?;
+    if let Some(crs_file) = &job.crs_file {
+        options.destination.spare(std::slice::from_ref(crs_file))?;
+    }
+    // A file may be replaced by its result, but rows that are appended to it would be read for ever.
+    if options.destination.path().is_none() {
+        options.destination.spare(&job.files)?;
+    }
     let mut output = options.destination.open()?;
     let system = CoordinateSystem::of(&view_of(&job.projection).parameters, options.inverse);
     let mut batch: Option<Batch> = None;

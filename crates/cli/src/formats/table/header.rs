@@ -24,10 +24,10 @@ pub struct ColumnFlags {
     /// The column of latitudes, or of y. The same column as --x is one of WKT
     #[arg(short, long, visible_alias = "lat", value_name = "COLUMN", requires = "x")]
     pub y: Option<String>,
-    /// With +mode=3d, the column of heights, or of z
+    /// With +mode=3d or --heights, the column of heights, or of z
     #[arg(short, long, value_name = "COLUMN")]
     pub z: Option<String>,
-    /// Read 1,234 as a little over one. Needed only where the numbers leave a unknown_word
+    /// Read 1,234 as a little over one. Needed only where the numbers leave a doubt
     #[arg(long)]
     pub decimal_comma: bool,
 }

@@ -24,7 +24,7 @@ const MAX_HEADER_LINES: usize = 50;
 
 /// It only looks ahead: every line is still to be read.
 pub fn find_schema(request: Request, lines: &mut Lines) -> Result<Schema> {
-    ensure!(request.system.is_3d || request.flags.z.is_none(), "--z needs +mode=3d");
+    ensure!(request.system.is_3d || request.flags.z.is_none(), "--z needs +mode=3d, or for a layer --heights");
     let (mut titles, mut comments, mut index, mut bytes) = (Vec::new(), Vec::new(), 0, 0);
     let mut separators = SEPARATORS.to_vec();
     while titles.len() <= MAX_TITLES && index <= MAX_AHEAD && bytes <= MAX_BYTES_AHEAD {

@@ -1,18 +1,27 @@
 //! `ellortho draw`: a globe in SVG.
 
-use crate::features::{FeatureClipper, Reading};
-use crate::formats::svg::{Canvas, color, escape};
+mod labels;
+mod layer;
+mod shapes;
+
+use crate::features::{Input, Reading};
+use crate::formats::svg::{Canvas, Color, color, escape};
 use crate::job::Arguments;
+use crate::messages::FINDINGS;
 use crate::output::Destination;
 use anyhow::Result;
-use ellortho_core::GridLine;
-use ellortho_core::{Ellipse, Extent, Projection};
+use ellortho_core::{Ellipse, Extent, GridLine, Projection};
+use labels::{LabelFlags, Labeller};
+use layer::LayerWriter;
+use shapes::{Batch, BatchReader};
 use std::io::Write;
 use std::process::ExitCode;
 
-/// The fill and the stroke of each layer in turn.
-const PALETTE: [(&str, &str); 4] =
-    [("#e9e2c6", "#8d8a6e"), ("#d9a679", "#a8744f"), ("#8fb8d8", "#4f87b5"), ("#a9c79a", "#5f8a52")];
+/// In pixels: the widest gap between neighbours. Paths are within half of it.
+const TOLERANCE: f64 = 0.5;
+
+/// The ids that no feature may have, besides those of the layers.
+const OWN_IDS: [&str; 7] = ["light", "sea", "graticule", "shade", "tissot", "horizon", "vanishing-points"];
 
 /// Tissot's ellipses: degrees between them, and their size as a share of the radius.
 const TISSOT_STEP: usize = 30;
@@ -42,7 +51,9 @@ pub struct Options {
     title: Option<String>,
     /// The layers' colours in turn, by name or as #rrggbb
     #[arg(long, value_delimiter = ',', value_name = "COLOR,…", value_parser = color)]
-    colors: Vec<String>,
+    colors: Vec<Color>,
+    #[command(flatten)]
+    labels: LabelFlags,
     #[command(flatten)]
     destination: Destination,
 }
@@ -54,30 +65,61 @@ pub fn main(options: &Options) -> Result<ExitCode> {
     let size = f64::from(options.size);
     // Strokes and dots are given for a globe 800 pixels wide.
     let pen = size / 800.0;
-    let canvas = Canvas {
+    let canvas_for = |reach: f64| Canvas {
         center: horizon.center,
         middle: [size / 2.0; 2],
-        scale: 0.48 * size / horizon.semi_major,
+        scale: 0.48 * size / reach,
         dot: 1.6 * pen,
     };
 
-    options.destination.spare(&job.files)?;
-    let mut clipper = FeatureClipper::new(&job, &options.reading, Some(0.1 / canvas.scale))?;
-    let inputs = options.reading.open(&job)?;
+    options.destination.expect_format("SVG", &["svg"])?;
+    let (clip_options, inputs) = (options.reading.options()?, options.reading.open(&job)?);
+    let files = inputs.iter().flat_map(|input| &input.files).chain(&job.crs_file);
+    options.destination.spare(&files.cloned().collect::<Vec<_>>())?;
     let mut output = options.destination.open()?;
+    let own_ids = OWN_IDS.map(String::from).into_iter().chain((0..inputs.len()).map(LayerWriter::id));
+    let mut reader = BatchReader {
+        projection,
+        options: clip_options,
+        tolerance: TOLERANCE / canvas_for(horizon.semi_major).scale,
+        labeller: Labeller::new(&options.labels, own_ids),
+        bad_rows: 0,
+    };
+    let mut read = |input: &Input, take: &mut dyn FnMut(Batch) -> Result<()>| {
+        if input.name == "/dev/null" { Ok(()) } else { reader.read(input, take) }
+    };
+
+    // What is beyond the disc sets the scale, so then all is read before any is drawn.
+    let mut held: Vec<Vec<Batch>> = Vec::new();
+    for input in inputs.iter().filter(|_| options.reading.heights) {
+        let mut batches = Vec::new();
+        read(input, &mut |batch| {
+            batches.push(batch);
+            Ok(())
+        })?;
+        held.push(batches);
+    }
+    let offsets = held.iter().flatten().flat_map(Batch::in_space);
+    let offsets = offsets.flat_map(|at| [0, 1].map(|axis| (at[axis] - horizon.center[axis]).abs()));
+    let canvas = canvas_for(offsets.fold(horizon.semi_major, f64::max));
+
     output.write_all(opening(options, pen).as_bytes())?;
     output.write_all(canvas.ellipse(&horizon, r##" id="sea" fill="#9cc4e4""##).as_bytes())?;
     for (index, input) in inputs.iter().enumerate() {
-        let (fill, stroke) = options.colors.get(index).map_or(PALETTE[index % PALETTE.len()], |color| (color, color));
-        let style = format!(r#"fill="{fill}" stroke="{stroke}" stroke-width="{:.2}""#, 0.6 * pen);
-        writeln!(output, r#"<g id="layer-{}" {style}><title>{}</title>"#, index + 1, escape(&input.title))?;
-        if input.name != "/dev/null" {
-            clipper.read(input, &mut |_, geometry| {
-                Ok(output.write_all(geometry.map(|shape| canvas.geometry(&shape)).unwrap_or_default().as_bytes())?)
-            })?;
+        let mut layer = LayerWriter::new(&canvas, pen, options.colors.get(index));
+        output.write_all(layer.opening(index, &input.title).as_bytes())?;
+        let mut draw = |batch: &Batch| {
+            batch.for_each(projection, TOLERANCE / canvas.scale, |label, paths| {
+                Ok(output.write_all(layer.feature(label, paths).as_bytes())?)
+            })
+        };
+        match held.get(index) {
+            Some(batches) => batches.iter().try_for_each(draw)?,
+            None => read(input, &mut |batch| draw(&batch))?,
         }
         writeln!(output, "</g>")?;
     }
+    reader.labeller.finish()?;
 
     let mut group = |id: &str, style: &str, width: f64, content: String| {
         write!(output, "<g id=\"{id}\" {style} stroke-width=\"{:.2}\">\n{content}</g>\n", width * pen)
@@ -94,15 +136,15 @@ pub fn main(options: &Options) -> Result<ExitCode> {
     if options.vanishing_points {
         let (marker, mut dots) = (Canvas { dot: 3.2 * pen, ..canvas }, String::new());
         for line in grid.iter().filter(|line| line.is_parallel) {
-            dots.extend(
-                projection.vanishing_points(line.degrees)?.points.iter().map(|point| marker.point([point.x, point.y])),
-            );
+            for point in &projection.vanishing_points(line.degrees)?.points {
+                dots += &format!("<circle {}/>\n", marker.circle([point.x, point.y]));
+            }
         }
         group("vanishing-points", r##"fill="#fff" stroke="#b5371e""##, 1.4, dots)?;
     }
     writeln!(output, "</svg>")?;
     output.commit()?;
-    Ok(clipper.status())
+    Ok(if reader.bad_rows > 0 { FINDINGS.into() } else { ExitCode::SUCCESS })
 }
 
 /// The root element, the light, and the caption.

@@ -1,12 +1,15 @@
 //! What an interactive map asks of a view.
 
-use super::shapes::check_pointers;
+use super::layers::layer;
+use super::shapes::{check_pointers, given};
 use super::sources::{Source, source};
 use super::{boundary, hand_over, null, projection};
+use ellortho_core::shapes::memory::Grow;
 use ellortho_core::shapes::wkb;
 use ellortho_core::view::{self, Window};
-use ellortho_core::{Error, Projection};
+use ellortho_core::{Error, Layer, Projection};
 use std::ffi::c_int;
+use std::iter::repeat_n;
 
 /// # Safety
 /// `pointer` is null, or points to a `T`.
@@ -86,6 +89,34 @@ unsafe extern "C" fn ellortho_visible_region(
         unsafe {
             out.write(hand_over(&bytes)?);
             out_size.write(bytes.len());
+        }
+        Ok(0)
+    })
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn ellortho_paths_wkb(
+    handle: *const Projection,
+    shapes: *const Layer,
+    tolerance: f64,
+    extent: *const Window,
+    out: *mut *mut u8,
+    out_offsets: *mut usize,
+) -> c_int {
+    boundary(-1, || {
+        check_pointers(&[("out", out.is_null()), ("out_offsets", out_offsets.is_null())])?;
+        // SAFETY: `handle` and `shapes` are null or live, and `extent` is null or four doubles.
+        let (projection, layer, extent) = unsafe { (projection(handle)?, layer(shapes)?, extent.as_ref().copied()) };
+        let (mut bytes, mut offsets) = (Vec::new(), Vec::new());
+        view::for_each_geometry(&projection.paths(layer, given(tolerance), extent)?, |feature, geometry| {
+            offsets.add_all(repeat_n(bytes.len(), feature + 1 - offsets.len()))?;
+            bytes.add_all(wkb::write(&geometry)?)
+        })?;
+        offsets.add_all(repeat_n(bytes.len(), layer.len() + 1 - offsets.len()))?;
+        // SAFETY: `out` has room for a pointer, and `out_offsets` for one more value than the layer has features.
+        unsafe {
+            out.write(hand_over(&bytes)?);
+            out_offsets.copy_from_nonoverlapping(offsets.as_ptr(), offsets.len());
         }
         Ok(0)
     })

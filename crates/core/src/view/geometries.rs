@@ -2,8 +2,8 @@
 
 use super::{Window, intersection, union};
 use crate::error::Error;
-use crate::shapes::memory::{Grow, gather};
 use crate::shapes::layer::{PathKind, Paths};
+use crate::shapes::memory::{Grow, gather};
 use geo_types::{
     Coord, Geometry, GeometryCollection, LineString, MultiLineString, MultiPoint, MultiPolygon, Point, Polygon,
 };
@@ -66,7 +66,8 @@ fn nest(mut rings: Vec<Ring>) -> Result<Vec<Polygon>, Error> {
     let owner = |hole: &Ring| {
         let point = hole.line[hole.line.0.len() / 2];
         let larger = &shells[..shells.partition_point(|shell| shell.area >= -hole.area)];
-        let around = |&index: &usize| intersection(larger[index].bounds, [point.x, point.x, point.y, point.y]).is_some();
+        let around =
+            |&index: &usize| intersection(larger[index].bounds, [point.x, point.x, point.y, point.y]).is_some();
         // The largest needs no test, which spares an ocean one for each of its islands.
         let largest = (0..larger.len()).find(around)?;
         (largest + 1..larger.len()).rev().filter(around).find(|&index| larger[index].contains(point)).or(Some(largest))

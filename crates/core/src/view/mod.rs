@@ -1,5 +1,9 @@
 //! What an interactive map asks of a view: what a window shows, and where a drag leads.
 
+mod geometries;
+
+pub use geometries::for_each_geometry;
+
 use crate::SourceCrs;
 use crate::error::Error;
 use crate::projection::{Projection, wrap_degrees};

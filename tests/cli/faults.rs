@@ -85,6 +85,7 @@ pub fn assert_survives(folder: &Path, old: &str, new: &str) {
         "{log}"
     );
 
+    println!("{new}: {} faults", faults.len());
     let attempt = |fault: String| {
         let stage = folder_with(&before);
         let (outcome, log) = trace(stage.path(), new, &fault);

@@ -1,6 +1,6 @@
 //! GDAL's formats.
 
-use crate::ffi::{Handle, c_path, non_null, text, with_list};
+use crate::ffi::{Handle, non_null, text, with_list};
 use crate::{Dataset, Gdal};
 use anyhow::{Context, Result};
 use std::ffi::{CString, c_int};
@@ -93,7 +93,7 @@ impl Driver {
         kind: c_int,
         options: &[String],
     ) -> Result<Dataset> {
-        let (gdal, name) = (&self.gdal, c_path(path)?);
+        let (gdal, name) = (&self.gdal, self.output_name(path)?);
         let ([width, height], bands) = (size, bands.try_into()?);
         // SAFETY: `name` and `list` outlive the call, and the dataset is ours.
         let create = |list| unsafe {

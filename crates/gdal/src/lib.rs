@@ -1,5 +1,6 @@
 //! GDAL as a tool: safe handles over a library that is loaded at run time.
 
+mod checked_io;
 mod dataset;
 mod driver;
 mod ffi;
@@ -14,6 +15,7 @@ pub use driver::{Content, Driver};
 pub use spatial_ref::SpatialRef;
 
 use anyhow::Result;
+use checked_io::CheckedIo;
 use ellortho_crs::Library;
 use ffi::Api;
 use std::ffi::CStr;
@@ -43,6 +45,7 @@ struct Shared {
     api: Api,
     raster: raster::Api,
     vector: vector::Api,
+    io: &'static CheckedIo,
     on_warning: Box<dyn Fn(&str) + Send + Sync>,
     /// How many calls of [`Gdal::quietly`] are running.
     quiet: AtomicUsize,
@@ -60,7 +63,8 @@ impl Gdal {
             }
             (api.GDALAllRegister)();
         }
-        Ok(Self(Arc::new(Shared { api, raster, vector, on_warning: Box::new(on_warning), quiet: AtomicUsize::new(0) })))
+        let (io, on_warning) = (CheckedIo::install(library)?, Box::new(on_warning));
+        Ok(Self(Arc::new(Shared { api, raster, vector, io, on_warning, quiet: AtomicUsize::new(0) })))
     }
 
     /// Such as "3.6.2".

@@ -1,6 +1,7 @@
 //! Turns what GDAL reports during a call into that call's error and warnings.
 
 use crate::Gdal;
+use crate::checked_io::without_prefix;
 use crate::ffi::{Text, text};
 use anyhow::{Error, Result, anyhow};
 use std::cell::Cell;
@@ -31,7 +32,7 @@ pub extern "system" fn record(class: c_int, _: c_int, message: Text) {
     const WARNING: c_int = 2;
     let Ok(Some(mut reports)) = CURRENT.try_with(Cell::take) else { return };
     // SAFETY: GDAL passes a C string that lasts for this call.
-    let message = unsafe { text(message) }.trim().to_owned();
+    let message = without_prefix(unsafe { text(message) }.trim());
     let is_lost = message.starts_with("Unable to save auxiliary information");
     reports.has_lost_data |= is_lost;
     if class > WARNING || is_lost {
@@ -71,11 +72,12 @@ impl Gdal {
         errno::set_errno(errno::Errno(0));
         let (outcome, last) = (call(), io::Error::last_os_error());
         let mut reports = CURRENT.replace(outer).unwrap_or_default();
-        // Many drivers drop the errors of their writes, above all on closing.
+        // For the drivers that write by themselves, and may drop the error.
         let is_full =
             matches!(last.kind(), ErrorKind::StorageFull | ErrorKind::FileTooLarge | ErrorKind::QuotaExceeded);
-        if is_full || (cfg!(unix) && last.raw_os_error() == Some(EIO)) {
-            (reports.failure, reports.has_lost_data) = (Some(last.into()), true);
+        let last = (is_full || (cfg!(unix) && last.raw_os_error() == Some(EIO))).then_some(last);
+        if let Some(error) = self.0.io.failure().or(last) {
+            (reports.failure, reports.has_lost_data) = (Some(error.into()), true);
         }
         if self.0.quiet.load(Relaxed) == 0 {
             reports.warnings.iter().for_each(|warning| (self.0.on_warning)(warning));

@@ -101,10 +101,18 @@ impl Shared {
         if !self.reads_heights {
             return Ok((Some(wkb::read(shape)?), Heights::default()));
         }
-        let (geometry, values) = ellortho_core::shapes::wkb::read_with_heights(shape)?;
-        // ISO's codes for a polygon and for several, with Z and with ZM.
-        let in_polygons = [1003u32, 1006, 3003, 3006].iter().any(|code| shape[1..].starts_with(&code.to_le_bytes()));
+        let (geometry, values) = wkb::read_with_heights(shape)?;
+        // The type counts Z in odd thousands, or flags it in its top bit.
+        let code = shape[1..5].try_into().map(if shape[0] == 0 { u32::from_be_bytes } else { u32::from_le_bytes })?;
+        let in_polygons = (((code & 0xffff) / 1000) | (code >> 31)) & 1 == 1 && has_polygon(&geometry);
         Ok((Some(geometry), Heights { values, in_polygons }))
+    }
+}
+
+fn has_polygon(geometry: &Geometry) -> bool {
+    match geometry {
+        Geometry::GeometryCollection(members) => members.iter().any(has_polygon),
+        other => matches!(other, Geometry::Polygon(_) | Geometry::MultiPolygon(_)),
     }
 }
 

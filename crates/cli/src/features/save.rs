@@ -116,8 +116,10 @@ impl<'a> LayerOutput<'a> {
     /// may hold more than the layer that is read.
     pub fn spare(&mut self, inputs: &[Input]) {
         let is_in_place = self.through_gdal.is_none() && self.destination.path().is_some();
-        if !is_in_place || inputs.iter().any(|input| input.schema().is_some()) {
-            self.inputs.extend(inputs.iter().flat_map(|input| input.files.clone()));
+        for input in inputs {
+            let is_exempt =
+                |file: &&PathBuf| is_in_place && input.schema().is_none() && input.files.first() == Some(file);
+            self.inputs.extend(input.files.iter().filter(|file| !is_exempt(file)).cloned());
         }
     }
 
@@ -147,6 +149,7 @@ impl<'a> LayerOutput<'a> {
         let draft = Draft::new(path)?.sparing(self.inputs.clone())?;
         let writer = LayerWriter::new(format, draft.path(), &schemas.collect::<Vec<_>>());
         let mut writer = writer.map_err(|error| draft.explain(error))?;
+        draft.check()?;
         for (index, spool) in spools.iter().enumerate() {
             let take: Take = &mut |attributes, geometry| {
                 let values = match &attributes {

@@ -76,9 +76,10 @@ impl Draft {
         anyhow!("cannot write {}: {cause}", self.name)
     }
 
-    /// Fails as [`commit`](Self::commit) would for the files that are there so far.
+    /// Fails as [`commit`](Self::commit) would for the files that are there so far, so that a long
+    /// run is not refused at its end. Until the main file is there, the others may have other names.
     pub fn check(&self) -> Result<()> {
-        self.survey().map(drop).map_err(|error| self.explain(error))
+        if self.path.exists() { self.survey().map(drop).map_err(|error| self.explain(error)) } else { Ok(()) }
     }
 
     /// Moves every file into place, and removes what belonged to the old output alone, such as its

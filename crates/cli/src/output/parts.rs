@@ -44,13 +44,16 @@ pub fn of(path: &Path) -> Vec<PathBuf> {
     both_cases.map(|extension| path.with_extension(extension)).chain(suffixed).filter(|part| !part.is_dir()).collect()
 }
 
-/// The `.csvt` or `.prj` of a table. `points.shp` may have been made from `points.csv`, and then
+/// The `.csvt` or `.prj` of a table. If `points.shp` is a map that was made from `points.csv`,
 /// `points.prj` is the shapefile's.
 pub fn of_table(table: &Path, extension: &str) -> Option<PathBuf> {
     let beside = |end: &str| {
         [end.into(), end.to_uppercase()].map(|end| table.with_extension(end)).into_iter().find(|path| path.is_file())
     };
-    beside(extension).filter(|_| beside("shp").is_none() || beside("csvt").is_some())
+    let is_map = |prj: &Path| {
+        fs::read_to_string(prj).is_ok_and(|wkt| ["Orthographic", "[\"Local\"]"].iter().any(|name| wkt.contains(name)))
+    };
+    beside(extension).filter(|file| beside("shp").is_none() || beside("csvt").is_some() || !is_map(file))
 }
 
 /// By identity, whatever their names and links.

@@ -2,7 +2,7 @@
 
 use super::band::{PER_DATASET, set_metadata};
 use super::{Format, Progress};
-use crate::ffi::{Text, c_path, with_list};
+use crate::ffi::{Text, with_list};
 use crate::{Dataset, SpatialRef};
 use anyhow::Result;
 use std::ffi::{CStr, c_int, c_void};
@@ -73,7 +73,8 @@ impl Dataset {
             progress(percent.saturating_sub(std::mem::replace(shown, percent)));
             1
         }
-        let (name, mut state, create) = (c_path(path)?, (progress, 0u64), self.gdal.raster().GDALCreateCopy);
+        let name = format.driver.output_name(path)?;
+        let (mut state, create) = ((progress, 0u64), self.gdal.raster().GDALCreateCopy);
         // SAFETY: the dataset is open, `name`, `list` and `state` outlive the call, and the copy is ours.
         let copy = |list| unsafe {
             let state = (&raw mut state).cast();

@@ -58,14 +58,19 @@ impl<'a> LayerWriter<'a> {
 
         let (gdal, api, working) = (&format.driver.gdal, format.driver.gdal.vector(), format.working_path(path));
         let name = CString::new(working.file_stem().unwrap_or_default().to_string_lossy().trim_end_matches(".shp"))?;
-        let dataset = format.driver.create_vector(&working, &format.dataset_options)?;
+        // A file that fails is thrown away, so it needs no journal.
+        let create = || format.driver.create_vector(&working, &format.dataset_options);
+        let dataset = gdal.with_option(c"OGR_SQLITE_JOURNAL", c"MEMORY", create)?;
         let options = format.layer_options(path, &fields);
+        // FlatGeobuf's scratch file would go to the current folder.
+        let folder = format.driver.output_name(path.parent().unwrap_or(path))?;
         // SAFETY: `dataset` owns `layer`, which copies the CRS and each field. The strings outlive the calls.
         unsafe {
             let (crs, code) = (format.stand_in.as_ref().unwrap_or(&format.crs).as_ptr(), geometry_type as c_uint);
             let create = |options| (api.GDALDatasetCreateLayer)(dataset.as_ptr(), name.as_ptr(), crs, code, options);
+            let create = || gdal.with_option(c"CPL_TMPDIR", &folder, || non_null(with_list(&options, create)));
             // A driver may fail with one form of the CRS, and store another. Reading it back tells.
-            let layer = gdal.checked(|| non_null(with_list(&options, create)))?;
+            let layer = gdal.checked(create)?;
             let count = || (api.OGR_FD_GetFieldCount)((api.OGR_L_GetLayerDefn)(layer));
             let first_field = count();
             for (index, field) in (first_field..).zip(&fields) {

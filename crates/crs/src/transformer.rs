@@ -126,10 +126,12 @@ impl Route {
             Ok::<_, Error>(Self { operation: source.operation_to(&degrees, !is_swapped)?, is_swapped, meridian })
         };
 
+        let is_on_earth = map.contains("+datum=");
         let map = (!is_plain(map)).then(|| context.crs(map)?.horizontal()).transpose()?;
         let route = match map {
             Some(map) if has_datum(&map)? => to(&map)?,
             _ if is_common(&source.code()) => return Ok((None, unit)),
+            _ if is_on_earth => to(&context.crs("OGC:CRS84")?)?,
             // Off the Earth there is no way to WGS 84, and the source's own datum serves.
             _ => to(&context.crs("OGC:CRS84")?).or_else(|_| to(plain))?,
         };

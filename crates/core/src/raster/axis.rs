@@ -1,6 +1,6 @@
 //! One axis of a rectilinear grid, whose cells may be uneven.
 
-use super::topology::{WIDEST_POLAR_GAP, WIDEST_SEAM};
+use super::topology::{TEAR, WIDEST_POLAR_GAP, WIDEST_SEAM};
 use crate::Error;
 use crate::shapes::memory::{gather, refusal};
 
@@ -75,21 +75,20 @@ impl Axis {
     fn set_centres(&mut self, centres: Vec<f64>, period: Option<f64>) -> Result<(), Error> {
         let last = centres.len() - 1;
         let step = |at: usize| centres[at + 1] - centres[at];
-        let mut margins = [step(0), step(last - 1)];
-        if let Some(period) = period {
-            // A region across the seam, once sorted, has its outside in the middle of the axis.
-            let seam = centres[0] + period - centres[last];
-            let widest = (0..last).max_by(|&a, &b| step(a).total_cmp(&step(b))).unwrap_or(0);
-            let next_widest = (0..last).filter(|&at| at != widest).map(step).fold(0.0, f64::max);
-            let has_hole = last > 1 && step(widest) > seam.max(2.5 * next_widest);
-            let usual = if has_hole { next_widest } else { step(widest) };
-            let margin = |at: usize| if at < last { step(at).min(usual) } else { usual };
-            let (before, after) = (centres[widest], centres[widest + 1]);
-            let hole = [before, before + margin(widest.wrapping_sub(1)) / 2.0, after - margin(widest + 1) / 2.0, after];
-            self.hole = has_hole.then_some(hole);
-            self.is_closed = seam - usual < (usual / 2.0).min(WIDEST_SEAM * period);
-            margins = if self.is_closed { [seam; 2] } else { [margin(0), margin(last - 1)] };
-        }
+        let seam = period.map_or(f64::INFINITY, |period| centres[0] + period - centres[last]);
+        let widest = (0..last).max_by(|&a, &b| step(a).total_cmp(&step(b))).unwrap_or(0);
+        let next_widest = (0..last).filter(|&at| at != widest).map(step).fold(0.0, f64::max);
+        // A region across the seam, once sorted, has its outside in the middle of the axis. So has a
+        // selection of two regions, such as both polar caps.
+        let is_outside = last > 1 && step(widest) > seam.max(2.5 * next_widest);
+        let has_hole = is_outside || (0 < widest && widest < last - 1 && step(widest) > TEAR * next_widest);
+        let usual = if has_hole { next_widest } else { step(widest) };
+        let margin = |at: usize| if at < last { step(at).min(usual) } else { usual };
+        let (before, after) = (centres[widest], centres[widest + 1]);
+        let hole = [before, before + margin(widest.wrapping_sub(1)) / 2.0, after - margin(widest + 1) / 2.0, after];
+        self.hole = has_hole.then_some(hole);
+        self.is_closed = period.is_some_and(|period| seam - usual < (usual / 2.0).min(WIDEST_SEAM * period));
+        let margins = if self.is_closed { [seam; 2] } else { [margin(0), margin(last - 1)] };
         let between = centres.windows(2).map(|pair| pair[0].midpoint(pair[1]));
         let [first, end] = [centres[0] - margins[0] / 2.0, centres[last] + margins[1] / 2.0];
         self.edges = gather([first].into_iter().chain(between).chain([end]))?;
@@ -99,6 +98,15 @@ impl Axis {
 
     pub fn count(&self) -> usize {
         self.centres.len()
+    }
+
+    /// Its first edge and the step to the next, if its cells are equal.
+    pub fn as_even(&self) -> Option<[f64; 2]> {
+        let (first, step) = (self.edges[0], (self.edges[self.count()] - self.edges[0]) / self.count() as f64);
+        let is_even = |values: &[f64], offset: f64| {
+            values.iter().enumerate().all(|(at, value)| ((value - first) / step - offset - at as f64).abs() < 1e-9)
+        };
+        (is_even(&self.edges, 0.0) && is_even(&self.centres, 0.5)).then_some([first, step].map(|x| self.sign * x))
     }
 
     /// Its least coordinate.

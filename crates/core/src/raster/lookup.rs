@@ -32,13 +32,8 @@ impl Locator<'_> {
             if count > 4 * STRIDE && self.converter().is_some() {
                 self.interpolate(column as f64 + 0.5, row, columns, rows);
             } else {
-                vectorized(
-                    #[inline(always)]
-                    || {
-                        columns.iter_mut().enumerate().for_each(|(at, x)| *x = f64::from((column + at) as i32) + 0.5);
-                        rows.fill(row);
-                    },
-                );
+                count_from(column as f64 + 0.5, columns);
+                rows.fill(row);
                 self.to_source(columns, rows);
             }
             self.source.confine(columns, rows);
@@ -89,4 +84,11 @@ impl Locator<'_> {
             }
         }
     }
+}
+
+fn count_from(start: f64, values: &mut [f64]) {
+    vectorized(
+        #[inline(always)]
+        move || values.iter_mut().enumerate().for_each(|(at, value)| *value = start + f64::from(at as i32)),
+    );
 }

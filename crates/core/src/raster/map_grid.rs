@@ -1,6 +1,6 @@
 //! The map's pixels.
 
-use super::vectorized;
+use super::map_pairs;
 use crate::{Error, Projection};
 use std::ops::Range;
 
@@ -114,10 +114,7 @@ impl<'a> MapGrid<'a> {
     /// From columns and rows to the projection's longitudes and latitudes; infinite off the disc.
     pub fn to_degrees(&self, xs: &mut [f64], ys: &mut [f64]) {
         let [left, width, _, top, _, height] = self.geotransform();
-        vectorized(
-            #[inline(always)]
-            || xs.iter_mut().zip(&mut *ys).for_each(|(x, y)| (*x, *y) = (left + *x * width, top + *y * height)),
-        );
+        map_pairs(xs, ys, move |x, y| (left + x * width, top + y * height));
         let _ = self.projection.inverse(xs, ys, None);
     }
 

@@ -2,13 +2,11 @@
 
 use super::bvh::Bvh;
 use super::joins;
-use super::topology::Topology;
+use super::topology::{TEAR, Topology};
 use super::vector::{Vector, add, difference, distance2, dot, to_degrees, to_vector};
 use crate::Error;
 use crate::shapes::memory::{gather, refusal};
 
-/// Two nodes are not linked if they are this many times further apart than those on either side.
-const TEAR: f64 = 6.0;
 /// The slack for rounding at a quadrilateral's edge, as a share of it.
 const SLACK: f64 = 1e-7;
 /// A step along each axis, each way.

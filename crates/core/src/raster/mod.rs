@@ -4,9 +4,11 @@
 //! that its centre is (0.5, 0.5). Sizes are columns, then rows.
 
 mod axis;
+mod bilinear;
 mod bounds;
 mod bvh;
 mod footprint;
+mod gather;
 mod joins;
 mod locator;
 mod lookup;
@@ -28,7 +30,8 @@ pub use warp::{SourceGrid, Warped, unwarp, warp, warp_by};
 
 use crate::simd::{Cpu, LoadStore, Task};
 
-/// Runs a plain loop with the widest instructions that the CPU has. It must be `#[inline(always)]`.
+/// Runs a plain loop with the widest instructions that the CPU has. It must be `#[inline(always)]`,
+/// and own the numbers that it uses: those behind a reference would be read again after every store.
 #[inline(always)]
 fn vectorized(work: impl FnOnce()) {
     struct Loop<F>(F);
@@ -40,4 +43,17 @@ fn vectorized(work: impl FnOnce()) {
         }
     }
     Cpu::selected().run(Loop(work));
+}
+
+/// Replaces each pair of coordinates, in a [`vectorized`] loop.
+#[inline(always)]
+fn map_pairs(xs: &mut [f64], ys: &mut [f64], convert: impl Fn(f64, f64) -> (f64, f64)) {
+    vectorized(
+        #[inline(always)]
+        move || {
+            for (x, y) in xs.iter_mut().zip(ys) {
+                (*x, *y) = convert(*x, *y);
+            }
+        },
+    );
 }

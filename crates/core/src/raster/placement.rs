@@ -2,9 +2,9 @@
 
 use super::axis::Axis;
 use super::locator::{convert, degrees_apart};
+use super::map_pairs;
 use super::mesh::Mesh;
 use super::topology::{End, Topology, WIDEST_POLAR_GAP, WIDEST_SEAM};
-use super::vectorized;
 use crate::shapes::memory::{gather, refusal};
 use crate::{Error, SourceCrs};
 
@@ -76,7 +76,11 @@ impl Placement {
             topology.ends = y.reach_poles(turn).map(|is_pole| if is_pole { End::Pole } else { End::Open });
         }
         let wrap = period.map(|period| (x.start(), period));
-        Ok(Self::new(topology, Layout::Rectilinear([x, y]), wrap).checked_against(crs))
+        let layout = match (x.as_even(), y.as_even()) {
+            (Some([left, width]), Some([top, height])) => Layout::Affine([left, width, 0.0, top, 0.0, height]),
+            _ => Layout::Rectilinear([x, y]),
+        };
+        Ok(Self::new(topology, layout, wrap).checked_against(crs))
     }
 
     pub fn curvilinear(size: [i32; 2], x: &[f64], y: &[f64], crs: Option<&dyn SourceCrs>) -> Result<Self, Error> {
@@ -126,35 +130,31 @@ impl Placement {
         matches!(self.layout, Layout::Curvilinear(_))
     }
 
-    #[inline(always)]
     pub fn covers(&self, column: f64, row: f64) -> bool {
-        (self.rows[0] <= row)
-            & (row <= self.rows[1])
-            & (self.cycle.is_some() | ((0.0 <= column) & (column <= f64::from(self.size[0]))))
+        self.coverage()(column, row)
+    }
+
+    #[inline(always)]
+    fn coverage(&self) -> impl Fn(f64, f64) -> bool {
+        let ([top, bottom], width, repeats) = (self.rows, f64::from(self.size[0]), self.cycle.is_some());
+        move |column, row| (top <= row) & (row <= bottom) & (repeats | ((0.0 <= column) & (column <= width)))
     }
 
     /// Brings positions onto the cells that stand for them, and makes NaN those that it does not cover.
     pub(super) fn confine(&self, columns: &mut [f64], rows: &mut [f64]) {
         let [[left, right], [top, bottom]] =
             [&self.topology.columns, &self.topology.rows].map(|range| [range.start, range.end].map(f64::from));
-        let (cycle, last, scales) = (self.cycle.map_or(0.0, f64::from), bottom - 0.5, self.polar_scales);
-        let (most_column, most_row) = (right.next_down(), bottom.next_down());
-        vectorized(
-            #[inline(always)]
-            || {
-                for (column, row) in columns.iter_mut().zip(rows) {
-                    let x =
-                        *column + if *column < left { cycle } else { 0.0 } - if *column >= right { cycle } else { 0.0 };
-                    let y = if *row < 0.5 { 0.5 - (0.5 - *row) * scales[0] } else { *row };
-                    let y = if y > last { last + (y - last) * scales[1] } else { y };
-                    let (x, y) = (if x > left { x } else { left }, if y > top { y } else { top });
-                    let (x, y) =
-                        (if x < most_column { x } else { most_column }, if y < most_row { y } else { most_row });
-                    let is_covered = self.covers(*column, *row);
-                    (*column, *row) = (if is_covered { x } else { f64::NAN }, if is_covered { y } else { f64::NAN });
-                }
-            },
-        );
+        let (cycle, covers) = (self.cycle.map_or(0.0, f64::from), self.coverage());
+        let [above, below] = self.polar_scales.map(|scale| scale - 1.0);
+        let (last, most_column, most_row) = (bottom - 0.5, right.next_down(), bottom.next_down());
+        // One instruction each, which `f64::min` and `f64::max` are not.
+        let (min, max) = (|a: f64, b: f64| if a < b { a } else { b }, |a: f64, b: f64| if a > b { a } else { b });
+        map_pairs(columns, rows, move |column, row| {
+            let x = wrapped(column, left, cycle);
+            let y = row + min(row - 0.5, 0.0) * above + max(row - last, 0.0) * below;
+            let (x, y) = (min(max(x, left), most_column), min(max(y, top), most_row));
+            if covers(column, row) { (x, y) } else { (f64::NAN, f64::NAN) }
+        });
     }
 
     /// Infinite if it does not repeat, or not evenly.
@@ -178,26 +178,17 @@ impl Placement {
     pub(super) fn to_cells(&self, xs: &mut [f64], ys: &mut [f64]) {
         let (west, period) = self.wrap.unwrap_or_default();
         let shift = self.wrap.map_or(0.0, |_| ((west + period / 2.0) / period).round() * period);
-        let wrapped = |x: f64| {
-            let x = x + shift;
-            x + if x < west { period } else { 0.0 } - if x >= west + period { period } else { 0.0 }
-        };
         match &self.layout {
             &Layout::Affine([left, a, b, top, c, d]) => {
                 let [a, b, c, d] = [d, -b, -c, a].map(|entry| entry / (a * d - b * c));
-                vectorized(
-                    #[inline(always)]
-                    || {
-                        for (x, y) in xs.iter_mut().zip(ys) {
-                            let (across, down) = (wrapped(*x) - left, *y - top);
-                            (*x, *y) = (a * across + b * down, c * across + d * down);
-                        }
-                    },
-                );
+                map_pairs(xs, ys, move |x, y| {
+                    let (across, down) = (wrapped(x + shift, west, period) - left, y - top);
+                    (a * across + b * down, c * across + d * down)
+                });
             }
             Layout::Rectilinear([columns, rows]) => {
                 for (x, y) in xs.iter_mut().zip(ys) {
-                    *x = columns.position(wrapped(*x));
+                    *x = columns.position(wrapped(*x + shift, west, period));
                     *y = if x.is_finite() { rows.position(*y) } else { f64::NAN };
                 }
             }
@@ -232,6 +223,14 @@ impl Placement {
             (0..120).any(|at| self.covers(xs[at], ys[at]) && degrees_apart(places[at], points[at]) > 0.1)
         })
     }
+}
+
+/// Moves a value that lies just outside the `period` from `start` into it. A period of 0 moves none.
+#[inline(always)]
+fn wrapped(value: f64, start: f64, period: f64) -> f64 {
+    let (up, down) = (value + period, value - period);
+    let raised = if value < start { up } else { value };
+    if down >= start { down } else { raised }
 }
 
 /// 360° in the unit of a geographic CRS; and by how much x repeats, in any CRS where it does.

@@ -6,6 +6,8 @@ use std::ops::Range;
 /// and under this share of a turn. Rounded cell sizes and Gaussian latitudes leave such gaps.
 pub const WIDEST_SEAM: f64 = 1.0 / 360.0;
 pub const WIDEST_POLAR_GAP: f64 = 3.0 / 360.0;
+/// Two centres are not neighbours if they are this many times further apart than the others.
+pub const TEAR: f64 = 6.0;
 
 /// What lies past the first or the last row.
 #[derive(Clone, Copy)]

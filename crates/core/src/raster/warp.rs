@@ -1,9 +1,8 @@
 //! Images in memory, onto the map and back.
 
-use super::sample::{Image, Resample, Sample, Target, planes, sample};
+use super::sample::{Image, Resample, Sample, Target, filled, planes, sample};
 use super::topology::Topology;
 use super::{Locator, MapGrid, Placement, checked_size};
-use crate::shapes::memory::with_room;
 use crate::{Error, Projection, SourceCrs};
 
 /// Where the cells of an image lie. It serves any view on the datum of its CRS.
@@ -52,9 +51,7 @@ impl<T: Sample> Warped<T> {
         fill: impl FnOnce(Target<T>) -> Result<(), Error>,
     ) -> Result<Self, Error> {
         let length = (to[0] as usize * to[1] as usize).saturating_mul(planes(&image, from)? * image.bands);
-        let (mut values, mut mask) = (with_room(length)?, with_room(length)?);
-        values.resize(length, T::BLANK);
-        mask.resize(length, 0);
+        let (mut values, mut mask) = (filled(length, T::BLANK)?, filled(length, 0)?);
         fill(Target { values: &mut values, mask: Some(&mut mask) })?;
         Ok(Self { values, mask })
     }

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import warnings
 from collections.abc import Hashable, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
@@ -28,11 +29,13 @@ _STANDARD_NAMES = {
     "projection_x_angular_coordinate": "x",
     "projection_y_angular_coordinate": "y",
 }
+# The points of a staggered grid, or a number.
+_SUFFIX = r"(_?([bcfhmqtuv]|rho|psi|cent(er|re)|\d+d?))?"
 _NAMES = {
     "rlon": r"(s?r|rot_?|rotated_|grid_)lon(gitude)?",
     "rlat": r"(s?r|rot_?|rotated_|grid_)lat(itude)?",
-    "lon": r"(nav_|geo_?|[xtuv])?(lon|long|longitude)s?(_[a-z0-9]+|\d+d?)?|glam[tuvf]",
-    "lat": r"(nav_|geo_?|[xtuv])?(lat|latitude)s?(_[a-z0-9]+|\d+d?)?|gphi[tuvf]",
+    "lon": rf"(nav_|geo_?|[xtuv])?(lon|long|longitude)s?{_SUFFIX}|glam[tuvf]",
+    "lat": rf"(nav_|geo_?|[xtuv])?(lat|latitude)s?{_SUFFIX}|gphi[tuvf]",
     "x": r"xc?|easting|projection_x_coordinate",
     "y": r"yc?|northing|projection_y_coordinate",
 }
@@ -73,18 +76,33 @@ def find(variable: xarray.Variable, others: Variables, crs: str | pyproj.CRS | N
         found = ", ".join(map(str, candidates)) or "none"
         raise NoGrid(f"it has no longitude and latitude, or x and y, in its coordinates ({found})")
     wanted, mapping = _grid_mapping(variable, others)
-    system = _crs(crs or mapping)
+    true = pairs["lon"]
+    # With the place of every cell given, a faulty grid mapping does no harm.
+    is_spare = bool(true and others[true[0]].ndim > 1 and not crs)
+    try:
+        system = _crs(crs or mapping)
+    except ValueError:
+        if not is_spare:
+            raise
+        system = None
     is_missing = wanted and not (crs or mapping)
     is_plain = system is None or not (system.is_projected or _unbound(system).is_derived)
 
-    true = pairs["lon"]
     if true and others[true[0]].ndim == 1 and "rotated" in f"{wanted} {mapping}":
         # Some models call their rotated axes lon and lat.
         if others[true[0]].attrs.get("standard_name") != "longitude":
             true, pairs["rlon"] = None, true
     if system and not is_plain and (own := pairs["rlon"] or pairs["x"]):
-        x, y = (_in_units_of(system, name, others[name]) for name in own)
-        return _layout(own, x, y, _with_false_origin(system, crs or mapping, others[own[0]]))
+        try:
+            x, y = (_in_units_of(system, name, others[name]) for name in own)
+            mapped = _with_false_origin(system, crs or mapping, others[own[0]])
+            if not (true and is_spare) or _agrees(mapped, x, y, others[true[0]], others[true[1]]):
+                return _layout(own, x, y, mapped)
+            message = f"ellortho: the grid mapping disagrees with {true[0]} and {true[1]}"
+            warnings.warn(f"{message}, which place the grid; crs= overrules them", stacklevel=2)
+        except ValueError:
+            if not is_spare:
+                raise
     if not true and pairs["x"] and not is_missing:
         is_angular = all(_units(others[name]).startswith("deg") for name in pairs["x"])
         true = pairs["x"] if (is_plain if system else is_angular) else None
@@ -110,10 +128,28 @@ def signature(variable: xarray.Variable) -> Hashable:
     return variable.dims, *(str(said.get(key)) for key in (*keys, *CRS_ATTRIBUTES))
 
 
+def named_in(variable: xarray.Variable, attribute: str) -> list[str]:
+    """The variables that an attribute names. xarray may have moved it to the encoding."""
+    return str({**variable.attrs, **variable.encoding}.get(attribute) or "").split()
+
+
+def is_position(name: Hashable, variable: xarray.Variable) -> bool:
+    """Whether a variable that nothing calls a coordinate is one. A storm's latitude is data."""
+    role, is_stated = role_of(name, variable)
+    is_usual = role == _named_role(name) and (is_stated or role not in ("x", "y"))
+    return bool(role) and (variable.ndim == 1 or is_usual)
+
+
+def _named_role(name: Hashable) -> str | None:
+    return next((role for role in _NAMES if re.fullmatch(_NAMES[role], str(name).lower())), None)
+
+
 def role_of(name: Hashable, variable: xarray.Variable) -> tuple[str | None, bool]:
     """Which of `_NAMES` a coordinate is, and whether its attributes say so."""
-    attributes, units = variable.attrs, _units(variable)
-    named = next((role for role in _NAMES if re.fullmatch(_NAMES[role], str(name).lower())), None)
+    attributes, units, named = variable.attrs, _units(variable), _named_role(name)
+    if not named and variable.dims == (name,):
+        # A dimension may have any suffix, as lon_ocean has.
+        named = _named_role(str(name).rpartition("_")[0])
     if role := _STANDARD_NAMES.get(str(attributes.get("standard_name"))):
         return role, True
     if direction := _direction(units):
@@ -145,8 +181,7 @@ def _pair(
     role: str, variable: xarray.Variable, candidates: Variables
 ) -> tuple[Hashable, Hashable] | None:
     """The coordinates with a role and its partner. Beside 2-D ones, 1-D ones are only nominal."""
-    listed = str({**variable.attrs, **variable.encoding}.get("coordinates")).split()
-    names = []
+    listed, names = named_in(variable, "coordinates"), []
     for wanted in role, _PARTNERS[role]:
         ranks = {}
         for name, other in candidates.items():
@@ -165,13 +200,10 @@ def _pair(
 
 def _grid_mapping(variable: xarray.Variable, others: Variables) -> tuple[str | None, Any]:
     """The name of the grid mapping that it asks for; and its attributes, or some other CRS."""
-    if text := {**variable.attrs, **variable.encoding}.get("grid_mapping"):
-        # The long form is "crs: x y other: lat lon".
-        name = str(text).split(":")[0].strip()
-        if name in others:
-            return name, others[name].attrs
-    else:
-        name = None
+    # The long form is "crs: x y other: lat lon".
+    name = next((word.split(":")[0] for word in named_in(variable, "grid_mapping")), None)
+    if name in others:
+        return name, others[name].attrs
     # Arithmetic may have dropped the attribute and kept the coordinate.
     mappings = [other.attrs for other in others.values() if is_grid_mapping(other)]
     if len(mappings) == 1:
@@ -238,7 +270,9 @@ def _in_units_of(crs: pyproj.CRS | None, name: Hashable, axis: xarray.Variable) 
         raise ValueError(f"{name} is in {units!r}, and its CRS is in angles")
     values = np.asarray(axis.values)
     fills = [axis.attrs[key] for key in ("_FillValue", "missing_value") if key in axis.attrs]
-    values = np.where(np.isin(values, fills), np.nan, values.astype(float) * scale)
+    values = np.where(
+        np.isin(values, fills) | np.isinf(values), np.nan, values.astype(float) * scale
+    )
     return xarray.Variable(axis.dims, values)
 
 
@@ -250,6 +284,32 @@ def _with_false_origin(crs: pyproj.CRS, mapping: object, x: xarray.Variable) -> 
             metres = _metres_per_unit("x", _units(x))
             return crs.from_cf(mapping | {key: value * metres for key, value in origin.items()})
     return crs
+
+
+def _agrees(
+    crs: pyproj.CRS,
+    x: xarray.Variable,
+    y: xarray.Variable,
+    lon: xarray.Variable,
+    lat: xarray.Variable,
+) -> bool:
+    """Whether the CRS puts a sample of the cells where their longitudes and latitudes do."""
+    import pyproj
+
+    if x.ndim != 1 or y.ndim != 1 or min(x.size, y.size) < 2:
+        return True
+    every = {dim: slice(None, None, max(size // 16, 1)) for dim, size in lon.sizes.items()}
+    sample = (axis.isel(every, missing_dims="ignore") for axis in (x, y, lon, lat))
+    xs, ys, lons, lats = (axis.values for axis in xarray.broadcast(*map(xarray.DataArray, sample)))
+    there = pyproj.Transformer.from_crs(_unbound(crs).source_crs, _unbound(crs), always_xy=True)
+    found_x, found_y = there.transform(lons, lats)
+    is_known = np.isfinite(found_x) & (np.abs(lats) <= 90)
+    across, down = (found_x - xs)[is_known], (found_y - ys)[is_known]
+    across = across if crs.is_projected else (across + 180) % 360 - 180
+    cell = min(abs(np.median(np.diff(axis.values))) for axis in (x, y))
+    # The degrees may be on another datum, a few hundred metres away.
+    shift = 500 / crs.axis_info[0].unit_conversion_factor if crs.is_projected else 0.005
+    return not across.size or bool(np.quantile(np.hypot(across, down), 0.9) < max(cell / 4, shift))
 
 
 def _layout(

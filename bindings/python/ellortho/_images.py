@@ -122,7 +122,7 @@ def unwarp(
     if extent is None and _is_data_array(image):
         from . import _regrid
 
-        if view := _regrid.as_picture(image):
+        if view := _regrid.as_picture(_upright(globe), image):
             globe, (image, extent) = _upright(globe), view
     window, shape = _pixels(globe, 1, extent, shape)
     return _warp.unwarp(globe, _image(image), window, shape, resample)

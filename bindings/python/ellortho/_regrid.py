@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
@@ -112,18 +113,23 @@ class Regridder:
         return result
 
     def _dataset(self, data: xarray.Dataset) -> xarray.Dataset:
-        others, layouts, causes = data.variables, {}, []
+        others = data.variables
+        # A file opened with decode_coords=False has its coordinates among its data.
+        listed = " ".join(str(own.attrs.get("coordinates", "")) for own in others.values()).split()
+        data = data.set_coords([name for name in data.data_vars if name in listed])
         names = [name for name in data.data_vars if not _describes_grid(name, others)]
-        found: dict[Hashable, Layout] = {}
-        for name in names:
-            try:
-                key = _cf.signature(others[name])
-                found[key] = found.get(key) or _find(name, others[name], others, self.crs)
-                layouts[name] = found[key]
-            except NoGrid as cause:
-                causes.append((others[name].ndim, cause))
-        if not layouts:
-            raise max(causes, key=lambda pair: pair[0], default=(0, NoGrid("it has no data")))[1]
+        coordinates = {name: others[name] for name in others if name not in names}
+        try:
+            layouts = self._layouts(names, others, coordinates)
+        except NoGrid:
+            layouts = self._layouts(names, others, others)
+        used = {name for layout in layouts.values() for name in layout.names}
+        layouts = {name: layout for name, layout in layouts.items() if name not in used}
+        roles = {_cf.role_of(name, others[name])[0]: name for name in layouts}
+        if {"lon", "lat"} <= roles.keys():
+            both = f"{roles['lon']} and {roles['lat']}"
+            message = f"ellortho: {both} are taken as data. If they place the grid, use set_coords"
+            warnings.warn(message, stacklevel=4)
         spatial = {dim for layout in layouts.values() for dim in layout.dims}
         variables = {}
         for name in data.data_vars:
@@ -131,11 +137,28 @@ class Regridder:
                 variables[name] = self._variable(others[name], layouts[name])
             elif _is_kept(name, others[name], spatial):
                 variables[name] = others[name]
-            elif name in names:
+            elif name in names and name not in used:
                 message = f"ellortho: left out {name}, which does not span a horizontal grid"
                 warnings.warn(message, stacklevel=4)
-        coordinates = self._coordinates(data.coords.variables, list(layouts.values()))
-        return xarray.Dataset(variables, coordinates, _attributes(data.attrs))
+        kept = self._coordinates(data.coords.variables, list(layouts.values()))
+        return xarray.Dataset(variables, kept, _attributes(data.attrs))
+
+    def _layouts(
+        self, names: list[Hashable], variables: Variables, coordinates: Variables
+    ) -> dict[Hashable, Layout]:
+        """For those of the names that have a grid, which one at least must."""
+        layouts, causes = {}, []
+        found: dict[Hashable, Layout] = {}
+        for name in names:
+            try:
+                key = _cf.signature(variables[name])
+                found[key] = found.get(key) or _find(name, variables[name], coordinates, self.crs)
+                layouts[name] = found[key]
+            except NoGrid as cause:
+                causes.append((variables[name].ndim, cause))
+        if not layouts:
+            raise max(causes, key=lambda pair: pair[0], default=(0, NoGrid("it has no data")))[1]
+        return layouts
 
     def _variable(self, variable: xarray.Variable, layout: Layout) -> xarray.Variable:
         variable = variable.transpose(..., *layout.dims)
@@ -184,7 +207,7 @@ class Regridder:
             layout = next((own for own in layouts if set(own.dims) <= set(variable.dims)), None)
             if _is_kept(name, variable, spatial):
                 new[name] = variable
-            elif layout and not _describes_grid(name, old):
+            elif layout and name not in layout.names and not _describes_grid(name, old):
                 new[name] = self._variable(variable, layout)
                 del new[name].encoding["grid_mapping"]
 
@@ -230,11 +253,10 @@ def _is_kept(name: Hashable, variable: xarray.Variable, spatial: set[Hashable]) 
 
 def _describes_grid(name: Hashable, others: Variables) -> bool:
     """Whether it is a coordinate of a grid, the bounds of one, or a CRS."""
-    bounds = ({**other.attrs, **other.encoding}.get("bounds") for other in others.values())
+    bounds = (own for other in others.values() for own in _cf.named_in(other, "bounds"))
     is_bounds = name in bounds or re.search(r"(^|_)(bnds|bounds|vertices)(_|$)", str(name))
-    return bool(
-        is_bounds or _cf.role_of(name, others[name])[0] or _cf.is_grid_mapping(others[name])
-    )
+    variable = others[name]
+    return bool(is_bounds or _cf.is_position(name, variable) or _cf.is_grid_mapping(variable))
 
 
 def as_image(
@@ -246,7 +268,8 @@ def as_image(
     try:
         layout = _find(data.name, data.variable, data.coords.variables, crs)
     except NoGrid as cause:
-        if any(dim in data.coords for dim in data.dims[:2]):
+        spans = (own.dims for own in data.coords.values())
+        if _cf.named_in(data.variable, "grid_mapping") or {*data.dims[:2]} & {*chain(*spans)}:
             warnings.warn(f"ellortho: {cause}. It is taken as the whole world", stacklevel=3)
         return None
     variable = data.variable.transpose(*layout.dims, ...)
@@ -258,14 +281,32 @@ def as_image(
     return _masked(variable.values, _fill_values(variable)), _grid(layout, globe)
 
 
-def as_picture(data: Any) -> tuple[NDArray[Any], Sequence[float]] | None:  # noqa: ANN401
-    """The values and the extent of a DataArray that `regrid` made; None for any other."""
-    if not {"x", "y", _MAPPING} <= set(data.coords) or min(data.x.size, data.y.size) < 2:
+def as_picture(view: Projection, data: Any) -> tuple[NDArray[Any], list[float]] | None:  # noqa: ANN401
+    """The values and the extent of a DataArray on the map; None if it has no x, y and CRS."""
+    mapping = data.coords.get(_MAPPING)
+    if not {"x", "y"} <= set(data.indexes) or mapping is None or "crs_wkt" not in mapping.attrs:
         return None
+    if not _is_same_map(view, mapping.attrs["crs_wkt"]):
+        raise ValueError("the picture's CRS is not this view's; give an extent to overrule it")
     ends = []
     for centres in data.x.values, data.y.values[::-1]:
-        half = (centres[-1] - centres[0]) / (centres.size - 1) / 2
-        ends += [centres[0] - half, centres[-1] + half]
+        steps = np.diff(centres)
+        if not steps.size or not np.allclose(steps, steps.mean(), 1e-3, 0):
+            raise ValueError("the picture's x and y do not run in even steps; give its extent")
+        ends += [centres[0] - steps.mean() / 2, centres[-1] + steps.mean() / 2]
     variable = data.variable.transpose("y", "x", ...)
     fills = _fill_values(variable)
     return _masked(variable.values, fills) if fills else np.ma.masked_invalid(variable.values), ends
+
+
+def _is_same_map(view: Projection, wkt: str) -> bool:
+    """Files word one CRS in many ways, so two are compared by what they do."""
+    import pyproj
+
+    x, y, radius, *_ = view.horizon()
+    points = np.array([[0.1, 0.2, -0.1], [0.2, -0.1, 0]]) * radius + [[x], [y]]
+    try:
+        moved = pyproj.Transformer.from_crs(wkt, view.crs, always_xy=True).transform(*points)
+    except pyproj.exceptions.ProjError:
+        return False
+    return np.allclose(moved, points, 0, 1e-6 * radius)

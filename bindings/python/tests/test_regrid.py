@@ -1,6 +1,8 @@
 """xarray's grids. Cells hold their own place or index, so a result says where it was read."""
 
+import importlib.util
 import pickle
+import sys
 
 import dask
 import iris_sample_data
@@ -10,8 +12,9 @@ import pytest
 import rioxarray
 import shapely
 import xarray as xr
-from common import GLOBE
+from common import GLOBE, run
 from ellortho import Projection
+from matplotlib.image import imread
 from numpy.testing import assert_allclose, assert_array_equal
 from pixels import normals, places
 from scipy.spatial import KDTree
@@ -106,7 +109,7 @@ def test_uneven_axes_give_the_nearest_centre_and_a_straight_blend():
     ("file", "name", "centre", "reach"),
     [
         ("rotated_pole.nc", "air_pressure_at_sea_level", (-40, 50), None),
-        ("hybrid_height.nc", "surface_altitude", (-3.18, 52.69), 1e4),
+        ("hybrid_height.nc", "surface_altitude", (-3.12, 52.42), 1e4),
         ("space_weather.nc", "TEC", (0, 45), None),
         ("toa_brightness_stereographic.nc", "data", (-20, 60), None),
         ("A1B_north_america.nc", "air_temperature", (-100, 40), None),
@@ -145,6 +148,45 @@ def test_two_dimensional_coordinates_agree_with_the_projection_behind_them():
         found = globe.regrid(curvilinear, 300, "bilinear")
         assert (found.isnull() != projected.isnull()).sum() < 10 < 5000 < found.count()
         assert np.abs(found - projected).max() < 0.02
+
+
+@pytest.mark.filterwarnings("error")
+def test_true_places_overrule_a_grid_mapping_that_is_wrong():
+    data, globe = sample("toa_brightness_stereographic.nc"), view(-20, 60)
+    wanted = globe.regrid(data["data"], SIZE)
+    assert (globe.regrid(data, SIZE)["data"].fillna(0) != wanted.fillna(0)).sum() < 20
+    data.stereographic.attrs["longitude_of_projection_origin"] += 1
+    with pytest.warns(UserWarning, match="disagrees with lon and lat"):
+        assert_array_equal(globe.regrid(data, SIZE)["data"], wanted)
+    data.stereographic.attrs["grid_mapping_name"] = "unheard_of"
+    assert_array_equal(globe.regrid(data, SIZE)["data"], wanted)
+
+
+@pytest.mark.parametrize("options", [{"decode_coords": False}, {"decode_coords": "all"}])
+@pytest.mark.parametrize("file", [NEMO, "hybrid_height.nc", "ostia_monthly.nc"])
+def test_it_does_not_matter_how_a_file_was_opened(file, options):
+    globe, window = view(-3.12, 52.42), (-1e4, 1e4, -1e4, 1e4) if "hybrid" in file else None
+    found, wanted = (globe.regrid(sample(file, **way), 30, window=window) for way in (options, {}))
+    name = next(name for name in wanted if "x" in wanted[name].dims)
+    assert wanted[name].count() and set(found.variables) == set(wanted.variables)
+    assert_array_equal(found[name], wanted[name])
+
+
+def test_data_that_are_latitudes_do_not_place_the_grid():
+    data = xr.Dataset(coords={"lon": np.arange(0.0, 360, 10), "lat": [-45, 45]})
+    data["lat_heat"] = data.lon + 0 * data.lat
+    data["outlet_lat"] = (data.lat_heat / 10).assign_attrs(units="degrees_north")
+    assert view(22, 10).regrid(data, 1).to_array().values.ravel().tolist() == [20, 2]
+    data["outlet_lon"] = (data.lat_heat / 5).assign_attrs(units="degrees_east")
+    with pytest.warns(UserWarning, match="outlet_lon and outlet_lat are taken as data"):
+        assert view(22, 10).regrid(data, 1).outlet_lon == 4
+
+
+def test_with_no_other_coordinates_such_data_do():
+    nemo = sample(NEMO).drop_vars(["bounds_lon", "bounds_lat"]).drop_encoding()
+    found = GLOBE.regrid(nemo.reset_coords().rename(nav_lon="lambda_t", nav_lat="phi_t"), 30)
+    assert "phi_t" not in found.variables
+    assert_array_equal(found.tos, GLOBE.regrid(nemo.tos, 30))
 
 
 def with_halo(values):
@@ -329,6 +371,21 @@ def test_warp_and_unwarp_honour_coordinates():
     world = GLOBE.unwarp(GLOBE.regrid(data, 200, window=(0, 3e6, -1e6, 1e6)))
     wanted = normals(*np.meshgrid(np.arange(-179.5, 180), np.arange(89.5, -90, -1)))
     assert world.count() > 1000 and np.abs(world - wanted).max() < 0.02
+
+
+def test_unwarp_refuses_a_picture_whose_coordinates_it_cannot_honour():
+    picture = GLOBE.regrid(smooth(np.arange(0.0, 360, 10), np.arange(-85, 90, 10)), 20)
+    assert_array_equal(GLOBE.unwarp(picture[:, ::-1, ::-1]), GLOBE.unwarp(picture))
+    with pytest.raises(ValueError, match="not this view's"):
+        view(6, 55).unwarp(picture)
+    with pytest.raises(ValueError, match="even steps"):
+        GLOBE.unwarp(picture.isel(x=[0, 1, 5]))
+
+
+def test_the_example_draws(tmp_path):
+    script, path = importlib.util.find_spec("model_grid").origin, tmp_path / "picture.png"
+    run(sys.executable, script, f"{iris_sample_data.path}/{NEMO}", "tos", str(path))
+    assert 0.2 < (np.ptp(imread(path)[..., :3], axis=-1) > 0.1).mean() < 0.6
 
 
 def on(**coordinates):

@@ -10,6 +10,7 @@ mod memory;
 mod natural_earth;
 mod polygons;
 mod region;
+mod sources;
 mod wkb;
 
 use ellortho::Projection;

@@ -11,7 +11,7 @@ use super::LonLat;
 use super::densify::{Resolution, lerp};
 use super::edges::Ring;
 use super::memory::{Grow, gather};
-use super::repair::{Budget, GridPoint, Segment, SweepEdge, arrange};
+use super::repair::{Arrangement, Budget, EdgeList, GridPoint, Segment};
 use crate::error::Error;
 use crate::projection::Projection;
 
@@ -51,7 +51,7 @@ impl<'a> Facets<'a> {
         budget: &Budget,
         mut emit: impl FnMut([f64; 2], [f64; 2], i32) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let (mut edges, mut cover) = (Vec::new(), 0);
+        let (mut edges, mut cover) = (EdgeList::default(), 0);
         for ring in rings {
             let weight = if ring.is_shell { 1 } else { -1 };
             self.slide(&ring.path, weight, &mut edges)?;
@@ -61,13 +61,13 @@ impl<'a> Facets<'a> {
             self.slide(&[[0.0, -self.pole], [360.0, -self.pole]], cover, &mut edges)?;
         }
         // Here the stretches that run against each other along the outline still cancel exactly.
-        let (edges, mut shares) = (arrange(edges, budget)?, Vec::new());
+        let (noded, mut shares) = (Arrangement::new(edges, budget)?, Vec::new());
         let ends = |Segment { from, to, .. }| [from, to].map(|point| point.map(|value| value as f64 / self.units));
         let folds =
             |[from, to]: [LonLat; 2]| crossings(from[1], to[1]).chain(crossings(from[0] + from[1], to[0] + to[1]));
         // All at once, so that a refusal comes before the memory is taken.
-        self.resolution.spend(edges.iter().map(|placed| folds(ends(placed.edge)).count()).sum())?;
-        for SweepEdge { edge, .. } in edges {
+        self.resolution.spend(noded.edges().map(|edge| folds(ends(edge)).count()).sum())?;
+        for edge in noded.edges() {
             let ([from, to], weight) = (ends(edge), edge.weight);
             shares.clear();
             shares.add_all(folds([from, to]).map(|at| at.1))?;
@@ -82,7 +82,7 @@ impl<'a> Facets<'a> {
     }
 
     /// Divides a closed path between the columns, and slides its hidden points up them to the outline.
-    fn slide(&self, path: &[LonLat], weight: i32, edges: &mut Vec<SweepEdge>) -> Result<(), Error> {
+    fn slide(&self, path: &[LonLat], weight: i32, edges: &mut EdgeList) -> Result<(), Error> {
         let columns = 4 * self.quarter;
         let in_cells = |[lon, lat]: LonLat| [lon / 90.0, lat / self.pole].map(|share| share * self.quarter as f64);
         let mut points: Vec<GridPoint> = Vec::new();
@@ -112,7 +112,7 @@ impl<'a> Facets<'a> {
             // The last column's east side is the first one's west side.
             let is_across = (from[0] - to[0]).abs() > circle / 2;
             let [from, to] = [from, to].map(|[x, y]| [if is_across && x > circle / 2 { x - circle } else { x }, y]);
-            edges.add_all(Segment::new(from, to, weight).map(SweepEdge::new))?;
+            edges.add_all(Segment::new(from, to, weight))?;
         }
         Ok(())
     }

@@ -2,9 +2,9 @@
 
 use super::densify::Resolution;
 use super::facets::Facets;
-use super::memory::{Grow, gather, is_exhausted, with_room};
+use super::memory::{gather, is_exhausted};
 use super::rejoin::{Arcs, CutRing, RingCloser};
-use super::repair::{Arrangement, Budget, SnapGrid};
+use super::repair::{Arrangement, Budget, EdgeList, SnapGrid};
 use crate::error::Error;
 use crate::projection::Projection;
 use geo_types::Polygon;
@@ -20,6 +20,9 @@ pub fn polygons(
     rings: &[CutRing],
     must_show: bool,
 ) -> Result<Vec<Polygon>, Error> {
+    if !must_show && rings.iter().all(|ring| ring.nodes.is_empty() && ring.cover == 0) {
+        return Ok(Vec::new());
+    }
     let grid = SnapGrid::new(projection);
     if let [ring] = rings
         && ring.is_whole()
@@ -34,7 +37,7 @@ pub fn polygons(
             |cut| cut.ring.is_shell,
             budget,
             |rings| {
-                let mut edges = with_room(rings.iter().map(|ring| ring.nodes.len()).sum())?;
+                let mut edges = EdgeList::default();
                 closer.close(rings, Arcs::Cancel, |from, to, weight| edges.add_all(grid.edge(from, to, weight)))?;
                 Arrangement::new(edges, budget)
             },
@@ -49,7 +52,7 @@ pub fn polygons(
             |cut| cut.ring.is_shell,
             budget,
             |rings| {
-                let (rings, mut edges) = (rings.iter().map(|cut| &cut.ring), Vec::new());
+                let (rings, mut edges) = (rings.iter().map(|cut| &cut.ring), EdgeList::default());
                 facets.close(rings, budget, |from, to, weight| edges.add_all(grid.edge(from, to, weight)))?;
                 Arrangement::new(edges, budget)
             },
@@ -73,7 +76,7 @@ pub fn polygons(
     if !polygons.is_empty() || !must_show {
         return Ok(polygons);
     }
-    let mut strips = Vec::new();
+    let mut strips = EdgeList::default();
     closer.close(rings, Arcs::Stay, |from, to, _| strips.add_all(grid.hairline(from, to)))?;
     Arrangement::new(strips, budget)?.polygons(grid)
 }
@@ -91,16 +94,17 @@ pub fn combine<R>(
     }
     // Where rings overlap or cross themselves, their sum is not what they mean: a hole that is
     // listed twice would be filled. Each ring is repaired alone, then the holes, then each polygon.
-    let mut parts = Vec::new();
+    let mut parts = EdgeList::default();
     for polygon in rings.chunk_by(|_, next| !is_shell(next)) {
         let mut part = wound(&polygon[..1])?;
         if polygon.len() > 1 {
-            let mut holes = Vec::new();
+            let mut holes = EdgeList::default();
             for hole in polygon[1..].chunks(1) {
                 holes.add_all(wound(hole)?.borders(1))?;
             }
-            let holes = Arrangement::new(holes, budget)?;
-            part = Arrangement::new(gather(part.borders(1).chain(holes.borders(-1)))?, budget)?;
+            let mut edges = EdgeList::default();
+            edges.add_all(part.borders(1).chain(Arrangement::new(holes, budget)?.borders(-1)))?;
+            part = Arrangement::new(edges, budget)?;
         }
         parts.add_all(part.borders(1))?;
     }

@@ -3,7 +3,7 @@
 use super::LonLat;
 use super::densify::Resolution;
 use super::edges::Ring;
-use super::memory::{Grow, gather, refusal, try_gather, with_room};
+use super::memory::{Grow, gather, refusal, with_room};
 use crate::error::Error;
 use geo_types::{Coord, LineString};
 
@@ -16,8 +16,12 @@ const SNAP_DISTANCE: f64 = 1e-10;
 /// Room for 0…360, and for shapes that run on past either end.
 const MAX_LONGITUDE: f64 = 540.0;
 
+pub fn place(coord: Coord) -> Result<LonLat, Error> {
+    check(coord).map(|()| snap(coord))
+}
+
 #[inline]
-pub fn place(Coord { x: lon, y: lat }: Coord) -> Result<LonLat, Error> {
+fn check(Coord { x: lon, y: lat }: Coord) -> Result<(), Error> {
     if !(lon.abs() <= MAX_LONGITUDE && lat.abs() <= 90.0 + PAST_POLE) {
         let swapped = lat.abs() <= 180.0 && lon.abs() <= 90.0;
         let hint = if swapped { "; longitude must come first" } else { "" };
@@ -25,13 +29,19 @@ pub fn place(Coord { x: lon, y: lat }: Coord) -> Result<LonLat, Error> {
             "the point {lon:?} {lat:?} is not a longitude and a latitude in degrees{hint}"
         )));
     }
-    let seam = 180.0 * f64::from((lon / 180.0 + 0.5f64.copysign(lon)) as i32);
+    Ok(())
+}
+
+#[inline]
+fn snap(Coord { x: lon, y: lat }: Coord) -> LonLat {
+    let seam = 180.0 * f64::from((lon * (1.0 / 180.0) + 0.5f64.copysign(lon)) as i32);
     let lon = if (lon - seam).abs() <= SNAP_DISTANCE { seam } else { lon };
-    Ok([lon, if lat.abs() >= 90.0 - SNAP_DISTANCE { 90f64.copysign(lat) } else { lat }])
+    [lon, if lat.abs() >= 90.0 - SNAP_DISTANCE { 90f64.copysign(lat) } else { lat }]
 }
 
 pub fn line(line: &LineString) -> Result<Vec<LonLat>, Error> {
-    try_gather(line.0.iter().map(|&coord| place(coord)))
+    line.0.iter().try_for_each(|&coord| check(coord))?;
+    gather(line.0.iter().map(|&coord| snap(coord)))
 }
 
 #[inline]

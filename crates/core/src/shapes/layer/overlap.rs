@@ -3,8 +3,8 @@
 use crate::error::Error;
 use crate::shapes::LonLat;
 use crate::shapes::edges::Ring;
-use crate::shapes::memory::{Grow, gather, with_room};
-use crate::shapes::repair::{Arrangement, Budget, GridPoint, Segment, SweepEdge, is_simple};
+use crate::shapes::memory::gather;
+use crate::shapes::repair::{Arrangement, Budget, EdgeList, GridPoint, Segment, is_simple};
 
 /// Cells in a degree: 1.6 µm on the Earth.
 const UNITS: i64 = 1 << 36;
@@ -25,11 +25,11 @@ pub fn has_overlaps(polygon: &[Ring], budget: &Budget) -> Result<bool, Error> {
         return Ok(false);
     }
     // On the plane from 180°W to 180°E. What leaves at one side comes back at the other by way of the south pole.
-    let mut edges = with_room(polygon.iter().map(|ring| ring.path.len()).sum())?;
+    let mut edges = EdgeList::default();
     for ring in polygon {
         let weight = if ring.is_shell { 1 } else { -1 };
         let mut add = |path: &[GridPoint], weight: i32| {
-            edges.add_all(path.windows(2).flat_map(|ends| Segment::new(ends[0], ends[1], weight)).map(SweepEdge::new))
+            edges.add_all(path.windows(2).flat_map(|ends| Segment::new(ends[0], ends[1], weight)))
         };
         let sheet = |[x, _]: GridPoint| (x + EAST).div_euclid(2 * EAST);
         let on_sheet = |[x, y]: GridPoint, sheet: i64| [x - 2 * EAST * sheet, y];

@@ -14,7 +14,7 @@ use crate::shapes::fill::combine;
 use crate::shapes::geodesic::Geodesics;
 use crate::shapes::memory::{Grow, with_room};
 use crate::shapes::polygon::rings_of;
-use crate::shapes::repair::{Arrangement, Budget, SnapGrid, is_mirrored};
+use crate::shapes::repair::{Arrangement, Budget, EdgeList, SnapGrid, is_mirrored};
 
 /// The most vertices that one call may add for curves and for the horizon.
 const MAX_ADDED: usize = 20_000_000;
@@ -185,7 +185,7 @@ impl PartCutter<'_> {
         }
         let (grid, budget) = (SnapGrid::new(self.projection), &Budget::new());
         let wound = |rings: &[(bool, Paths)]| {
-            let mut edges = Vec::new();
+            let mut edges = EdgeList::default();
             for (is_shell, paths) in rings {
                 let ends = paths.iter().flat_map(|(_, _, ring)| ring.windows(2));
                 edges.add_all(ends.flat_map(|ends| grid.edge(ends[0], ends[1], if *is_shell { 1 } else { -1 })))?;

@@ -1,5 +1,6 @@
 //! From rings that may touch, overlap and cross, to valid polygons.
 
+mod chains;
 mod simple;
 mod status;
 mod sweep;
@@ -9,9 +10,11 @@ use crate::error::Error;
 use crate::projection::Projection;
 use geo_types::{Coord, LineString, Polygon};
 use std::collections::HashMap;
+use sweep::{SweepEdge, arrange};
 
+pub use chains::EdgeList;
 pub use simple::is_simple;
-pub use sweep::{Budget, GridPoint, Segment, SweepEdge, arrange};
+pub use sweep::{Budget, GridPoint, Segment};
 
 /// Coordinates are rounded to this many bits, 0.06 µm on the Earth. The grid is a power of two
 /// in map units, so the result is exact as doubles, and as valid as it was in integers.
@@ -38,8 +41,9 @@ impl SnapGrid {
         Self { cell, density: 1.0 / cell, sense: if is_mirrored(projection) { -1 } else { 1 } }
     }
 
-    pub fn edge(self, from: [f64; 2], to: [f64; 2], weight: i32) -> Option<SweepEdge> {
-        Segment::new(self.point(from), self.point(to), weight * self.sense).map(SweepEdge::new)
+    #[inline]
+    pub fn edge(self, from: [f64; 2], to: [f64; 2], weight: i32) -> Option<Segment> {
+        Segment::new(self.point(from), self.point(to), weight * self.sense)
     }
 
     fn point(self, image: [f64; 2]) -> GridPoint {
@@ -65,7 +69,7 @@ impl SnapGrid {
 
     /// The sides of a thin strip along an edge. Real data has valid polygons only nanometres wide,
     /// which no grid can hold; this keeps them on the map.
-    pub fn hairline(self, from: [f64; 2], to: [f64; 2]) -> impl Iterator<Item = SweepEdge> {
+    pub fn hairline(self, from: [f64; 2], to: [f64; 2]) -> impl Iterator<Item = Segment> {
         let length = (to[0] - from[0]).hypot(to[1] - from[1]).max(f64::MIN_POSITIVE);
         let [x, y] = [0, 1].map(|axis| (to[axis] - from[axis]) / length * HAIRLINE * self.cell / 2.0);
         let corners = [(from, -1.0, -1.0), (to, 1.0, -1.0), (to, 1.0, 1.0), (from, -1.0, 1.0)]
@@ -81,37 +85,43 @@ pub fn is_mirrored(projection: &Projection) -> bool {
 }
 
 /// Noded edges with their winding numbers. The filled area is where that is not 0.
-pub struct Arrangement(Vec<SweepEdge>);
+pub struct Arrangement {
+    chains: Vec<SweepEdge>,
+    points: Vec<GridPoint>,
+}
 
 impl Arrangement {
-    pub fn new(edges: Vec<SweepEdge>, budget: &Budget) -> Result<Self, Error> {
-        arrange(edges, budget).map(Self)
+    pub fn new(edges: EdgeList, budget: &Budget) -> Result<Self, Error> {
+        arrange(edges, budget).map(|(chains, points)| Self { chains, points })
+    }
+
+    pub fn edges(&self) -> impl Iterator<Item = Segment> {
+        self.chains.iter().flat_map(|placed| placed.chain.edges(&self.points))
     }
 
     /// Whether any of it is wound more than once, or backwards.
     pub fn has_overlaps(&self) -> bool {
-        self.0.iter().any(|placed| !(0..=1).contains(&placed.above))
+        self.chains.iter().any(|placed| !(0..=1).contains(&placed.above))
     }
 
     /// Edges that wind `weight` times around all of it.
-    pub fn borders(&self, weight: i32) -> impl Iterator<Item = SweepEdge> {
-        let border = move |placed: &SweepEdge| Segment {
-            weight: if placed.above == 0 { -weight } else { weight },
-            ..placed.edge
-        };
-        self.0.iter().filter(|placed| placed.is_border()).map(border).map(SweepEdge::new)
+    pub fn borders(&self, weight: i32) -> impl Iterator<Item = Segment> {
+        self.chains.iter().filter(|placed| placed.is_border()).flat_map(move |placed| {
+            let weight = if placed.above == 0 { -weight } else { weight };
+            placed.chain.edges(&self.points).map(move |edge| Segment { weight, ..edge })
+        })
     }
 
     /// A polygon for each filled face, with its shell anticlockwise and its holes clockwise.
     pub fn polygons(mut self, grid: SnapGrid) -> Result<Vec<Polygon>, Error> {
         let mut faces: Vec<(Option<LineString>, Vec<LineString>)> = Vec::new();
-        for first in 0..self.0.len() {
-            let start = self.0[first];
+        for first in 0..self.chains.len() {
+            let start = self.chains[first];
             if !start.is_border() || start.face().is_some() {
                 continue;
             }
             // A walk is first met at its lowest left border. If that has the face below, it goes round a hole.
-            let face = self.0[start.floor as usize].face().filter(|_| start.above == 0).unwrap_or(faces.len());
+            let face = self.chains[start.floor as usize].face().filter(|_| start.above == 0).unwrap_or(faces.len());
             if face == faces.len() {
                 faces.add((None, Vec::new()))?;
             }
@@ -119,14 +129,19 @@ impl Arrangement {
 
             // A ring may not touch itself, so each return to a point closes one.
             let (mut index, mut pinches, mut walk) = (first, HashMap::new(), Vec::new());
-            let origin = if start.above == 0 { start.edge.to } else { start.edge.from };
-            while self.0[index].face().is_none() {
-                let placed = &mut self.0[index];
+            let origin = start.path(&self.points).0;
+            while self.chains[index].face().is_none() {
+                let placed = &mut self.chains[index];
                 placed.set_face(face);
-                let point = if placed.above == 0 { placed.edge.from } else { placed.edge.to };
+                let (_, between, point) = placed.path(&self.points);
                 let (coord, (next, is_pinched)) = (grid.coord(point), placed.next());
                 if walk.is_empty() {
                     walk.add(grid.coord(origin))?;
+                }
+                let count = walk.len();
+                walk.add_all(between.map(|&point| grid.coord(point)))?;
+                if placed.above == 0 {
+                    walk[count..].reverse();
                 }
                 walk.add(coord)?;
                 let earlier =

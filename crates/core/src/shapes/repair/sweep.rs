@@ -6,6 +6,7 @@
 //! A crossing is rounded to the grid, which bends its edges and can make new crossings. So a sweep
 //! that bent an edge is done again. The last one bends none, and all its tests are exact.
 
+use super::chains::{Chain, EdgeList};
 use super::status::{DOWN, END, Slot, SweepStatus, UP};
 use crate::error::Error;
 use crate::shapes::memory::{Grow, exhausted, refusal, with_room};
@@ -75,12 +76,12 @@ pub fn turn(a: GridPoint, b: GridPoint, c: GridPoint) -> i128 {
     i128::from(b[0] - a[0]) * i128::from(c[1] - a[1]) - i128::from(b[1] - a[1]) * i128::from(c[0] - a[0])
 }
 
-/// An edge, with what the sweep finds out about it.
+/// A chain of edges, with what the sweep finds out about it.
 ///
 /// These take most of the memory of a large polygon, so the fields are packed.
 #[derive(Clone, Copy)]
 pub struct SweepEdge {
-    pub edge: Segment,
+    pub chain: Chain,
     /// The winding number above it.
     pub above: i32,
     /// An earlier border of the face that is below it.
@@ -93,14 +94,22 @@ pub struct SweepEdge {
 
 impl SweepEdge {
     /// [`arrange`] finds the rest.
-    pub fn new(edge: Segment) -> Self {
-        Self { edge, above: 0, floor: 0, next: 0, slot: END }
+    pub fn new(chain: Chain) -> Self {
+        Self { chain, above: 0, floor: 0, next: 0, slot: END }
     }
 
     /// For a border, the next one around the filled face, keeping that on the left; and whether
     /// more borders than that meet it there.
     pub fn next(&self) -> (usize, bool) {
         (self.next as usize / 2, self.next % 2 == 1)
+    }
+
+    /// For a border, with the filled face on its left: where it starts, its inner vertices in the
+    /// sweep's order, and where it ends.
+    pub fn path<'a>(&'a self, points: &'a [GridPoint]) -> (GridPoint, impl Iterator<Item = &'a GridPoint>, GridPoint) {
+        let (passed, edge) = (self.chain.passed(points), &self.chain.edge);
+        let (least, between) = (*passed.first().unwrap_or(&edge.from), passed.iter().chain([&edge.from]).skip(1));
+        if self.above == 0 { (edge.to, between, least) } else { (least, between, edge.to) }
     }
 
     pub fn face(&self) -> Option<usize> {
@@ -112,7 +121,7 @@ impl SweepEdge {
     }
 
     pub fn is_border(&self) -> bool {
-        self.above == 0 || self.above == self.edge.weight
+        self.above == 0 || self.above == self.chain.edge.weight
     }
 }
 
@@ -136,12 +145,14 @@ fn too_tangled() -> Error {
     refusal("the polygon is too tangled: its edges cross more than the limit of 1 million times")
 }
 
-/// The edges, split and merged, in the order of their starts and from the bottom up.
-pub fn arrange(mut edges: Vec<SweepEdge>, budget: &Budget) -> Result<Vec<SweepEdge>, Error> {
+/// The chains, split and merged, in the order of their starts and from the bottom up; and their points.
+pub fn arrange(mut list: EdgeList, budget: &Budget) -> Result<(Vec<SweepEdge>, Vec<GridPoint>), Error> {
     let mut is_mirrored = false;
     for round in 0..MAX_SWEEPS {
-        edges.sort_unstable_by_key(|placed| key(placed.edge.from));
+        let (mut edges, points) = std::mem::take(&mut list).finish()?;
+        edges.sort_unstable_by_key(|placed| key(placed.chain.edge.from));
         let mut sweep = Sweep {
+            points: &points,
             placed: edges,
             count: 0,
             unread: 0,
@@ -157,14 +168,14 @@ pub fn arrange(mut edges: Vec<SweepEdge>, budget: &Budget) -> Result<Vec<SweepEd
         edges = sweep.placed;
         edges.truncate(sweep.count);
         if !sweep.has_rounded && !is_mirrored {
-            return Ok(edges);
+            return Ok((edges, points));
         }
         // Bundles of steep edges settle slowly, and level ones at once. So x and y change places.
-        if is_mirrored || round >= 2 {
-            let swap = |Segment { from, to, weight }| Segment::new([from[1], from[0]], [to[1], to[0]], -weight);
-            edges.retain_mut(|placed| swap(placed.edge).map(|edge| placed.edge = edge).is_some());
-            is_mirrored = !is_mirrored;
-        }
+        let swaps = is_mirrored || round >= 2;
+        let swap = |Segment { from, to, weight }| Segment::new([from[1], from[0]], [to[1], to[0]], -weight);
+        let all = edges.iter().flat_map(|placed| placed.chain.edges(&points));
+        list.add_all(all.filter_map(|edge| if swaps { swap(edge) } else { Some(edge) }))?;
+        is_mirrored ^= swaps;
     }
     Err(too_tangled())
 }
@@ -175,6 +186,7 @@ fn key([x, y]: GridPoint) -> i128 {
 }
 
 struct Sweep<'a> {
+    points: &'a [GridPoint],
     /// The output reuses the input buffer: `count` edges that are placed, a gap,
     /// and from `unread` on those that the line has yet to reach.
     placed: Vec<SweepEdge>,
@@ -184,9 +196,9 @@ struct Sweep<'a> {
     /// Where the edges in the status end. Entries that are out of date stay until their turn.
     ends: BinaryHeap<Reverse<(i128, u32)>>,
     /// What splits have cut off.
-    tails: BinaryHeap<Reverse<Segment>>,
+    tails: BinaryHeap<Reverse<Chain>>,
     /// The edges that start at the current point.
-    starting: Vec<Segment>,
+    starting: Vec<Chain>,
     /// The borders that meet there, clockwise, and whether each arrives.
     around: Vec<(usize, bool)>,
     /// Whether a crossing was rounded. That can misorder the status, and hide a crossing until the next sweep.
@@ -199,34 +211,59 @@ impl Sweep<'_> {
         loop {
             let ending = loop {
                 match self.ends.peek().map(|&Reverse((end, index))| (end, &self.placed[index as usize])) {
-                    Some((end, placed)) if placed.slot == END || end != key(placed.edge.to) => drop(self.ends.pop()),
-                    other => break other.map(|(_, placed)| (placed.edge.to, placed.slot)),
+                    Some((end, placed)) if placed.slot == END || end != key(placed.chain.edge.to) => {
+                        _ = self.ends.pop()
+                    }
+                    other => break other.map(|(_, placed)| (placed.chain.edge.to, placed.slot)),
                 }
             };
             let mut point = ending.map_or(BEYOND, |(to, _)| to);
             for start in [self.next_unread(), self.tails.peek().map(|tail| &tail.0)] {
-                point = start.map_or(point, |edge| min_by_key(point, edge.from, |&point| key(point)));
+                point = start.map_or(point, |chain| min_by_key(point, chain.edge.from, |&point| key(point)));
             }
             if point == BEYOND {
                 return Ok(());
             }
-            while let Some(&edge) = self.next_unread().filter(|edge| edge.from == point) {
-                self.starting.add(edge)?;
+            while let Some(&chain) = self.next_unread().filter(|chain| chain.edge.from == point) {
+                self.starting.add(chain)?;
                 self.unread += 1;
             }
-            while self.tails.peek().is_some_and(|tail| tail.0.from == point) {
+            while self.tails.peek().is_some_and(|tail| tail.0.edge.from == point) {
                 self.starting.add_all(self.tails.pop().map(|tail| tail.0))?;
             }
             let below = match ending {
+                Some((to, slot)) if to == point && self.advance(point, slot)? => continue,
                 Some((to, slot)) if to == point => slot,
-                _ => self.status.find(|index| self.placed[index].edge.side(point) >= 0),
+                _ => self.status.find(|index| self.placed[index].chain.edge.side(point) >= 0),
             };
             self.visit(point, below)?;
         }
     }
 
-    fn next_unread(&self) -> Option<&Segment> {
-        self.placed.get(self.unread).map(|placed| &placed.edge)
+    fn next_unread(&self) -> Option<&Chain> {
+        self.placed.get(self.unread).map(|placed| &placed.chain)
+    }
+
+    /// The edge in a slot, if it reaches a point.
+    #[inline]
+    fn reaching(&self, slot: Slot, point: GridPoint) -> Option<usize> {
+        let reaches = |edge: &Segment| edge.to == point || edge.passes(point, self.has_rounded);
+        self.status.edge(slot).filter(|&index| reaches(&self.placed[index].chain.edge))
+    }
+
+    /// Moves the chain whose edge ends first on to its next one, if it has one and is alone at the point.
+    #[inline]
+    fn advance(&mut self, point: GridPoint, slot: Slot) -> Result<bool, Error> {
+        let [below, above] = [DOWN, UP].map(|side| self.status.next(slot, side));
+        let index = self.status.edge(slot).expect("an edge ends here");
+        let goes_on = self.starting.is_empty() && self.placed[index].chain.has_more();
+        if !goes_on || self.reaching(below, point).is_some() || self.reaching(above, point).is_some() {
+            return Ok(false);
+        }
+        self.placed[index].chain.advance(self.points);
+        self.ends.peek_mut().expect("an edge ends here").0.0 = key(self.placed[index].chain.edge.to);
+        self.split_if_crossing(below)?;
+        self.split_if_crossing(slot).map(|()| true)
     }
 
     /// Makes the gap wide enough for the starting edges.
@@ -244,25 +281,23 @@ impl Sweep<'_> {
     /// Swaps the edges that reach a point for those that leave it. `below` is one of the former,
     /// or just below the point.
     fn visit(&mut self, point: GridPoint, mut below: Slot) -> Result<(), Error> {
-        let snap = self.has_rounded;
-        let reaching = |sweep: &Self, slot: Slot| {
-            let reaches = |edge: &Segment| edge.to == point || edge.passes(point, snap);
-            sweep.status.edge(slot).filter(|&index| reaches(&sweep.placed[index].edge))
-        };
-        while reaching(self, below).is_some() {
+        while self.reaching(below, point).is_some() {
             below = self.status.next(below, DOWN);
         }
         self.around.clear();
         let (mut above, mut is_touched) = (self.status.next(below, UP), false);
-        while let Some(index) = reaching(self, above) {
-            let edge = self.placed[index].edge;
-            if edge.to != point {
+        while let Some(index) = self.reaching(above, point) {
+            let (edge, rest) = (self.placed[index].chain.edge, self.placed[index].chain.detach(self.points));
+            if edge.to == point {
+                self.starting.add_all(rest)?;
+            } else {
                 // One edge may touch a point. Two cross there.
                 if std::mem::replace(&mut is_touched, true) {
                     self.spend()?;
                 }
-                self.starting.add(Segment { from: point, ..edge })?;
-                self.placed[index].edge.to = point;
+                self.starting.add(Segment { from: point, ..edge }.into())?;
+                self.tails.add_all(rest.map(Reverse))?;
+                self.placed[index].chain.edge.to = point;
             }
             let placed = &mut self.placed[index];
             placed.slot = END;
@@ -275,7 +310,7 @@ impl Sweep<'_> {
         self.merge_starting()?;
         self.widen_gap()?;
         let (first, mut top) = (self.count, below);
-        for edge in self.starting.drain(..) {
+        for chain @ Chain { edge, .. } in self.starting.drain(..) {
             let (mut winding, mut floor) = (0, 0);
             if let Some(index) = self.status.edge(top) {
                 let under = &self.placed[index];
@@ -293,7 +328,7 @@ impl Sweep<'_> {
                 }
             }
             let above = winding.wrapping_add(edge.weight);
-            self.placed[self.count] = SweepEdge { above, floor, slot: top, ..SweepEdge::new(edge) };
+            self.placed[self.count] = SweepEdge { above, floor, slot: top, ..SweepEdge::new(chain) };
             self.count += 1;
         }
         while self.status.next(top, UP) != above {
@@ -310,17 +345,19 @@ impl Sweep<'_> {
         if self.starting.len() < 2 {
             return Ok(());
         }
-        self.tails.make_room(self.starting.len())?;
-        self.starting.sort_unstable_by(|a, b| b.side(a.to).cmp(&0).then(b.to.cmp(&a.to)));
+        self.tails.make_room(2 * self.starting.len())?;
+        self.starting.sort_unstable_by(|a, b| b.edge.side(a.edge.to).cmp(&0).then(b.edge.to.cmp(&a.edge.to)));
         self.starting.dedup_by(|shorter, kept| {
-            let is_along = kept.side(shorter.to) == 0;
+            let is_along = kept.edge.side(shorter.edge.to) == 0;
             if is_along {
-                self.tails.extend(Segment::new(shorter.to, kept.to, kept.weight).map(Reverse));
-                *kept = Segment { weight: kept.weight + shorter.weight, ..*shorter };
+                let beyond = Segment::new(shorter.edge.to, kept.edge.to, kept.edge.weight).map(Chain::from);
+                let tails = [beyond, kept.detach(self.points), shorter.detach(self.points)];
+                tails.into_iter().flatten().for_each(|tail| self.tails.push(Reverse(tail)));
+                *kept = Segment { weight: kept.edge.weight + shorter.edge.weight, ..shorter.edge }.into();
             }
             is_along
         });
-        self.starting.retain(|edge| edge.weight != 0);
+        self.starting.retain(|chain| chain.edge.weight != 0);
         Ok(())
     }
 
@@ -338,21 +375,23 @@ impl Sweep<'_> {
         Ok(())
     }
 
+    #[inline]
     fn split_if_crossing(&mut self, lower: Slot) -> Result<(), Error> {
         if let (Some(lower), Some(upper)) = (self.status.edge(lower), self.status.edge(self.status.next(lower, UP)))
-            && let Some(point) = self.placed[lower].edge.crossing(&self.placed[upper].edge)
+            && let Some(point) = self.placed[lower].chain.edge.crossing(&self.placed[upper].chain.edge)
         {
             self.has_rounded = true;
             for index in [lower, upper] {
                 self.spend()?;
-                let Segment { from, to, weight } = self.placed[index].edge;
+                let Segment { from, to, weight } = self.placed[index].chain.edge;
                 if point == from || point == to {
                     continue;
                 }
-                self.tails.add_all(Segment::new(point, to, weight).map(Reverse))?;
+                self.tails.add_all(self.placed[index].chain.detach(self.points).map(Reverse))?;
+                self.tails.add_all(Segment::new(point, to, weight).map(|tail| Reverse(tail.into())))?;
                 // Rounding can turn the head of a steep edge backwards. It then leaves at once.
                 let head = Segment::new(from, point, weight).expect("the ends differ");
-                self.placed[index].edge = head;
+                self.placed[index].chain.edge = head;
                 self.ends.add(Reverse((key(head.to), index as u32)))?;
             }
         }

@@ -5,7 +5,7 @@ use super::sources::{self, Source};
 use super::{allocate, bad_input, boundary, hand_over, null, projection, record};
 use ellortho_core::geo_types::MultiPoint;
 use ellortho_core::shapes::layer::{self, Layer, PathKind, Paths};
-use ellortho_core::shapes::wkb;
+use ellortho_core::shapes::{memory, wkb};
 use ellortho_core::{Error, ErrorKind, Projection, trace};
 use std::ffi::c_int;
 use std::ptr::null_mut;
@@ -67,6 +67,8 @@ unsafe extern "C" fn ellortho_layer_create(
             let note = match read.and(pushed) {
                 Ok(()) => DRAWN_FOR_GLOBE * u8::from(is_misread),
                 Err(error) if error.kind() == ErrorKind::Degenerate => DEGENERATE,
+                // What a layer holds must not depend on the memory that was free.
+                Err(error) if memory::is_exhausted(&error) => return Err(error),
                 Err(error) => {
                     first_failure.get_or_insert(error);
                     FAILED

@@ -372,12 +372,19 @@ fn a_bad_feature_keeps_its_position_and_bad_options_are_named() {
     assert_eq!(projection.paths(&plain(&[]), None, None).unwrap().offsets, [0]);
 }
 
-/// Written by hand from the manual: a point, and a triangle.
+/// With its FNV-1a hash at the end.
+fn sealed(body: &[u8]) -> Vec<u8> {
+    let step = |hash: u64, &byte: &u8| (hash ^ u64::from(byte)).wrapping_mul(1099511628211);
+    [body, &body.iter().fold(14695981039346656037, step).to_le_bytes()].concat()
+}
+
+/// Written out from the manual: a point, and a triangle.
 #[test]
 fn the_saved_form_is_the_manual_s_and_damage_is_refused() {
     let words = [1, 0, 3, 2, 0, 0, 0, 1, 2, 2, 0, 4].map(u32::to_le_bytes);
     let degrees = [5.0, 6.0, 0.0, 0.0, 9.0, 0.0, 0.0, 9.0, 0.0, 0.0].map(f64::to_le_bytes);
-    let saved = [b"ellortho", words.as_flattened(), degrees.as_flattened()].concat();
+    let body = [b"ellortho", words.as_flattened(), degrees.as_flattened()].concat();
+    let saved = sealed(&body);
     let triangle = polygon(&[[0.0, 0.0], [9.0, 0.0], [0.0, 9.0]]);
     let made = plain(&[Geometry::Point((5.0, 6.0).into()), polygon(&[]).into(), triangle.into()]);
     assert_eq!(made.to_bytes().unwrap(), saved);
@@ -388,11 +395,17 @@ fn the_saved_form_is_the_manual_s_and_damage_is_refused() {
     assert!((0..saved.len()).all(|length| Layer::from_bytes(&saved[..length]).is_err()));
     let newer = [&saved[..8], &[2], &saved[9..]].concat();
     assert!(Layer::from_bytes(&newer).unwrap_err().to_string().contains("format 2"));
+    for bit in 0..8 * saved.len() {
+        let mut damaged = saved.clone();
+        damaged[bit / 8] ^= 1 << (bit % 8);
+        assert!(Layer::from_bytes(&damaged).is_err(), "{bit}");
+    }
+    // Another writer's mistakes have the right checksum.
     let mut refused = 0;
     for _ in 0..400 {
-        let mut damaged = saved.clone();
-        damaged[rng.usize(8..saved.len())] = rng.u8(..5);
-        match Layer::from_bytes(&damaged).and_then(|layer| draw(&projection, &layer)) {
+        let mut damaged = body.clone();
+        damaged[rng.usize(8..body.len())] = rng.u8(..5);
+        match Layer::from_bytes(&sealed(&damaged)).and_then(|layer| draw(&projection, &layer)) {
             Ok(paths) => assert_well_formed(&paths, None),
             Err(_) => refused += 1,
         }

@@ -5,7 +5,8 @@
  *
  * The call is ellortho_clip_wkb_with on standard input (a size_t and so many bytes), with the edges
  * that the next argument gives; without that argument, it is ellortho_graticule. With "once" it makes the call at the
- * tolerance that follows, under a cap of 1 GB, and prints the error. */
+ * tolerance that follows, under a cap of 1 GB, and prints the error. With "layer" after the edges, the call makes a
+ * layer, saves it, loads it and asks for its paths. */
 #include "check.h"
 #include "ellortho.h"
 #include <string.h>
@@ -25,25 +26,45 @@ void *realloc(void *memory, size_t size) { return --countdown ? __libc_realloc(m
 static ellortho *view;
 static unsigned char *wkb;
 static size_t size;
-static int edges = -1;
+static int edges = -1, is_layer;
 
 static unsigned long digest(unsigned long sum, const void *bytes, size_t count) {
     for (size_t at = 0; at < count; at++) sum = sum * 1000003 + ((const unsigned char *)bytes)[at];
     return sum | 1;
 }
 
+static unsigned long ran_out(void) {
+    CHECK(ellortho_last_error_code() == ELLORTHO_ERROR_INPUT);
+    CHECK(strcmp(ellortho_last_error(), "out of memory") == 0);
+    return 0;
+}
+
+static unsigned long call_layer(void) {
+    unsigned char note, *saved = NULL;
+    size_t count;
+    ellortho_layer *made = ellortho_layer_create(1, wkb, (size_t[]){0, size}, NULL, edges, 0, 0, &note), *loaded = NULL;
+    ellortho_paths *paths = NULL;
+    if (made && ellortho_layer_save(made, &saved, &count) == 0 && (loaded = ellortho_layer_load(saved, count)))
+        paths = ellortho_paths_create(view, loaded, 0, (double[]){-1e6, 7e6, -7e6, 7e6});
+    unsigned long sum = paths ? digest(0, paths->xy, 16 * paths->offsets[paths->count]) : ran_out();
+    CHECK(!paths || paths->count > 0);
+    ellortho_paths_destroy(paths);
+    ellortho_layer_destroy(loaded);
+    ellortho_free(saved);
+    ellortho_layer_destroy(made);
+    return sum;
+}
+
 /* A digest of the answer; 0 if it ran out of memory. */
 static unsigned long call(void) {
+    if (is_layer) return call_layer();
     unsigned char *out = NULL;
     ellortho_grid_line *lines = NULL;
     size_t count = 0;
     unsigned long sum = 0;
     if (edges < 0 ? ellortho_graticule(view, 5, 1, &lines, &count)
-                  : ellortho_clip_wkb_with(view, wkb, size, 0, edges, 0, &out, &count)) {
-        CHECK(ellortho_last_error_code() == ELLORTHO_ERROR_INPUT);
-        CHECK(strcmp(ellortho_last_error(), "out of memory") == 0);
-        return 0;
-    }
+                  : ellortho_clip_wkb_with(view, wkb, size, 0, edges, 0, &out, &count))
+        return ran_out();
     CHECK(count > 0);
     if (out) sum = digest(sum, out, count);
     for (size_t at = 0; lines && at < count; at++) sum = digest(sum, lines[at].xy, 16 * lines[at].count);
@@ -71,6 +92,7 @@ static unsigned long call_under(rlim_t cap) {
 int main(int argc, char **argv) {
     CHECK((view = ellortho_create("+proj=ortho +ellps=WGS84 +lat_0=55 +lon_0=5")));
     if (argc > 2) edges = atoi(argv[2]);
+    is_layer = argc > 3 && strcmp(argv[3], "layer") == 0;
     CHECK(fread(&size, sizeof size, 1, stdin) == 1 && (wkb = malloc(size + 1)) && fread(wkb, 1, size, stdin) == size);
     if (strcmp(argv[1], "once") == 0) {
         unsigned char *out;

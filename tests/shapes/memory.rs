@@ -39,6 +39,7 @@ const MIXED: &str = "GEOMETRYCOLLECTION (POINT (5 50), MULTIPOINT ((0 0), (9 9))
 fn any_one_allocation_may_fail() {
     for edges in 0..3 {
         assert_survives(&format!("each {edges}"), &Geos::from_wkt(MIXED).to_wkb(true));
+        assert_survives(&format!("each {edges} layer"), &Geos::from_wkt(MIXED).to_wkb(true));
     }
     assert_survives("each 0", &Geos::from_polygons(&[crowded(400)]).to_wkb(true));
     assert_survives("each", &[]);

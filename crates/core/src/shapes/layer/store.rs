@@ -27,16 +27,17 @@ impl Layer {
         let records = parts.iter().enumerate().map(|(number, part)| {
             [part.feature, part.kind as u32, part.south as u32, self.outlines.range(number).len() as u32]
         });
-        let mut bytes = with_room(MAGIC.len() + 16 * (1 + parts.len() + vertices.len()))?;
+        let mut bytes = with_room(16 * (2 + parts.len() + vertices.len()))?;
         bytes.extend_from_slice(MAGIC);
         for record in [[VERSION, flags, *features, parts.len() as u32]].into_iter().chain(records) {
             bytes.extend_from_slice(record.map(u32::to_le_bytes).as_flattened());
         }
         vertices.iter().for_each(|place| bytes.extend_from_slice(place.map(f64::to_le_bytes).as_flattened()));
+        bytes.extend_from_slice(&checksum(&bytes));
         Ok(bytes)
     }
 
-    /// The layer that [`to_bytes`](Self::to_bytes) saved. It fails for bytes that are cut short or malformed.
+    /// The layer that [`to_bytes`](Self::to_bytes) saved. It fails for bytes that are cut short or damaged.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
         let damaged = || refusal("the saved layer is cut short or damaged");
         let (records, rest) = bytes.strip_prefix(MAGIC).ok_or_else(|| refusal("not a saved layer"))?.as_chunks::<16>();
@@ -45,6 +46,9 @@ impl Layer {
         let [version, flags, features, count] = records.first().map(numbers).ok_or_else(damaged)?;
         if version != VERSION {
             return Err(refusal(format_args!("the layer was saved in format {version}; this release reads format 1")));
+        }
+        if flags > 3 || rest != checksum(&bytes[..bytes.len() - rest.len()]) {
+            return Err(damaged());
         }
         let (parts, mut vertices) = records[1..].split_at_checked(count as usize).ok_or_else(damaged)?;
         let (has_geodesics, is_geodetic) = (flags & 1 != 0, flags & 2 != 0);
@@ -63,12 +67,18 @@ impl Layer {
             outlines.features = feature + 1;
             outlines.add(kind, south as i32, &path)?;
         }
-        if !vertices.is_empty() || !rest.is_empty() || flags > 3 {
+        if !vertices.is_empty() {
             return Err(damaged());
         }
         outlines.features = features;
         Self::new(outlines)
     }
+}
+
+/// FNV-1a, of 64 bits.
+fn checksum(bytes: &[u8]) -> [u8; 8] {
+    let step = |hash: u64, &byte: &u8| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
+    bytes.iter().fold(0xcbf2_9ce4_8422_2325, step).to_le_bytes()
 }
 
 fn is_sound(kind: PartKind, south: i32, path: &[LonLat]) -> bool {

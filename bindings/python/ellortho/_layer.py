@@ -95,6 +95,8 @@ class Layer:
         ValueError: A coordinate is no place on the globe. It names the geometry's position.
     """
 
+    # Pickles name the class, so they must not name a private module.
+    __module__ = "ellortho"
     __slots__ = ("__weakref__", "_crs", "_handle", "_shifted")
     _handle: _Owner
     # What the shapes came in. The layer is then on WGS 84, or off the Earth on that CRS's datum.
@@ -240,7 +242,7 @@ class Paths:
     def _matplotlib_paths(
         self, kinds: Sequence[int] = (POINT, LINE, RING), retrace: bool = False
     ) -> list[matplotlib.path.Path]:
-        """One for each feature. With `retrace` a line runs there and back, so that it cannot fill."""
+        """One for each feature. With `retrace` a line runs there and back, so it cannot fill."""
         from matplotlib.path import Path
 
         xy, kind, offsets = self.xy, self.kind, self.offsets

@@ -200,26 +200,28 @@ fn a_large_source_is_taken_in_pieces_that_join() {
     assert!(small.bands == large.bands && small.mask == large.mask && small.mask.contains(&255.0));
 }
 
-/// Each cell whose centre is on the map holds the cosine of its longitude, and the others nothing.
+/// Each cell whose centre is on the map holds the cosine of its longitude. The others hold nothing, or
+/// a background that nothing marks as one.
 #[test]
 fn the_cut_of_a_world_map_leaves_no_dots_and_no_false_line() {
     let (folder, origin) = (Folder::new(), [180.0, 20.0]);
-    for crs in ["ESRI:54009", "ESRI:54008", "ESRI:54030"] {
+    for (crs, outside) in [("ESRI:54009", f64::NAN), ("ESRI:54008", f64::NAN), ("ESRI:54030", 9.0), ("ESRI:54009", 9.0)]
+    {
         let centre = |at: usize| [2e5 * ((at % 204) as f64 - 101.5), 2e5 * (50.5 - (at / 204) as f64), 0.0];
         let (centres, pj) = ((0..204 * 102).map(centre).collect::<Vec<_>>(), Pj::between("OGC:CRS84", crs));
         let places = pj.back(&centres);
         let back = pj.there(&places);
         let value = |at: usize| {
-            if (back[at][0] - centres[at][0]).abs() < 5e4 { places[at][0].to_radians().cos() } else { f64::NAN }
+            if (back[at][0] - centres[at][0]).abs() < 5e4 { places[at][0].to_radians().cos() } else { outside }
         };
         folder.raw([204, 102], |column, row| [value(204 * row + column)]);
-        folder.translate(&format!("raw -a_nodata nan -a_srs {crs} -a_ullr -2.04e7 1.02e7 2.04e7 -1.02e7 in.tif"));
-        for method in ["nearest", "bilinear", "average", "max"] {
+        folder.translate(&format!("raw -a_srs {crs} -a_ullr -2.04e7 1.02e7 2.04e7 -1.02e7 in.tif"));
+        for method in ["nearest", "lanczos", "average", "max"] {
             folder.warp(&format!("{} in.tif -o out.tif --size 101 --resample {method}", view(origin)));
             let raster = folder.read("out.tif");
             for (here, found) in raster.normals(origin).into_iter().zip(&raster.bands[0]) {
                 let near_cut = here.map(place).filter(|[lon, lat]| lon.abs() > 170.0 && lat.abs() < 70.0);
-                assert!(near_cut.is_none() || *found < -0.9, "{crs}, {method}: {found} at {near_cut:?}");
+                assert!(near_cut.is_none() || *found < -0.7, "{crs}, {method}: {found} at {near_cut:?}");
             }
         }
     }

@@ -6,18 +6,17 @@ use support::Mapper;
 #[test]
 fn stock_gdal_finds_each_place_in_the_output() {
     let folder = world();
-    let plain = ["out.tif", "out.png", "out.nc", "out.img", "out.unknown"].map(|output| (ORTHO.to_string(), output));
+    let plain = ["out.tif", "out.png", "out.img", "out.unknown"].map(|output| (ORTHO.to_string(), output));
     let extras =
         ["+k=0.9", "+alpha=30 +k=2 +x_0=1e6", "+origin=geocentric +mode=3d", "+units=us-ft", "+geoc", "+pm=paris"];
     let others = extras.map(|extra| (format!("{ORTHO} {extra}"), "out.tif"));
     for (definition, output) in plain.into_iter().chain(others).chain([("--crs ESRI:102035".into(), "out.tif")]) {
         folder.warp(&format!("{definition} in.tif -o {output} --size 700"));
-        let [name, bands] = if output == "out.nc" { ["NETCDF:out.nc:Band1", ""] } else { [output, "-b 1 -b 2"] };
         // Each is about a pixel from the source's next row.
-        let found =
-            folder.gdal("gdallocationinfo", &format!("-valonly -wgs84 {bands} {name}")).feed("20.5 50.2\n-30.5 60.8\n");
-        let wanted = if bands.is_empty() { "200\n149\n" } else { "200\n39\n149\n29\n" };
-        assert_eq!(found, wanted, "{definition} to {output}");
+        let found = folder
+            .gdal("gdallocationinfo", &format!("-valonly -wgs84 -b 1 -b 2 {output}"))
+            .feed("20.5 50.2\n-30.5 60.8\n");
+        assert_eq!(found, "200\n39\n149\n29\n", "{definition} to {output}");
     }
 }
 
@@ -65,6 +64,12 @@ fn a_refusal_names_its_cause_and_leaves_the_old_output() {
 }
 
 #[test]
+fn a_format_that_would_lose_the_datum_is_refused() {
+    let outcome = world().attempt("--crs EPSG:4277 +lat_0=52 in.tif -o out.img --size 9");
+    assert!(outcome.code == Some(1) && outcome.stderr.contains("datum; use .tif"), "{outcome:?}");
+}
+
+#[test]
 fn an_old_sidecar_does_not_misplace_the_new_output() {
     let folder = world();
     folder.put("out.tif.aux.xml", "<PAMDataset><GeoTransform>5,1,0,5,0,-1</GeoTransform></PAMDataset>");
@@ -75,16 +80,12 @@ fn an_old_sidecar_does_not_misplace_the_new_output() {
 #[test]
 fn no_file_that_an_input_reads_is_replaced() {
     let folder = world();
-    folder.translate("in.tif -b 1 e.nc");
     folder.translate("in.tif -of ENVI v.dat");
-    folder.translate("NETCDF:e.nc:Band1 e.vrt");
     folder.gdal("gdalbuildvrt", "m.vrt in.tif").text();
     folder.gdal("gdalbuildvrt", "outer.vrt m.vrt").text();
     folder.gdal("zip", "-q z.zip in.tif").text();
     std::fs::hard_link(folder.0.path().join("in.tif"), folder.0.path().join("same.tif")).unwrap();
     for (words, file) in [
-        (r#"NETCDF:"e.nc":Band1 -o e.nc"#, "e.nc"),
-        ("e.vrt -o e.nc", "e.nc"),
         ("outer.vrt -o in.tif", "in.tif"),
         ("GTIFF_DIR:1:in.tif -o same.tif", "same.tif"),
         ("/vsizip/z.zip/in.tif -o z.zip --format GTiff", "z.zip"),
@@ -135,15 +136,4 @@ fn the_one_raster_of_an_archive_is_read_in_place() {
         assert_eq!(folder.read("out.tif").bands[..2], [[200.0], [39.0]], "{name}");
     }
     folder.refuses("two.zip -o out.tif", "two.zip/e.bil");
-}
-
-#[test]
-fn every_failed_write_and_every_kill_leaves_a_whole_output() {
-    let folder = Folder::new();
-    folder.raw([2, 1], |column, _| [100.0 * column as f64]);
-    folder.translate(&format!("raw -ot Byte {WORLD} in.tif"));
-    for output in ["tif", "tif --format COG", "png", "jpg", "nc", "gpkg", "bil", "img"] {
-        let [old, new] = [8, 16].map(|size| format!("warp {ORTHO} in.tif --size {size} -o out.{output}"));
-        crate::faults::assert_survives(folder.0.path(), &old, &new);
-    }
 }

@@ -48,6 +48,7 @@ fn each_pixel_takes_the_cell_whose_own_coordinates_are_nearest() {
         (&west, &southward, "lat, lon", ""),
         (&east, &bulging, "lat, lon", DEGREES),
         (&west, &even, "lat, lon", DEGREES),
+        (&east, &even, "lat, lon", r#"lon:units = "degrees"; lat:units = "degrees";"#),
         (&east, &uneven, "lon, lat", DEGREES),
         (&east, &even, "lon, lat", DEGREES),
     ] {
@@ -62,7 +63,7 @@ fn each_pixel_takes_the_cell_whose_own_coordinates_are_nearest() {
             let found = (raster.mask[index] != 0.0).then_some(raster.bands[0][index]);
             assert_eq!(found, wanted, "{place:?} of {order} from {} {}", lon[0], lat[0]);
         }
-        assert!(!said.contains("whole globe"), "{said}");
+        assert!(!said.contains("whole globe") && !said.contains("GDAL"), "{said}");
     }
 }
 
@@ -75,13 +76,29 @@ fn an_uneven_grid_may_be_projected_or_rotated() {
         lon:units = "km"; lat:units = "km";"#;
     let rotated = r#"crs:grid_mapping_name = "rotated_latitude_longitude"; crs:grid_north_pole_latitude = 40.;
         crs:grid_north_pole_longitude = -170.; lon:standard_name = "grid_longitude"; lat:standard_name = "grid_latitude";"#;
+    // With no ellipsoid, and with axes that are named as true ones. GDAL 3.6 reads no CRS there.
+    let bare = rotated.split("lon:").next().unwrap();
+    let sinusoidal = r#"crs:grid_mapping_name = "sinusoidal"; crs:longitude_of_projection_origin = 10.;
+        crs:false_northing = -50.; lon:axis = "X"; lat:axis = "Y"; lon:units = "100 km"; lat:units = "100 km";"#;
+    let satellite = r#"crs:grid_mapping_name = "geostationary"; crs:perspective_point_height = 35786023.;
+        crs:longitude_of_projection_origin = 9.; crs:sweep_angle_axis = "x"; lon:units = "rad"; lat:units = "rad";
+        lon:standard_name = "projection_x_coordinate"; lat:standard_name = "projection_y_coordinate";"#;
     let pole = "+proj=ob_tran +o_proj=longlat +o_lat_p=40 +lon_0=10 +datum=WGS84 +type=crs";
-    for (attributes, crs, step, unit) in [(polar, "EPSG:3413", 100.0, 1000.0), (rotated, pole, 1.0, 1.0)] {
+    let figure = "crs:semi_major_axis = 6378137.; crs:inverse_flattening = 298.257223563;";
+    for (attributes, figure, crs, step, unit) in [
+        (polar, figure, "EPSG:3413", 100.0, 1000.0),
+        (rotated, figure, pole, 1.0, 1.0),
+        (bare, "", pole, 1.0, 1.0),
+        (sinusoidal, figure, "+proj=sinu +lon_0=10 +y_0=-5e6 +datum=WGS84 +type=crs", 1.0, 1e5),
+        (satellite, figure, "+proj=geos +h=35786023 +lon_0=9 +sweep=x +datum=WGS84 +type=crs", 0.004, 35786023.0),
+    ] {
         for bend in [0.0, 0.01] {
             let axis: Vec<_> = (-20..=20).map(f64::from).map(|at| step * (at + bend * at * at)).collect();
-            let figure =
-                r#"crs:semi_major_axis = 6378137.; crs:inverse_flattening = 298.257223563; v:grid_mapping = "crs";"#;
-            folder.rectilinear([&axis, &axis], "lat, lon", &format!("{attributes} {figure}"));
+            folder.rectilinear(
+                [&axis, &axis],
+                "lat, lon",
+                &format!(r#"{attributes} {figure} v:grid_mapping = "crs";"#),
+            );
             folder.warp(&format!("{ORTHO} in.nc -o out.tif --size 100"));
             let raster = folder.read("out.tif");
             let places = raster.places().into_iter().map(|place| place.unwrap_or([f64::INFINITY; 2]));
@@ -143,6 +160,16 @@ fn what_cannot_be_placed_is_refused_and_not_guessed() {
         folder.rectilinear([x, y], "lat, lon", attributes);
         folder.refuses("in.nc -o out.tif", cause);
     }
+    for (coordinates, values, cause) in [
+        ("int x(x); int y(y);", "x = 0, 1, 2, 3; y = 0, 1;", "no CRS for x and y"),
+        ("int tlon(x); int ulon(x); int lat(y);", "tlon = 0, 2, 4, 6; ulon = 1, 3, 5, 7; lat = 0, 2;", "tlon, ulon"),
+    ] {
+        folder.netcdf(
+            "classic",
+            &format!("dimensions: x = 4; y = 2; variables: int v(y, x); {coordinates} data: {values}"),
+        );
+        folder.refuses("in.nc -o out.tif", cause);
+    }
     folder.rectilinear([&[0.0, 10.0, 30.0, 70.0, 80.0, 99.0], &[0.0, 10.0, 50.0]], "lat, lon", DEGREES);
     folder.translate("in.nc in.vrt");
     folder.refuses("in.vrt -o out.tif", "coordinates it has lost");
@@ -158,10 +185,14 @@ const TIMES: &str = r#"dimensions: time = UNLIMITED; lat = 2; lon = 4;
 #[test]
 fn times_and_attributes_are_kept_and_those_of_the_old_grid_are_not() {
     let folder = Folder::new();
-    folder.netcdf("classic", TIMES);
-    for (words, times) in
-        [("-o out.tif", "{10,20,35}"), ("-o out.nc", "{10,20,35}"), ("--bands 1,3 -o out.nc", "{10,35}")]
-    {
+    let time_last = TIMES.replace("UNLIMITED", "3").replace("v(time, lat, lon)", "v(lat, lon, time)");
+    for (cdl, words, times) in [
+        (TIMES, "-o out.tif", "{10,20,35}"),
+        (TIMES, "-o out.nc", "{10,20,35}"),
+        (TIMES, "--bands 1,3 -o out.nc", "{10,35}"),
+        (&time_last, "-o out.nc", "{10,20,35}"),
+    ] {
+        folder.netcdf("classic", cdl);
         folder.warp(&format!("{ORTHO} in.nc --size 8 {words}"));
         let info = folder.read(words.rsplit(' ').next().unwrap()).info;
         let (file, band) = (&info["metadata"][""], &info["bands"].as_array().unwrap().last().unwrap()["metadata"][""]);
@@ -177,7 +208,7 @@ fn times_and_attributes_are_kept_and_those_of_the_old_grid_are_not() {
 #[test]
 fn a_file_that_lacks_its_last_byte_is_cut_short() {
     let folder = Folder::new();
-    for (kind, time) in [("classic", "UNLIMITED"), ("64-bit-offset", "3"), ("cdf5", "UNLIMITED")] {
+    for (kind, time) in [("classic", "UNLIMITED"), ("64-bit-offset", "3")] {
         folder.netcdf(kind, &TIMES.replace("UNLIMITED", time));
         folder.warp(&format!("{ORTHO} in.nc -o out.tif --size 8"));
         folder.put("in.nc", folder.get("in.nc").split_last().unwrap().1);
@@ -185,6 +216,29 @@ fn a_file_that_lacks_its_last_byte_is_cut_short() {
     }
     folder.gdal("gdal_translate", "NETCDF:in.nc:v in.vrt").text();
     folder.refuses("in.vrt -o out.tif", "in.nc is cut short");
+    folder.netcdf("nc4", TIMES);
+    folder.put("in.nc", folder.get("in.nc").split_last().unwrap().1);
+    folder.refuses("in.nc -o out.tif", "cut short");
+}
+
+#[test]
+fn stock_gdal_finds_each_place_in_the_output() {
+    let folder = world();
+    folder.warp(&format!("{ORTHO} in.tif -o out.nc --size 700"));
+    let found = folder.gdal("gdallocationinfo", "-valonly -wgs84 NETCDF:out.nc:Band1").feed("20.5 50.2\n-30.5 60.8\n");
+    assert_eq!(found, "200\n149\n");
+}
+
+#[test]
+fn the_file_of_a_variable_is_not_replaced() {
+    let folder = Folder::new();
+    folder.netcdf("classic", TIMES);
+    folder.translate("NETCDF:in.nc:v in.vrt");
+    let before = folder.get("in.nc");
+    for input in [r#"NETCDF:"in.nc":v"#, "in.vrt"] {
+        folder.refuses(&format!("{input} -o in.nc --size 9"), "input");
+        assert!(folder.get("in.nc") == before, "{input}");
+    }
 }
 
 #[test]

@@ -66,9 +66,11 @@ fn fit_shows_all_that_is_visible_and_no_more() {
         });
         let filled = (0..160_000).filter(|&at| whole.mask[at] != 0.0).map(|at| [at % 400, at / 400]);
         let (x, y): (Vec<_>, Vec<_>) = filled.map(|[x, y]| (x, y)).unzip();
-        let [corner, pixel] = [0, 1].map(|at| whole.info["geoTransform"][at].as_f64().unwrap());
+        let [left, pixel, top] = [0, 1, 3].map(|at| whole.info["geoTransform"][at].as_f64().unwrap());
         let numbers: [f64; 6] = serde_json::from_value(fitted.info["geoTransform"].clone()).unwrap();
-        for (all, start, count) in [(x, numbers[0], fitted.size[0]), (y, -numbers[3], fitted.size[1])] {
+        for (all, corner, start, count) in
+            [(x, left, numbers[0], fitted.size[0]), (y, -top, -numbers[3], fitted.size[1])]
+        {
             let [least, most] =
                 [all.iter().min(), all.iter().max()].map(|at| corner + (*at.unwrap() as f64 + 0.5) * pixel);
             let margins = [least - start, start + count as f64 * numbers[1] - most];

@@ -38,8 +38,9 @@ impl Locator<'_> {
         // The outline of a projection lies between the samples of the source, and may reach further.
         let centres = spread(0.0, ACROSS.into(), ACROSS);
         let coarse = enclosing(&covered(lattice(&centres, &centres)));
+        let slack = f64::from(self.cell_off_globe().is_some());
         for (at, outwards) in [-1.0, -1.0, 1.0, 1.0].into_iter().enumerate() {
-            if (coarse[at] - bounds[at]) * outwards > 0.0 {
+            if (coarse[at] - bounds[at]) * outwards + slack > 0.0 {
                 bounds[at] = (coarse[at] + outwards).clamp(0.0, ACROSS.into());
             }
         }

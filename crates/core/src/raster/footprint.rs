@@ -46,6 +46,13 @@ impl Footprint {
         Some(Self { source, points })
     }
 
+    /// The most cells that one pixel reaches across, from its centre.
+    pub fn span(&self, reach: Reach) -> i32 {
+        let [least, most] = &self.points[..] else { return reach.margin()[0].max(reach.margin()[1]) };
+        let sides = least.iter().flatten().zip(most.iter().flatten()).map(|(least, most)| most - least);
+        sides.fold(0.0, f64::max) as i32 + 2
+    }
+
     /// Roughly its `source`, from a few of the pixels.
     pub fn estimate(window: Window, locator: &Locator, reach: Reach) -> Option<Window> {
         let samples = centres(window, window.size.map(|side| side.min(16)), locator)?;

@@ -1,7 +1,7 @@
 //! The outline of a source's projection, such as Mollweide's ellipse.
 //!
-//! A cell that straddles it with its centre outside is as a rule left empty. Its inner part is on the
-//! globe all the same, and such cells would make a dotted line along the projection's cut.
+//! A cell that straddles it with its centre outside is as a rule left empty, or black. Its inner part
+//! is on the globe all the same, and such cells would make a dotted line along the projection's cut.
 
 use super::locator::convert;
 use super::{Locator, Window, lattice, spread};
@@ -27,17 +27,18 @@ impl Locator<'_> {
         cells.iter().zip(points).map(is_back).collect()
     }
 
-    /// Whether some of the source's cells lie off the globe.
-    pub fn has_outline(&self) -> bool {
+    /// A cell that lies off the globe, in a corner if any does. `None` if the source has no outline.
+    pub fn cell_off_globe(&self) -> Option<[i32; 2]> {
         let [xs, ys] =
             self.source.size.map(|side| [vec![0.5, f64::from(side) - 0.5], spread(0.0, side.into(), 15)].concat());
-        let [xs, ys] = lattice(&xs, &ys);
-        self.are_on_globe(&xs.into_iter().zip(ys).map(<[f64; 2]>::from).collect::<Vec<_>>()).contains(&false)
+        let lattices = [lattice(&xs[..2], &ys[..2]), lattice(&xs, &ys)];
+        let cells: Vec<_> = lattices.into_iter().flat_map(|[xs, ys]| xs.into_iter().zip(ys).map(Into::into)).collect();
+        Some(cells[self.are_on_globe(&cells).iter().position(|is_on| !is_on)?].map(|position| position as i32))
     }
 
-    /// Pairs each empty cell whose centre is off the globe with its nearest neighbour that is on it.
-    /// Cells are indices into a window of the source, row by row.
-    pub fn outline_fills(&self, window: Window, is_empty: &[bool]) -> Vec<[usize; 2]> {
+    /// Spreads the cells on the globe over the empty ones off it, to a `depth`. Each pair is a cell and
+    /// the neighbour that it copies, in turn. Cells are indices into a window of the source, row by row.
+    pub fn outline_fills(&self, window: Window, mut is_empty: Vec<bool>, depth: i32) -> Vec<[usize; 2]> {
         let [width, height] = window.size;
         let place = |index: usize| [index as i32 % width, index as i32 / width];
         let neighbours = |index: usize| {
@@ -51,11 +52,22 @@ impl Locator<'_> {
             self.are_on_globe(&cells.iter().map(centre).collect::<Vec<_>>())
         };
         let borders_data = |&index: &usize| is_empty[index] && neighbours(index).any(|other| !is_empty[other]);
-        let shore: Vec<_> = (0..is_empty.len()).filter(borders_data).collect();
-        let fill = |(&index, _): (&usize, bool)| {
-            let others: Vec<_> = neighbours(index).collect();
-            Some([index, others[on_globe(&others).iter().position(|&is_on| is_on)?]])
-        };
-        shore.iter().zip(on_globe(&shore)).filter(|(_, is_on)| !is_on).filter_map(fill).collect()
+        let (mut shore, mut fills): (Vec<_>, _) = ((0..is_empty.len()).filter(borders_data).collect(), Vec::new());
+        for ring in 0..depth {
+            let fill = |(&index, _): (&usize, bool)| {
+                let others: Vec<_> = neighbours(index).collect();
+                // The nearest on the globe, so that a gap there stays a gap up to the outline.
+                let nearest = (ring == 0).then(|| on_globe(&others).iter().position(|&is_on| is_on));
+                Some([index, others[nearest.unwrap_or_else(|| others.iter().position(|&other| !is_empty[other]))?]])
+            };
+            let pairs: Vec<_> =
+                shore.iter().zip(on_globe(&shore)).filter(|(_, is_on)| !is_on).filter_map(fill).collect();
+            pairs.iter().for_each(|&[index, _]| is_empty[index] = false);
+            shore = pairs.iter().flat_map(|&[index, _]| neighbours(index)).filter(|&other| is_empty[other]).collect();
+            shore.sort_unstable();
+            shore.dedup();
+            fills.extend(pairs);
+        }
+        fills
     }
 }

@@ -4,15 +4,17 @@
 //! is nearly so, or that is so at its ends and its middle.
 
 use super::band::DataType;
+use super::grid_mapping;
 use super::multidim::Variable;
 use super::open::split_subdataset;
 use super::pixels::Pixels;
 use crate::Dataset;
 use anyhow::{Context, Result, bail, ensure};
-use ellortho_core::SourceCrs;
 use ellortho_core::raster::Window;
 use ellortho_crs::Transformer;
 use regex_lite::Regex;
+use std::cell::RefCell;
+use std::collections::BTreeMap;
 
 /// What a pair of coordinates measures.
 #[derive(Clone, Copy, PartialEq)]
@@ -58,81 +60,135 @@ pub struct Coordinates {
     pub is_curvilinear: bool,
     /// Whether they are in the raster's CRS. If not, they are plain longitudes and latitudes.
     pub uses_crs: bool,
-    /// The variable as a raster, if its columns and rows are not its last two dimensions.
-    pub transposed: Option<Dataset>,
+    /// If its columns and rows are not its last two dimensions: the variable as a raster, and the
+    /// names of the dimensions that its bands run through.
+    pub transposed: Option<(Dataset, Vec<String>)>,
 }
 
-fn matches(pattern: &str, text: &str) -> bool {
-    Regex::new(&format!("(?i)^({pattern})$")).expect("the patterns are ours").is_match(text)
+/// The variable that a raster shows, among the others in its file.
+pub struct Field {
+    all: Vec<Variable>,
+    index: usize,
 }
 
-/// `None` if the file says nothing of them. `is_plain` if it has no CRS, or one of true longitudes.
-pub fn find(dataset: &Dataset, crs: Option<&Transformer>, is_plain: bool) -> Result<Option<Coordinates>> {
-    if !["netCDF", "HDF5Image", "Zarr"].contains(&&*dataset.driver().name()) {
-        return Ok(None);
+fn matches(pattern: &'static str, text: &str) -> bool {
+    thread_local! {
+        static COMPILED: RefCell<BTreeMap<&'static str, Regex>> = const { RefCell::new(BTreeMap::new()) };
     }
-    let name = dataset.name().to_string_lossy().into_owned();
-    let (file, path) = split_subdataset(&name).map_or((dataset.name(), ""), |[_, file, path]| (file.into(), path));
-    let all = dataset.gdal.variables(&file);
-    let Some(data) = variable_of(dataset, path, &all) else { return Ok(None) };
-    let [geographic, rotated, plane] =
-        [Kind::Geographic, Kind::Rotated, Kind::Plane].map(|kind| pair(kind, data, &all));
-    // Some models call their rotated axes lon and lat, and GDAL calls any axes so.
-    let is_misnamed = |[x, _]: &[&Variable; 2]| !is_plain && x.dimensions.len() == 1;
-    let (pair, uses_crs) = match (geographic, rotated.or(plane)) {
-        (_, Some(pair)) if !is_plain => (pair, true),
-        (Some(pair), _) => (pair, crs.is_some() && (is_plain || is_misnamed(&pair))),
-        (None, Some(pair @ [x, y])) => {
-            let is_angular = rotated.is_none() && matches("(deg|°).*|1?", &x.unit()) && !is_projected(x);
-            let has_mapping = crs.is_some() || data.attribute(c"grid_mapping").is_empty();
-            ensure!(
-                is_angular && has_mapping,
-                "it has no CRS for {} and {}; give one with --src-crs",
-                x.name(),
-                y.name()
-            );
-            (pair, crs.is_some())
+    let compile = || Regex::new(&format!("(?i)^({pattern})$")).expect("the patterns are ours");
+    COMPILED.with_borrow_mut(|compiled| compiled.entry(pattern).or_insert_with(compile).is_match(text))
+}
+
+impl Field {
+    /// `None` in a format that has no variables.
+    pub fn of(dataset: &Dataset) -> Option<Self> {
+        ["netCDF", "HDF5Image", "Zarr"].contains(&&*dataset.driver().name()).then_some(())?;
+        let name = dataset.name().to_string_lossy().into_owned();
+        let (file, path) = split_subdataset(&name).map_or((dataset.name(), ""), |[_, file, path]| (file.into(), path));
+        let all = dataset.gdal.variables(&file);
+        Some(Self { index: variable_of(dataset, path, &all)?, all })
+    }
+
+    fn data(&self) -> &Variable {
+        &self.all[self.index]
+    }
+
+    /// Its CRS, given the one that GDAL read.
+    pub fn crs(&self, read: Option<String>) -> Option<String> {
+        let mapping = grid_mapping::of(self.data(), &self.all);
+        let metres = self.pair(Kind::Plane).ok().flatten().and_then(|[x, _]| metres_in(&x.unit()));
+        match grid_mapping::text(self.data(), mapping) {
+            Some(text) => read.or(Some(text)),
+            None => mapping.and_then(|mapping| grid_mapping::proj_string(mapping, metres.unwrap_or(1.0))).or(read),
         }
-        (None, None) => {
-            let is_axis = |other: &&Variable| {
-                other.dimensions.len() == 1 && data.dimensions.iter().rev().take(2).any(|own| own.0 == other.path)
+    }
+
+    /// `None` if the file says nothing of them. `is_plain` if it has no CRS, or one of true longitudes.
+    pub fn coordinates(&self, crs: Option<&Transformer>, is_plain: bool) -> Result<Option<Coordinates>> {
+        let (data, rotated) = (self.data(), self.pair(Kind::Rotated)?);
+        let own = rotated.or(self.pair(Kind::Plane)?);
+        let geographic = if own.is_some() && !is_plain { None } else { self.pair(Kind::Geographic)? };
+        let Some(pair @ [x, y]) = geographic.or(own) else { return Ok(None) };
+        let both = format!("{} and {}", x.name(), y.name());
+        let mut found = read_pair(data, pair).context(both.clone())?;
+        let metres_per_unit = crs.and_then(Transformer::metres_per_unit);
+        found.uses_crs = crs.is_some()
+            && match geographic {
+                // Some models call their rotated axes lon and lat, and GDAL calls any axes so.
+                Some(_) if !is_plain && found.is_curvilinear => false,
+                Some(_) => metres_per_unit.is_none() || found.values[1].iter().any(|lat| lat.abs() > 90.001),
+                None => true,
             };
-            let names: Vec<_> = all.iter().filter(is_axis).map(Variable::name).collect();
-            ensure!(
-                names.is_empty() || dataset.geotransform().is_some(),
-                "it has no longitude and latitude, or x and y, in its coordinates ({})",
-                names.join(", ")
-            );
-            return Ok(None);
+        if geographic.is_none() && is_plain {
+            let counts =
+                |values: &Vec<f64>| values[0].abs() <= 1.0 && values.windows(2).all(|two| two[1] - two[0] == 1.0);
+            let is_index = x.unit().len() < 2 && found.values.iter().all(counts);
+            let is_angular = rotated.is_none() && matches("(deg|°).*|1?", &x.unit()) && !is_projected(x);
+            let has_mapping = crs.is_some() || (data.attribute(c"grid_mapping").is_empty() && !is_index);
+            ensure!(is_angular && has_mapping, "it has no CRS for {both}; give one with --src-crs");
         }
-    };
-    let metres_per_unit =
-        crs.filter(|crs| uses_crs && crs.full_turn().is_none()).and_then(Transformer::metres_per_unit);
-    let Some(scales) = scale(pair[0], metres_per_unit)?.zip(scale(pair[1], metres_per_unit)?) else { return Ok(None) };
-    let mut found = read_pair(data, pair).with_context(|| format!("{} and {}", pair[0].name(), pair[1].name()))?;
-    for (values, scale) in found.values.iter_mut().zip(<[f64; 2]>::from(scales)) {
-        values.iter_mut().for_each(|value| *value *= scale);
+        let height = grid_mapping::of(data, &self.all).and_then(|mapping| mapping.number(c"perspective_point_height"));
+        for (values, axis) in found.values.iter_mut().zip(pair) {
+            let scale = scale(axis, metres_per_unit.filter(|_| found.uses_crs), height)?;
+            values.iter_mut().for_each(|value| *value *= scale);
+        }
+        Ok(Some(found))
     }
-    Ok(Some(Coordinates { uses_crs, ..found }))
+
+    /// Those of the coordinates along its rows and columns, whatever they measure.
+    pub fn axis_names(&self) -> Vec<&str> {
+        let sides = || self.data().dimensions.iter().rev().take(2);
+        let is_axis = |other: &&Variable| other.dimensions.len() == 1 && sides().any(|own| own.0 == other.path);
+        self.all.iter().filter(is_axis).map(Variable::name).collect()
+    }
+
+    /// The best x and y of a kind. Beside coordinates of two dimensions, those of one are only nominal.
+    fn pair(&self, kind: Kind) -> Result<Option<[&Variable; 2]>> {
+        let (data, listed) = (self.data(), self.data().attribute(c"coordinates"));
+        let [xs, ys] = [0, 1].map(|axis| {
+            let rank = |other: &Variable| {
+                let spans =
+                    !other.dimensions.is_empty() && other.dimensions.iter().all(|own| data.dimensions.contains(own));
+                let (.., is_stated) = spans.then(|| role(other))?.filter(|role| (role.0, role.1) == (kind, axis))?;
+                let is_listed = listed.split_whitespace().any(|name| name.rsplit('/').next() == Some(other.name()));
+                Some((other.dimensions.len() > 1, is_listed, is_stated, other.dimensions[0].0 == other.path))
+            };
+            let best = self.all.iter().filter_map(rank).max();
+            self.all.iter().filter(|other| best.is_some() && rank(other) == best).collect::<Vec<_>>()
+        });
+        let (Some(&x), Some(&y)) = (xs.first(), ys.first()) else { return Ok(None) };
+        for rivals in [xs, ys].into_iter().filter(|rivals| rivals.len() > 1) {
+            let bits = |axis: &Variable| {
+                let values = read(axis, [1, 2].map(|back| axis.dimensions.len().saturating_sub(back))).ok()?;
+                Some((axis.dimensions.clone(), values.into_iter().map(f64::to_bits).collect::<Vec<_>>()))
+            };
+            ensure!(
+                rivals[1..].iter().all(|other| bits(other) == bits(rivals[0])),
+                "any of {} could place it; name one pair in its attribute \"coordinates\"",
+                rivals.iter().map(|axis| axis.name()).collect::<Vec<_>>().join(", ")
+            );
+        }
+        Ok(Some([x, y]))
+    }
 }
 
 fn is_projected(x: &Variable) -> bool {
     x.attribute(c"standard_name").starts_with("projection_")
 }
 
-/// The variable that `dataset` shows. `path` is from its name, and may be empty.
-fn variable_of<'a>(dataset: &Dataset, path: &str, all: &'a [Variable]) -> Option<&'a Variable> {
+/// The index of the variable that `dataset` shows. `path` is from its name, and may be empty.
+fn variable_of(dataset: &Dataset, path: &str, all: &[Variable]) -> Option<usize> {
     let named = dataset.bands()[0].metadata(c"").into_iter().find(|(key, _)| key == "NETCDF_VARNAME");
     // In Zarr, the indices of a slice follow the path.
     let path = path.split(':').next().unwrap_or_default().trim_matches(['/', '"']);
-    let rank = |variable: &&Variable| {
+    let rank = |variable: &Variable| {
         let is_named = named.as_ref().is_some_and(|(_, name)| name == variable.name());
         (variable.path.trim_start_matches('/') == path, is_named, role(variable).is_none())
     };
     let has = |variable: &Variable, side: i32| variable.dimensions.iter().any(|(_, length)| *length == side as u64);
     let fits =
-        |variable: &&Variable| variable.dimensions.len() > 1 && dataset.size().iter().all(|&side| has(variable, side));
-    all.iter().filter(fits).max_by_key(rank)
+        |variable: &Variable| variable.dimensions.len() > 1 && dataset.size().iter().all(|&side| has(variable, side));
+    (0..all.len()).filter(|&at| fits(&all[at])).max_by_key(|&at| rank(&all[at]))
 }
 
 /// Its kind, its axis, and whether its attributes say so.
@@ -142,8 +198,7 @@ fn role(variable: &Variable) -> Option<(Kind, usize, bool)> {
         roles.find(|(.., pattern)| !text.is_empty() && matches(pattern, text)).map(|(kind, axis, _)| (kind, axis))
     };
     let (unit, named) = (variable.unit(), by(1, variable.name()));
-    let direction =
-        ["e|east|w|west", "n|north|s|south"].iter().position(|end| matches(&format!("deg(ree)?s?[ _]?({end})"), &unit));
+    let direction = direction(&unit).map(|(axis, _)| axis);
     let by_unit =
         direction.map(|axis| named.filter(|role| *role == (Kind::Rotated, axis)).unwrap_or((Kind::Geographic, axis)));
     if let Some((kind, axis)) = by(0, &variable.attribute(c"standard_name")).or(by_unit) {
@@ -155,37 +210,36 @@ fn role(variable: &Variable) -> Option<(Kind, usize, bool)> {
     angular.or(plane).map(|(kind, axis)| (kind, axis, false))
 }
 
-/// The best x and y of a kind. Beside coordinates of two dimensions, those of one are only nominal.
-fn pair<'a>(kind: Kind, data: &Variable, all: &'a [Variable]) -> Option<[&'a Variable; 2]> {
-    let listed = data.attribute(c"coordinates");
-    let best = |axis: usize| {
-        let rank = |other: &'a Variable| {
-            let spans =
-                !other.dimensions.is_empty() && other.dimensions.iter().all(|own| data.dimensions.contains(own));
-            let (.., is_stated) = spans.then(|| role(other))?.filter(|role| (role.0, role.1) == (kind, axis))?;
-            let is_listed = listed.split_whitespace().any(|name| name.rsplit('/').next() == Some(other.name()));
-            Some(((other.dimensions.len() > 1, is_listed, is_stated, other.dimensions[0].0 == other.path), other))
-        };
-        all.iter().rev().filter_map(rank).max_by_key(|(rank, _)| *rank).map(|(_, other)| other)
-    };
-    Some([best(0)?, best(1)?])
+/// The axis and the sign of a unit such as degrees_east or degreeS.
+fn direction(unit: &str) -> Option<(usize, f64)> {
+    let rest = ["degrees", "degree", "deg"].iter().find_map(|word| unit.strip_prefix(word))?;
+    let points = ["e(ast)?", "n(orth)?", "w(est)?", "s(outh)?"];
+    let index = points.iter().position(|point| matches(point, rest.trim_start_matches([' ', '_'])))?;
+    (unit != "degs").then_some((index % 2, if index < 2 { 1.0 } else { -1.0 }))
 }
 
-/// What takes it to degrees, or to a projected CRS's unit. `None` for a satellite's scan angles,
-/// which are even, and which GDAL converts.
-fn scale(axis: &Variable, metres_per_unit: Option<f64>) -> Result<Option<f64>> {
-    let unit = axis.unit();
+/// For a unit of length, such as km or "100 km".
+fn metres_in(unit: &str) -> Option<f64> {
     let (factor, name) =
-        unit.split_once(' ').and_then(|(factor, name)| Some((factor.parse().ok()?, name))).unwrap_or((1.0, &unit));
-    let metres = LENGTHS.iter().find(|(pattern, _)| matches(pattern, name)).map(|(_, metres)| factor * metres);
-    Ok(Some(match (metres_per_unit, metres) {
+        unit.split_once(' ').and_then(|(factor, name)| Some((factor.parse().ok()?, name))).unwrap_or((1.0, unit));
+    LENGTHS.iter().find(|(pattern, _)| matches(pattern, name)).map(|(_, metres)| factor * metres)
+}
+
+/// What takes it to degrees, or to a projected CRS's unit. A satellite's scan angles need its `height`.
+fn scale(axis: &Variable, metres_per_unit: Option<f64>, height: Option<f64>) -> Result<f64> {
+    let (name, unit) = (axis.name(), axis.unit());
+    Ok(match (metres_per_unit, metres_in(&unit)) {
         (Some(per_unit), Some(metres)) => metres / per_unit,
-        (Some(_), None) if matches("(micro)?rad.*", &unit) => return Ok(None),
-        (None, Some(_)) => bail!("{} is in {unit}, and its CRS is in angles", axis.name()),
+        (Some(per_unit), None) if matches("(micro)?rad.*", &unit) => {
+            let height = height.with_context(|| format!("{name} is in {unit}, and its CRS is in lengths"))?;
+            height / per_unit * if unit.starts_with("micro") { 1e-6 } else { 1.0 }
+        }
+        (Some(_), None) if matches("deg.*|1?|unknown", &unit) => 1.0,
+        (Some(_), None) => bail!("{name} is in {unit}, which is not a known length"),
+        (None, Some(_)) => bail!("{name} is in {unit}, and its CRS is in angles"),
         (None, None) if unit.starts_with("rad") => 1f64.to_degrees(),
-        (None, None) if matches("deg(ree)?s?[ _]?(w|west|s|south)", &unit) => -1.0,
-        _ => 1.0,
-    }))
+        (None, None) => direction(&unit).map_or(1.0, |(_, sign)| sign),
+    })
 }
 
 fn read_pair(data: &Variable, [x, y]: [&Variable; 2]) -> Result<Coordinates> {
@@ -217,7 +271,10 @@ fn read_pair(data: &Variable, [x, y]: [&Variable; 2]) -> Result<Coordinates> {
         _ => bail!("they have no dimensions"),
     };
     let (indices, count) = (along.map(|dimension| index(data, dimension).unwrap_or(0)), data.dimensions.len());
+    let others = data.dimensions.iter().filter(|own| !along.contains(own));
+    let others = others.filter_map(|(path, _)| Some(path.rsplit('/').next()?.to_owned())).collect();
     let transposed = (indices != [count - 1, count - 2]).then(|| data.as_raster(indices)).transpose()?;
+    let transposed = transposed.map(|raster| (raster, others));
     Ok(Coordinates { values, is_curvilinear: x.dimensions.len() + y.dimensions.len() > 2, uses_crs: false, transposed })
 }
 

@@ -1,7 +1,8 @@
 //! Where a raster lies: by its own coordinates, by its geotransform, or at last by a guess.
 
 use super::Job;
-use super::coordinates::{self, Coordinates};
+use super::coordinates::{Coordinates, Field};
+use super::metadata::Metadata;
 use crate::{Content, Dataset};
 use anyhow::{Context, Result, ensure};
 use ellortho_core::SourceCrs;
@@ -25,8 +26,10 @@ impl Georeference {
     }
 
     /// `given` overrides the recorded CRS. The dataset is replaced if its cells are needed in another order.
-    pub(super) fn of(job: &Job, dataset: &mut Dataset, given: Option<&str>) -> Result<Self> {
+    pub(super) fn of(job: &Job, dataset: &mut Dataset, metadata: &mut Metadata, given: Option<&str>) -> Result<Self> {
         let recorded = dataset.crs().filter(|_| given.is_none()).map(|crs| crs.definition()).transpose()?;
+        let field = Field::of(dataset);
+        let recorded = field.iter().fold(recorded, |read, field| field.crs(read));
         let definition = given.or(recorded.as_deref());
         let crs = definition.map(|definition| Transformer::new(job.proj, definition, job.map_crs)).transpose();
         let crs =
@@ -34,13 +37,14 @@ impl Georeference {
         let is_rotated = definition.is_some_and(|text| text.contains("DERIVINGCONVERSION") || text.contains("ob_tran"));
         let is_plain = crs.as_ref().is_none_or(|crs| crs.full_turn().is_some() && !is_rotated);
 
-        let (own, geotransform) = (coordinates::find(dataset, crs.as_ref(), is_plain)?, dataset.geotransform());
+        let own = field.as_ref().map(|field| field.coordinates(crs.as_ref(), is_plain)).transpose()?.flatten();
+        let (crs, geotransform) = (crs.filter(|_| own.as_ref().is_none_or(|own| own.uses_crs)), dataset.geotransform());
         let is_geographic = crs.as_ref().is_none_or(|crs| crs.full_turn().is_some());
         let is_said = |own: &Coordinates| geotransform.is_some_and(|numbers| agree(own, numbers, is_geographic));
         let georeference = match (own.filter(|own| !is_said(own)), geotransform) {
-            (Some(own), _) => Self::by_coordinates(dataset, own, crs)?,
+            (Some(own), _) => Self::by_coordinates(dataset, metadata, own, crs)?,
             (None, Some(geotransform)) => Self::affine(dataset.size(), geotransform, crs)?,
-            (None, None) => return Self::guess(job, dataset, crs),
+            (None, None) => return Self::guess(job, dataset, field.as_ref(), crs),
         };
         if georeference.crs.is_none() {
             ensure!(
@@ -59,16 +63,24 @@ impl Georeference {
         Ok(Self { placement, crs, geotransform: Some(geotransform) })
     }
 
-    fn by_coordinates(dataset: &mut Dataset, own: Coordinates, crs: Option<Transformer>) -> Result<Self> {
+    fn by_coordinates(
+        dataset: &mut Dataset,
+        metadata: &mut Metadata,
+        own: Coordinates,
+        crs: Option<Transformer>,
+    ) -> Result<Self> {
         let (gdal, name) = (dataset.gdal.clone(), dataset.name());
         let unflipped = || gdal.with_option(c"GDAL_NETCDF_BOTTOMUP", c"NO", || gdal.open(&name, Content::Raster, &[]));
-        *dataset = own.transposed.map_or_else(|| gdal.quietly(unflipped), Ok)?;
-        let (crs, [x, y]) = (crs.filter(|_| own.uses_crs), &own.values);
+        own.transposed.iter().for_each(|(raster, dimensions)| metadata.transpose(raster, dimensions));
+        *dataset = own.transposed.map_or_else(|| gdal.quietly(unflipped), |(raster, _)| Ok(raster))?;
+        let [x, y] = &own.values;
         let place = if own.is_curvilinear { Placement::curvilinear } else { Placement::rectilinear };
         Ok(Self { placement: place(dataset.size(), x, y, crs.as_ref().map(|crs| crs as _))?, crs, geotransform: None })
     }
 
-    fn guess(job: &Job, dataset: &Dataset, crs: Option<Transformer>) -> Result<Self> {
+    fn guess(job: &Job, dataset: &Dataset, field: Option<&Field>, crs: Option<Transformer>) -> Result<Self> {
+        let axes = field.map(Field::axis_names).unwrap_or_default().join(", ");
+        ensure!(axes.is_empty(), "it has no longitude and latitude, or x and y, in its coordinates ({axes})");
         ensure!(
             !dataset.has_irregular_place(),
             "it is placed by control points or arrays of coordinates; put it on a grid with gdalwarp first"

@@ -2,7 +2,7 @@
 
 use super::band::{ALPHA, Band, Color, DataType, RGB};
 use super::pixels::Pixels;
-use super::{Format, Source, metadata};
+use super::{Format, Source};
 use crate::{Dataset, Gdal};
 use anyhow::{Context, Result, bail, ensure};
 use ellortho_core::raster::Window;
@@ -150,11 +150,12 @@ impl Layout {
         [self.numbers.clone(), (1..=self.count as c_int + c_int::from(self.covers[1] == Cover::Alpha)).collect()]
     }
 
-    /// For each of the source's pixels, whether it is transparent, or nodata in every band.
-    pub(super) fn find_empty(&self, source: &mut Pixels, area: usize) -> Vec<bool> {
+    /// For each of the source's pixels, whether it is transparent, or nodata in every band. A source
+    /// that marks nothing may have a `background` in their place.
+    pub(super) fn find_empty(&self, source: &mut Pixels, area: usize, background: Option<&[f64]>) -> Vec<bool> {
         let mut is_empty = vec![true; area];
         for plane in 0..self.planes()[0] {
-            let nodata = self.source_nodata.as_ref().and_then(|values| values.get(plane));
+            let nodata = background.or(self.source_nodata.as_deref()).and_then(|values| values.get(plane));
             for (is_empty, value) in is_empty.iter_mut().zip(source.doubles(plane)) {
                 *is_empty = if plane < self.count {
                     *is_empty && (value.is_nan() || Some(&value) == nodata)
@@ -166,6 +167,14 @@ impl Layout {
         is_empty
     }
 
+    /// The values of a `cell` that is off the globe, unless the source marks it as empty.
+    pub(super) fn background(&self, source: &Dataset, cell: [i32; 2]) -> Result<Option<Vec<f64>>> {
+        let mut pixel = Pixels::new(&self.gdal, DataType::FLOAT64, self.planes()[0]);
+        pixel.resize([1; 2]);
+        pixel.read(source, Window { start: cell, size: [1; 2] }, &self.numbers, 0)?;
+        Ok((!self.find_empty(&mut pixel, 1, None)[0]).then(|| pixel.values(self.count).to_vec()))
+    }
+
     /// An empty GeoTIFF with the output's bands.
     pub(super) fn create(&self, path: &Path, size: [i32; 2], source: &Source) -> Result<Dataset> {
         let colors = if self.is_rgb { "RGB" } else { "MINISBLACK" };
@@ -173,12 +182,11 @@ impl Layout {
         options.extend(self.palette.is_none().then(|| format!("PHOTOMETRIC={colors}")));
         let output = self.gdal.driver("GTiff")?.create(path, size, self.numbers()[1].len(), self.kind.0, &options)?;
         let (bands, all, numbers) = (output.bands(), source.dataset.bands(), &self.numbers[..self.count]);
-        let chosen: Vec<_> = numbers.iter().map(|&number| all[number as usize - 1]).collect();
-        let is_whole = numbers.iter().copied().eq(1..=all.len() as c_int);
-        output.set_metadata(c"", &metadata::of_dataset(&source.dataset, &chosen, is_whole, self.nodata));
+        let (of_file, of_bands) = source.metadata.select(numbers, self.nodata);
+        output.set_metadata(c"", &of_file);
         output.set_metadata(c"IMAGERY", &source.dataset.metadata(c"IMAGERY"));
-        for (from, to) in chosen.into_iter().zip(&bands) {
-            to.describe_as(from, &metadata::of_band(from, self.nodata));
+        for ((&number, items), to) in numbers.iter().zip(&of_bands).zip(&bands) {
+            to.describe_as(all[number as usize - 1], items);
             self.nodata.map_or(Ok(()), |value| to.set_nodata(value))?;
         }
         self.palette.as_ref().map_or(Ok(()), |colors| bands[0].set_palette(colors))?;

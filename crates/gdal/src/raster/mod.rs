@@ -8,6 +8,7 @@ mod band;
 mod coordinates;
 mod dataset;
 mod georeference;
+mod grid_mapping;
 mod layout;
 mod metadata;
 mod multidim;

@@ -1,6 +1,6 @@
 //! The variables of a netCDF, HDF5 or Zarr file, through GDAL's multidimensional API.
 
-use crate::ffi::{Handle, Owned, c_path, items, text};
+use crate::ffi::{Handle, Owned, c_path, items, text, with_list};
 use crate::{Dataset, Gdal};
 use anyhow::Result;
 use std::ffi::{CStr, CString};
@@ -47,7 +47,8 @@ impl Gdal {
                 let list = Owned::new(list, self.api().CSLDestroy);
                 list.map_or(Vec::new(), |list| items(list.as_ptr().cast()).flat_map(CString::new).collect())
             };
-            for name in names((api.GDALGroupGetMDArrayNames)(group, null())) {
+            // Or a grid mapping, which has no dimensions, would be left out.
+            for name in names(with_list(&["SHOW_ALL=YES"], |list| (api.GDALGroupGetMDArrayNames)(group, list))) {
                 let array = (api.GDALGroupOpenMDArray)(group, name.as_ptr(), null());
                 let Some(handle) = Owned::new(array, api.GDALMDArrayRelease) else { continue };
                 let mut count = 0;
@@ -89,6 +90,10 @@ impl Variable {
             );
             attribute.map_or(String::new(), |attribute| text((api.GDALAttributeReadAsString)(attribute.as_ptr())))
         }
+    }
+
+    pub fn number(&self, attribute: &CStr) -> Option<f64> {
+        self.attribute(attribute).trim().parse().ok()
     }
 
     /// In lower case.

@@ -1,7 +1,7 @@
 //! Opens a raster by the name that a user gave: a file, an archive or a subdataset.
 
 use super::truncation;
-use crate::ffi::{Owned, c_path, strings};
+use crate::ffi::{Owned, c_path, non_null, strings, text};
 use crate::files::local_files;
 use crate::{Content, Dataset, Gdal};
 use anyhow::{Context, Result, bail, ensure};
@@ -24,7 +24,13 @@ pub fn open(gdal: &Gdal, path: &Path) -> Result<Opened> {
     let unreadable = || format!("cannot read {} as a raster", path.display());
     let name = resolve(gdal, path).with_context(unreadable)?;
     let (inner, unpacked) = unpack_netcdf(gdal, &name).with_context(unreadable)?;
-    let dataset = gdal.open(&inner, Content::Raster, &[]).with_context(unreadable)?;
+    let (open, driver) = (|| gdal.open(&inner, Content::Raster, &[]), gdal.identify(&inner));
+    // This driver warns of every grid that it cannot place, and we place those ourselves.
+    let dataset = if driver.as_deref() == Some("netCDF") { gdal.quietly(open) } else { open() };
+    let dataset = dataset.with_context(|| match &driver {
+        Some(driver) if inner.is_file() => format!("cannot read {} as {driver}; it may be cut short", path.display()),
+        _ => unreadable(),
+    })?;
     let whole = || {
         if dataset.bands().is_empty() {
             let outer =
@@ -80,7 +86,7 @@ fn resolve(gdal: &Gdal, path: &Path) -> Result<PathBuf> {
     let Some((_, system)) = kinds.into_iter().find(|(end, _)| ends_with(end)) else { return Ok(path.into()) };
     let inside = format!("/{system}/{name}");
     // Some products are archives that their drivers read whole, such as SRTM's and Sentinel-2's.
-    if archive == Some(path) && gdal.is_raster(name) {
+    if archive == Some(path) && gdal.identify(path).is_some() {
         return Ok(path.into());
     } else if archive != Some(path) || system == "vsigzip" {
         return Ok(inside.into());
@@ -88,8 +94,9 @@ fn resolve(gdal: &Gdal, path: &Path) -> Result<PathBuf> {
     let members = gdal.list(&inside).into_iter().map(|member| format!("{inside}/{member}"));
     let is_part =
         |name: &str| ["/", ".ovr", ".msk", ".aux", ".rrd"].iter().any(|end| name.to_lowercase().ends_with(end));
-    let mut rasters: Vec<_> =
-        members.filter(|name| !is_part(name) && !name.contains("/__MACOSX/") && gdal.is_raster(name)).collect();
+    let mut rasters: Vec<_> = members
+        .filter(|name| !is_part(name) && !name.contains("/__MACOSX/") && gdal.identify(name.as_ref()).is_some())
+        .collect();
     // A header, or a VRT's member, is part of another. Of two that list each other, the first stays.
     for name in if rasters.len() <= MAX_NAMES { rasters.clone() } else { Vec::new() } {
         match gdal.quietly(|| gdal.open(name.as_ref(), Content::Raster, &[])) {
@@ -154,11 +161,15 @@ impl Drop for MemoryFile {
 }
 
 impl Gdal {
-    /// Whether some driver of rasters knows it.
-    fn is_raster(&self, name: &str) -> bool {
-        let (name, none) = (c_path(name.as_ref()).unwrap_or_default(), std::ptr::null());
-        // SAFETY: `name` outlives the call, and the lists may be null.
-        !unsafe { (self.raster().GDALIdentifyDriverEx)(name.as_ptr(), Content::Raster as _, none, none) }.is_null()
+    /// The name of the driver of rasters that knows it.
+    fn identify(&self, name: &Path) -> Option<String> {
+        let (name, none) = (c_path(name).ok()?, std::ptr::null());
+        // SAFETY: `name` outlives the call, the lists may be null, and a driver owns its name.
+        unsafe {
+            let driver =
+                non_null((self.raster().GDALIdentifyDriverEx)(name.as_ptr(), Content::Raster as _, none, none));
+            Some(text((self.api().GDALGetDescription)(driver?)))
+        }
     }
 
     /// All that is in a folder or an archive, by relative names.

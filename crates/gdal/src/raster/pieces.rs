@@ -30,6 +30,8 @@ struct Work<'a> {
     /// The most bytes, and rows, in a window of the source.
     limits: [usize; 2],
     has_outline: bool,
+    /// What a source with an outline has outside it, if not empty cells.
+    background: Option<Vec<f64>>,
     is_covered: AtomicBool,
 }
 
@@ -55,13 +57,16 @@ impl Warper<'_> {
             unsafe { (layout.gdal.raster().GDALSetCacheMax64)(bytes as i64) };
         }
         let limits = [(WINDOWS / threads).min(32 << 20), (CACHE / 2 / (width * depths[0])).max(256)];
+        let outside = locator.cell_off_globe();
+        let background = outside.and_then(|cell| layout.background(dataset, cell).ok()?);
         let files = Mutex::new([(dataset, names[0]), (&mut stage.raster, names[1])]);
         let work = Work {
             warper: self,
             files,
             depths,
             limits,
-            has_outline: locator.has_outline(),
+            has_outline: outside.is_some(),
+            background,
             is_covered: AtomicBool::new(false),
         };
 
@@ -140,8 +145,10 @@ impl Work<'_> {
             done += part.size[0];
         }
         if self.has_outline {
-            let is_empty = self.warper.layout.find_empty(source, footprint.source.area());
-            source.copy_pixels(&locator.outline_fills(footprint.source, &is_empty));
+            let is_empty = self.warper.layout.find_empty(source, footprint.source.area(), self.background.as_deref());
+            // A filter skips empty cells, but would blend a background in.
+            let depth = if self.background.is_some() { footprint.span(self.warper.reach) } else { 1 };
+            source.copy_pixels(&locator.outline_fills(footprint.source, is_empty, depth));
         }
         self.warper.warp_piece(&footprint, source, output)?;
         self.is_covered.store(true, Relaxed);

@@ -2,6 +2,7 @@
 
 use super::Job;
 use super::georeference::Georeference;
+use super::metadata::Metadata;
 use super::open::{MemoryFile, Opened, open};
 use crate::{Content, Dataset};
 use anyhow::{Context, Result};
@@ -16,6 +17,7 @@ pub struct Source {
     pub(super) dataset: Dataset,
     /// The level whose pixels are read in its place. It may lack the bands' descriptions.
     pub(super) overview: Option<Dataset>,
+    pub(super) metadata: Metadata,
     pub georeference: Georeference,
     /// All that it reads from disk.
     pub files: Vec<PathBuf>,
@@ -26,8 +28,10 @@ impl Source {
     /// `crs` overrides the one that it records.
     pub fn open(job: &Job, path: &Path, crs: Option<&str>) -> Result<Self> {
         let Opened { mut dataset, files, unpacked } = open(job.gdal, path)?;
-        let georeference = Georeference::of(job, &mut dataset, crs).with_context(|| path.display().to_string())?;
-        Ok(Self { dataset, overview: None, georeference, files, _unpacked: unpacked })
+        let mut metadata = Metadata::of(&dataset);
+        let georeference =
+            Georeference::of(job, &mut dataset, &mut metadata, crs).with_context(|| path.display().to_string())?;
+        Ok(Self { dataset, overview: None, metadata, georeference, files, _unpacked: unpacked })
     }
 
     /// The coarsest overview that is as fine as the map wherever it shows, and how many times

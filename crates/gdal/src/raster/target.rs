@@ -182,6 +182,10 @@ impl<'a> Target<'a> {
         let (Some(geotransform), Some(crs)) = (copy.geotransform(), copy.crs()) else {
             bail!("it cannot record where the map lies");
         };
+        // GDAL 3.6 gives a datum that this format only names a shift of zero.
+        let has_shift = || Transformer::new(self.job.proj, "EPSG:4326", &self.crs).is_ok_and(|it| !it.is_identity());
+        let states_shift = ["+towgs84", "BOUNDCRS"].iter().any(|word| self.crs.contains(word));
+        ensure!(self.format.driver.name() != "HFA" || states_shift || !has_shift(), "it cannot record the map's datum");
         // Places well inside the disc, as the file's pixels.
         let (disc, own) = (self.grid.projection.horizon(), self.grid.geotransform());
         let [xs, ys] = disc.center.map(|middle| spread(middle - 0.4 * disc.semi_minor, disc.semi_minor, 3));

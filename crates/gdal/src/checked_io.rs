@@ -48,7 +48,7 @@ struct Callbacks {
     write: unsafe extern "C" fn(&mut OpenFile, *const u8, usize, usize) -> usize,
     flush: extern "C" fn(&mut OpenFile) -> c_int,
     truncate: extern "C" fn(&mut OpenFile, u64) -> c_int,
-    close: extern "C" fn(Box<OpenFile>) -> c_int,
+    close: extern "C" fn(Option<Box<OpenFile>>) -> c_int,
 }
 
 pub struct CheckedIo {
@@ -240,6 +240,7 @@ extern "C" fn truncate(file: &mut OpenFile, length: u64) -> c_int {
     file.system.status(file.writer.flush().and_then(|()| file.writer.get_ref().set_len(length)))
 }
 
-extern "C" fn close(mut file: Box<OpenFile>) -> c_int {
-    flush(&mut file)
+/// New versions of GDAL may close a file a second time, with null.
+extern "C" fn close(file: Option<Box<OpenFile>>) -> c_int {
+    file.map_or(0, |mut file| flush(&mut file))
 }

@@ -66,12 +66,14 @@ fn local_orthographic_agrees_with_a_proj_that_knows_it() {
     }
 }
 
-/// Compares with `cs2cs` from the CRS's base, to which places go in its own order, sense and unit.
+/// Compares with `cs2cs` from the CRS's base, to which places go in its own order and sense.
 fn assert_agrees_with_cs2cs(crs: &str) {
     let json: Value = projinfo("PROJJSON", crs).parse().unwrap();
     let mut base = json["base_crs"].clone();
     let system = base["coordinate_system"].clone();
     base["type"] = if system["subtype"] == "spherical" { "GeodeticCRS" } else { "GeographicCRS" }.into();
+    // Versions of cs2cs differ in whether they read grads as degrees.
+    (0..2).for_each(|axis| base["coordinate_system"]["axis"][axis]["unit"] = "degree".into());
     let places = points::anywhere(40);
     let in_base = |&[lon, lat, _]: &Point| {
         let along = |axis: &Value| match axis["direction"].as_str().unwrap() {

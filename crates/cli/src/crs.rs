@@ -1,6 +1,7 @@
 //! `--crs`: a definition from a code, WKT or PROJJSON, or from a file of one.
 
 use crate::formats::text::decode;
+use crate::messages::say;
 use crate::tools;
 use anyhow::{Context, Result, ensure};
 use ellortho_core::error::excerpt;
@@ -13,7 +14,13 @@ const MAX_FILE: u64 = 1 << 20;
 
 /// The PROJ that the command found.
 pub fn proj() -> Result<Proj> {
-    Ok(Proj::load(tools::proj_library()?)?)
+    let mut proj = Proj::load(tools::proj_library()?)?;
+    // Activating a conda environment turns PROJ's network on, on a machine that has none too.
+    proj.on_network_failure = Some(|| {
+        say("PROJ cannot fetch a datum's grid, so the shift is the best that it has here, which may be less exact; \
+             PROJ_NETWORK=OFF chooses that from the start");
+    });
+    Ok(proj)
 }
 
 /// Gives the definition, in the CRS's own axis order, and the WKT unless it came as a PROJ string.

@@ -34,6 +34,7 @@ functions! {
         fn proj_context_destroy(Raw) -> Raw;
         fn proj_context_set_search_paths(Raw, c_int, *const Text);
         fn proj_context_set_enable_network(Raw, c_int) -> c_int;
+        fn proj_context_is_network_enabled(Raw) -> c_int;
         fn proj_log_func(Raw, *const RefCell<String>, unsafe extern "C" fn(*const RefCell<String>, c_int, Text));
         fn proj_create(Raw, Text) -> Raw;
         fn proj_destroy(Raw) -> Raw;
@@ -90,13 +91,25 @@ pub struct Proj {
     pub folders: Vec<CString>,
     /// Whether it may fetch grids even if its own settings do not say so.
     pub network: bool,
+    /// If set, a conversion whose grid cannot be fetched calls this, and goes on without the network.
+    pub on_network_failure: Option<fn()>,
+    /// Whether it may fetch none, whatever its settings say.
+    is_offline: bool,
 }
 
 impl Proj {
     pub fn load(library: &Library) -> Result<Self, Error> {
         let api =
             Api::load(library).map_err(|cause| error(ErrorKind::Host, format!("not PROJ 8 or later: {cause}")))?;
-        Ok(Self { api, folders: Vec::new(), network: false })
+        Ok(Self { api, folders: Vec::new(), network: false, on_network_failure: None, is_offline: false })
+    }
+
+    /// The same PROJ off the network, unless it is off it already.
+    pub(crate) fn offline(&self) -> Result<Option<Self>, Error> {
+        let context = self.context()?;
+        // SAFETY: `context` is alive.
+        let is_online = unsafe { (self.api.proj_context_is_network_enabled)(context.raw) } != 0;
+        Ok(is_online.then(|| Self { is_offline: true, ..self.clone() }))
     }
 
     /// Such as `9.1.1`.
@@ -148,8 +161,8 @@ impl Proj {
             if !folders.is_empty() {
                 (api.proj_context_set_search_paths)(raw, folders.len() as c_int, folders.as_ptr());
             }
-            if self.network {
-                (api.proj_context_set_enable_network)(raw, 1);
+            if self.network || self.is_offline {
+                (api.proj_context_set_enable_network)(raw, c_int::from(!self.is_offline));
             }
         }
         Ok(context)

@@ -3,7 +3,7 @@
 use crate::proj::{Kind, Object, Operation, Proj, refusal};
 use ellortho_core::error::{error, excerpt};
 use ellortho_core::{Error, SourceCrs};
-use std::sync::Mutex;
+use std::sync::{Mutex, Once};
 
 /// EPSG's codes for WGS 84, and for the datums that it takes to be the same: ETRS89, NAD83, GDA94,
 /// GDA2020, NZGD2000, SIRGAS 2000, JGD2000, JGD2011 and CGCS2000.
@@ -42,6 +42,14 @@ pub struct Transformer {
     /// `None` if the coordinates are those already.
     pool: Option<Pool>,
     unit: Unit,
+    fallback: Option<Box<Fallback>>,
+}
+
+/// For a grid that cannot be fetched. PROJ then fails its points, as if they were outside their CRS.
+struct Fallback {
+    offline: Transformer,
+    notify: fn(),
+    is_taken: Once,
 }
 
 #[derive(Clone, Copy)]
@@ -72,14 +80,23 @@ impl Transformer {
     /// Both CRSs are in any form that PROJ reads. PROJ is asked for only if it is needed.
     pub fn new<E: From<Error>>(proj: impl FnOnce() -> Result<Proj, E>, source: &str, map: &str) -> Result<Self, E> {
         if is_common(source) && is_plain(map) {
-            return Ok(Self { pool: None, unit: Unit::Angle(360.0) });
+            return Ok(Self { pool: None, unit: Unit::Angle(360.0), fallback: None });
         }
-        let proj = proj()?;
+        Ok(Self::with(proj()?, source, map)?)
+    }
+
+    fn with(proj: Proj, source: &str, map: &str) -> Result<Self, Error> {
         let (route, unit) = Route::new(&proj, source, map).map_err(|cause| {
             error(cause.kind(), format!("its CRS, {}, cannot be converted: {cause}", excerpt(source)))
         })?;
+        let mut fallback = None;
+        if let Some(notify) = proj.on_network_failure.filter(|_| route.is_some())
+            && let Some(Ok(offline)) = proj.offline()?.map(|proj| Self::with(proj, source, map))
+        {
+            fallback = Some(Box::new(Fallback { offline, notify, is_taken: Once::new() }));
+        }
         let pool = route.map(|route| Pool { proj, source: source.into(), map: map.into(), idle: vec![route].into() });
-        Ok(Self { pool, unit })
+        Ok(Self { pool, unit, fallback })
     }
 
     /// The unit of a projected source.
@@ -87,7 +104,28 @@ impl Transformer {
         if let Unit::Length(metres) = self.unit { Some(metres) } else { None }
     }
 
-    fn convert(&self, points: &mut [[f64; 2]], convert: impl FnOnce(&Route, &mut [[f64; 2]])) {
+    fn convert(&self, points: &mut [[f64; 2]], convert: impl Fn(&Route, &mut [[f64; 2]])) {
+        let Some(Fallback { offline, notify, is_taken }) = self.fallback.as_deref() else {
+            return self.convert_plainly(points, &convert);
+        };
+        if !is_taken.is_completed() {
+            let given = points.to_vec();
+            self.convert_plainly(points, &convert);
+            let is_finite = |[x, y]: &[f64; 2]| x.is_finite() && y.is_finite();
+            let mut failed: Vec<_> =
+                given.iter().zip(&*points).filter(|(_, result)| !is_finite(result)).map(|(point, _)| *point).collect();
+            offline.convert_plainly(&mut failed, &convert);
+            if !failed.iter().any(is_finite) {
+                return;
+            }
+            // All are done again, as some versions of PROJ fail one point and leave the rest unshifted.
+            is_taken.call_once(notify);
+            points.copy_from_slice(&given);
+        }
+        offline.convert_plainly(points, &convert);
+    }
+
+    fn convert_plainly(&self, points: &mut [[f64; 2]], convert: &impl Fn(&Route, &mut [[f64; 2]])) {
         let Some(Pool { proj, source, map, idle }) = &self.pool else { return };
         let taken = idle.lock().ok().and_then(|mut idle| idle.pop());
         let Some(route) = taken.or_else(|| Route::new(proj, source, map).ok()?.0) else {

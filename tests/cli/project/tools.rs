@@ -1,5 +1,6 @@
 //! Where the command finds PROJ and GDAL.
 
+use std::io::{Read, Write};
 use std::os::unix::fs::symlink;
 use std::path::Path;
 use support::shell::{Outcome, Run, ellortho};
@@ -42,4 +43,32 @@ fn the_active_environment_gives_the_pair_and_a_variable_overrides_it() {
     project.env("CONDA_PREFIX", &conda).env("PROJ_DATA", &conda).env_remove("ELLORTHO_TOOLS");
     assert_eq!(project.words("project --crs ESRI:102035").outcome("0 90").code, Some(1));
     assert_eq!(project.env("ELLORTHO_TOOLS", &other).feed("0 90"), "0\t0\n");
+
+    // A prefix that is not active gets its own, unless the user has named one.
+    std::fs::create_dir_all(other.join("share/proj")).unwrap();
+    std::fs::write(other.join("share/proj/proj.db"), "not a database").unwrap();
+    assert_eq!(project.outcome("0 90").code, Some(1));
+    let own = std::env::var("PROJ_DATA").unwrap_or("/usr/share/proj".into());
+    assert_eq!(project.env("PROJ_DATA", own).feed("0 90"), "0\t0\n");
+}
+
+#[test]
+fn a_grid_that_cannot_be_fetched_gives_a_message_and_the_local_shift() {
+    let server = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let (endpoint, cache) = (format!("http://{}", server.local_addr().unwrap()), tempfile::tempdir().unwrap());
+    std::thread::spawn(move || {
+        for mut request in server.incoming().flatten() {
+            _ = request.read(&mut [0; 4096]);
+            _ = request.write_all(b"HTTP/1.1 404 Not Found\r\nContent-Length: 0\r\nConnection: close\r\n\r\n");
+        }
+    });
+    let [online, offline] = ["ON", "OFF"].map(|network| {
+        let mut clip = ellortho();
+        clip.env("PROJ_NETWORK", network).env("PROJ_NETWORK_ENDPOINT", &endpoint).env("no_proxy", "127.0.0.1");
+        clip.env("PROJ_USER_WRITABLE_DIRECTORY", cache.path());
+        clip.words("clip +proj=ortho +ellps=WGS84 +lat_0=52 +lon_0=-1 --src-crs EPSG:27700");
+        clip.outcome("WKT\n\"MULTIPOINT (468000 234000,469000 235000)\"\nPOINT (470000 236000)")
+    });
+    assert!(online.stdout.contains("[[-748.") && online.stdout == offline.stdout, "{online:?}");
+    assert!(online.stderr.matches("cannot fetch").count() == 1 && offline.stderr.is_empty(), "{online:?}");
 }

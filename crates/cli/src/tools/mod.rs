@@ -83,11 +83,27 @@ fn version(name: &str, stem: &str) -> Option<Vec<u64>> {
 }
 
 fn open(file: &Path) -> Loaded {
+    limit_openblas();
     if variable("CONDA_PREFIX").is_some_and(|conda| !file.starts_with(conda)) {
         forget_conda();
     }
-    let library = Library::open(file).map_err(|cause| format!("{} cannot be loaded: {cause}", file.display()))?;
+    // Until they are activated, conda's and OSGeo4W's libraries may not find their own data.
+    let root = file.ancestors().nth(2).unwrap_or(file);
+    let data = [("PROJ_DATA", "share/proj"), ("GDAL_DATA", "share/gdal"), ("GDAL_DATA", "apps/gdal/share/gdal")];
+    for (name, folder) in data.map(|(name, folder)| (name, root.join(folder))) {
+        let is_named = variable(name).is_some() || (name == "PROJ_DATA" && variable("PROJ_LIB").is_some());
+        if !is_named && folder.is_dir() {
+            set_variable(name, Some(&folder));
+        }
+    }
+    let library = Library::open(file).map_err(|cause| cannot_load(file, &cause.to_string()))?;
     Ok(Box::leak(Box::new(library)))
+}
+
+fn cannot_load(file: &Path, cause: &str) -> String {
+    let is_memory =
+        ["failed to map segment", "cannot map zero-fill", "allocate"].iter().any(|words| cause.contains(words));
+    format!("{} cannot be loaded{}: {cause}", file.display(), if is_memory { ", perhaps out of memory" } else { "" })
 }
 
 /// The newest that the system's loader finds. The bare name comes only with the development files.
@@ -98,12 +114,32 @@ fn from_system(stem: &str, versions: RangeInclusive<u32>) -> Loaded {
     let named =
         |version| if OS == "macos" { format!("lib{stem}.{version}.dylib") } else { format!("lib{stem}.so.{version}") };
     let mut names = versions.rev().map(named).chain([format!("{DLL_PREFIX}{stem}{DLL_SUFFIX}")]);
-    let library = names.find_map(|name| Library::open(name).ok()).ok_or_else(|| {
+    limit_openblas();
+    let mut fault = None;
+    let attempt = |name: String| {
+        let opened = Library::open(&name).map_err(|cause| cause.to_string());
+        // The loader's messages are in English, as the command sets no locale.
+        let is_absent = |cause: &str| cause.starts_with(&name) && cause.contains("No such file");
+        if let Some(cause) = opened.as_ref().err().filter(|cause| OS == "linux" && !is_absent(cause)) {
+            fault.get_or_insert(cannot_load(name.as_ref(), cause));
+        }
+        opened.ok()
+    };
+    let library = names.find_map(attempt).ok_or_else(|| {
         let system = if cfg!(windows) { "install OSGeo4W".into() } else { format!("on Debian, install {stem}-bin") };
-        format!("its library was not found; {system}, or activate a conda environment that has it, or set {VARIABLE}")
+        fault.unwrap_or(format!(
+            "its library was not found; {system}, or activate a conda environment that has it, or set {VARIABLE}"
+        ))
     })?;
     forget_conda();
     Ok(Box::leak(Box::new(library)))
+}
+
+/// Some builds of GDAL link it. Its idle threads spin, and under a limit on memory never end.
+fn limit_openblas() {
+    if std::env::var_os("OPENBLAS_NUM_THREADS").is_none() {
+        set_variable("OPENBLAS_NUM_THREADS", Some("1".as_ref()));
+    }
 }
 
 /// Keeps the active environment's database and drivers from libraries that are not its own.
@@ -111,11 +147,20 @@ fn forget_conda() {
     let Some(conda) = variable("CONDA_PREFIX") else { return };
     for name in ["PROJ_DATA", "PROJ_LIB", "GDAL_DATA", "GDAL_DRIVER_PATH"] {
         if variable(name).is_some_and(|folder| folder.starts_with(&conda)) {
-            #[allow(unsafe_code)]
-            // SAFETY: Rust's readers of the environment take its lock, and neither library has been called yet.
-            unsafe {
-                std::env::remove_var(name);
-            }
+            set_variable(name, None);
+        }
+    }
+}
+
+/// Only for use as a library is opened.
+#[allow(unsafe_code)]
+fn set_variable(name: &str, value: Option<&Path>) {
+    // SAFETY: Rust's readers of the environment take its lock. The first library has not been called yet, and
+    // the second, from the same place, leaves nothing to change.
+    unsafe {
+        match value {
+            Some(value) => std::env::set_var(name, value),
+            None => std::env::remove_var(name),
         }
     }
 }

@@ -16,7 +16,7 @@ fn points_are_read_as_project_reads_them() {
         "Stops\n\nname;Lat;Lon\n;°N;°W\nDublin;53,35;6,26",
         "name\tgeom\nDublin\tPOINT (-6.26 53.35)",
         "lon,lat,WKT\n0,0,SRID=4326;POINT Z (-6.26 53.35 8)",
-        "WKT\nSRID=3857;POINT (-696860.0123658925 7047965.1204382)",
+        "WKT\nSRID=3857;POINT (-696860.0123658925 7048002.689099)",
         "-6.26 53.35 Dublin",
     ] {
         let outcome = clip(table);
@@ -55,7 +55,7 @@ fn shapes_fields_and_sidecars_mean_what_they_do_to_gdal() {
         "MULTIPOINT Z ((1 50 3),(2 51 4))",
         "MULTILINESTRING M ((1 50 7,2 51 7),(3 50 7,4 51 7))",
         "MULTIPOLYGON (((0 50 1,9 50 1,9 59 1,0 50 1)),EMPTY)",
-        "GEOMETRYCOLLECTION (POINT (1 50),LINESTRING (0 0,1e1 +50))",
+        "GEOMETRYCOLLECTION (POINT (1 50),LINESTRING (0 0,1e1 50))",
         "CURVEPOLYGON (COMPOUNDCURVE (CIRCULARSTRING (4 55,5 56,6 55),(6 55,4 55)))",
         "TIN (((0 50,9 50,9 59,0 50)))",
     ];

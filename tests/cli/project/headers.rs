@@ -262,6 +262,7 @@ fn what_may_have_been_meant_and_is_not_used_gets_a_warning() {
         ("", "name,lon,lat,note\na,5,55\nPier,-0.12,51.5,7", "a stray separator"),
         ("-x 2 -y 3", "a,5,55\nPier,-0.12,51.5,7", "a stray separator"),
         ("", "lat,lon,west\n55,5,0\n51.5,-0.12,1", "line 3: column 3 (\"west\") looks like a hemisphere"),
+        ("", "lat,lon,west\n55,5,NA\n55,5,FALSCH\n51.5,-0.12,\"1,0\"", "line 4: column 3 (\"west\") looks like"),
         ("", "South,id,lat,lon\nTRUE,7,51.5,-0.12", "(\"South\") looks like a hemisphere"),
         ("", "lat,lon,id,is_east\n51.5,-0.12,7,no", "(\"is_east\") looks like a hemisphere"),
         ("", "lat,lon,EW\n55,5,1\n51.5,0.12,W", "\"1\" is read as east"),

@@ -43,7 +43,7 @@ impl<'a> Labeller<'a> {
             let (name, is_found) = field.as_mut()?;
             let text = attributes.text(name)?;
             *is_found = true;
-            Some(text).filter(|text| !text.trim().is_empty())
+            Some(text.trim().to_owned()).filter(|text| !text.is_empty())
         });
         Label { id: id.map(|text| self.unique(&text)), title }
     }
@@ -51,7 +51,7 @@ impl<'a> Labeller<'a> {
     /// An id has no blanks, and names one element.
     fn unique(&mut self, text: &str) -> String {
         let is_blank = |c: char| c.is_whitespace() || c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
-        let stem = text.trim().replace(is_blank, "_");
+        let stem = text.replace(is_blank, "_");
         let mut id = stem.clone();
         while self.ids.contains_key(&id) {
             let number = self.ids.entry(stem.clone()).or_default();

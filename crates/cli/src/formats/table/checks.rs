@@ -98,8 +98,12 @@ fn warn_of_column(schema: &mut Schema, column: usize, what: &str, advice: &str) 
 /// For a yes or a no under a header such as "west".
 fn classify_flag(cell: &[u8], schema: &Schema, column: usize) -> Option<Bearing> {
     let is_in = |list: &str| list.split(' ').any(|word| cell.eq_ignore_ascii_case(word.as_bytes()));
-    let is_set = (schema.has_angles() && is_in("1 1.0 -1 true t yes y x 0 0.0 false f no n"))
-        .then(|| is_in("1 1.0 -1 true t yes y x"))?;
+    let is_set = is_in("1 1.0 1,0 -1 true t yes y x wahr vrai verdadero");
+    if is_in("na n/a nan null -") {
+        return Some(Bearing::Harmless);
+    } else if !(schema.has_angles() && (is_set || is_in("0 0.0 0,0 false f no n falsch faux falso"))) {
+        return None;
+    }
     let name = name_of(schema, column)?;
     let is_negative = |word: &Word| match word.meaning {
         // A lone "n" is a count.

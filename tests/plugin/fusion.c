@@ -9,7 +9,7 @@
 #include <pthread.h>
 #include <string.h>
 
-enum { THREADS = 4, POINTS = 60, LONGEST = 1024 };
+enum { THREADS = 4, SAMPLES = 60, LONGEST = 1024 };
 
 /* One wheel renames every function. */
 #define FUNCTIONS(F)                                                                                                   \
@@ -89,7 +89,7 @@ static PJ_COORD agree_on(Twins twins, PJ_DIRECTION direction, PJ_COORD point, in
 }
 
 static void agree(Twins twins) {
-    for (int i = 0; i < POINTS; i++) {
+    for (int i = 0; i < SAMPLES; i++) {
         const PJ_DIRECTION direction = i % 2 ? PJ_FWD : PJ_INV;
         agree_on(twins, -direction, agree_on(twins, direction, random_point(&twins.seed), i % 3 ? 0 : 4096), 0);
     }

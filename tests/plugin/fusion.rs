@@ -19,8 +19,11 @@ fn assert_agreement(command: &mut Command, proj: &Path, pipelines: usize) {
 
 #[test]
 fn random_pipelines_give_the_bits_and_errors_of_their_steps() {
+    // `scripts/test-conda` names its environment here.
+    let folder = std::env::var_os("ELLORTHO_TOOLS").map_or(PathBuf::new(), |prefix| Path::new(&prefix).join("lib"));
+    let proj = folder.join("libproj.so");
     for path in ellortho::SimdPath::available() {
-        assert_agreement(stock(&*PROGRAM).env("ELLORTHO_SIMD", path.to_string()), "libproj.so".as_ref(), 1000);
+        assert_agreement(stock(&*PROGRAM).env("ELLORTHO_SIMD", path.to_string()), &proj, 1000);
     }
 }
 

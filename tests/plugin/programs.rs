@@ -32,6 +32,12 @@ fn with_driver_path(program: &str, folder: &tempfile::TempDir) -> Command {
     command
 }
 
+/// That of the programs on the path, which `scripts/test-conda` makes another than the one we link.
+fn proj_version() -> String {
+    let usage = stock("proj").outcome("").stderr;
+    usage.strip_prefix("Rel. ").and_then(|rest| rest.split_once(',')).expect(&usage).0.into()
+}
+
 pub fn under_run(program: impl AsRef<std::ffi::OsStr>) -> Command {
     let mut command = ellortho();
     command.args(["run", "--"]).arg(program);
@@ -40,7 +46,7 @@ pub fn under_run(program: impl AsRef<std::ffi::OsStr>) -> Command {
 
 #[test]
 fn each_program_agrees_forward_and_inverts_beside_the_pole() {
-    println!("PROJ {}, {}", proj::version(), stock("gdalinfo").arg("--version").text());
+    println!("PROJ {}, {}", proj_version(), stock("gdalinfo").arg("--version").text());
     let folder = tempfile::tempdir().unwrap();
     let places = points::anywhere(300);
     for name in ["cs2cs", "cct", "proj", "gdaltransform"] {
@@ -77,7 +83,9 @@ fn each_program_agrees_forward_and_inverts_beside_the_pole() {
 #[test]
 fn known_points_hold_through_cct_cs2cs_and_gdaltransform_on_every_path() {
     for case in cases::known() {
-        let programs = [("cct", 1.0), ("cs2cs", 1.0), ("gdaltransform", 2.0)];
+        // From PROJ 9.5 this one is a CRS like any other, and keeps only 15 digits of its origin.
+        let in_crs: f64 = if case.definition.contains("+alpha") { 5.0 } else { 1.0 };
+        let programs = [("cct", 1.0), ("cs2cs", in_crs), ("gdaltransform", in_crs.max(2.0))];
         // The others will not go from the Earth to Saturn.
         let programs = &programs[..if case.note == "Saturn" { 1 } else { 3 }];
         let paths = ellortho::SimdPath::available().map(|path| (path, programs[0]));
@@ -197,7 +205,7 @@ fn run_keeps_the_users_preloads_and_takes_a_path_with_a_space() {
 #[test]
 fn check_reports_and_fails_with_the_cause() {
     let report = ellortho().env("ELLORTHO_SIMD", "portable").arg("check").text();
-    for expected in [format!("PROJ      {}", proj::version()), "SIMD      portable".into(), "hook      takes".into()] {
+    for expected in [format!("PROJ      {}", proj_version()), "SIMD      portable".into(), "hook      takes".into()] {
         assert!(report.contains(&expected), "{report}");
     }
     let failures = [
@@ -218,7 +226,7 @@ fn compare(arguments: &str, input: &str) -> (Option<i32>, Value) {
 #[test]
 fn compare_passes_ellortho_and_judges_stock_proj_as_cs2cs_does() {
     let (code, report) = compare("", "");
-    assert_eq!((code, &report["pass"], &report["proj"]["version"]), (Some(0), &true.into(), &proj::version().into()));
+    assert_eq!((code, &report["pass"], &report["proj"]["version"]), (Some(0), &true.into(), &proj_version().into()));
     assert!(
         report["batch"]["forward_difference"]["value"].as_f64().unwrap() < 1e-8
             && report["batch"]["speed_ratio"]["inverse"].is_f64()

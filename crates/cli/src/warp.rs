@@ -115,7 +115,7 @@ pub fn main(options: &Options) -> Result<ExitCode> {
     } else if source.would_gain_from_overview(map) {
         note("it has overviews that suit this size; --overviews would read far less");
     }
-    let warper = Warper::new(&layout, options.resample, source.georeference.locator(map).density(), note);
+    let warper = Warper::new(&layout, options.resample, source.density(map), note);
 
     let explain = |error| draft.explain(error);
     let target = Target::new(&job, &format, map, &layout, &source, draft.path()).map_err(explain)?;

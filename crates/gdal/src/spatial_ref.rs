@@ -124,7 +124,7 @@ impl SpatialRef {
         CHANGES.iter().all(|(from, _)| wkt.contains(from)).then(|| self.gdal.spatial_ref(&mended()).ok())?
     }
 
-    fn proj_string(&self) -> Result<String> {
+    pub(crate) fn proj_string(&self) -> Result<String> {
         // SAFETY: the CRS is live.
         self.export(|words| unsafe { (self.gdal.api().OSRExportToProj4)(self.as_ptr(), words) })
     }

@@ -124,14 +124,14 @@ fn the_one_raster_of_an_archive_is_read_in_place() {
     folder.translate("in.tif -of EHdr e.bil");
     folder.put("readme.txt", "A world");
     for (program, words) in [
-        ("zip", "-q one.zip readme.txt e.bil e.hdr e.prj"),
+        ("zip", "-q e.zip readme.txt e.bil e.hdr e.prj"),
         ("zip", "-q two.zip in.tif e.bil e.hdr"),
         ("gzip", "-k in.tif"),
         ("tar", "czf in.tar.gz in.tif"),
     ] {
         folder.gdal(program, words).text();
     }
-    for name in ["one.zip", "two.zip/in.tif", "in.tif.gz", "in.tar.gz"] {
+    for name in ["e.zip", "two.zip/in.tif", "in.tif.gz", "in.tar.gz"] {
         folder.warp(&format!("+proj=ortho +lon_0=20.5 +lat_0=50.5 {name} -o out.tif --size 1"));
         assert_eq!(folder.read("out.tif").bands[..2], [[200.0], [39.0]], "{name}");
     }

@@ -230,6 +230,25 @@ fn stock_gdal_finds_each_place_in_the_output() {
 }
 
 #[test]
+fn packed_integers_with_no_fill_value_are_empty_off_the_disc() {
+    let folder = Folder::new();
+    // ncgen refuses this attribute under its own name.
+    folder.netcdf("classic", &TIMES.replace("v:long_name", "v:XFillValue = NaN; v:long_name"));
+    let mut bytes = folder.get("in.nc");
+    let start = bytes.windows(10).position(|name| name == b"XFillValue").unwrap();
+    bytes[start] = b'_';
+    folder.put("in.nc", bytes);
+    for output in ["out.tif", "out.nc"] {
+        folder.warp(&format!("{ORTHO} in.nc -o {output} --size 30"));
+        let raster = folder.read(output);
+        assert!(
+            raster.places().iter().map(Option::is_some).eq(raster.mask.iter().map(|mask| *mask != 0.0)),
+            "{output}"
+        );
+    }
+}
+
+#[test]
 fn the_file_of_a_variable_is_not_replaced() {
     let folder = Folder::new();
     folder.netcdf("classic", TIMES);

@@ -112,4 +112,13 @@ fn the_overview_that_suits_is_read_only_when_asked_for() {
         assert!(wanted.eq(raster.bands[0].iter().copied()) && raster.info["bands"][0]["scale"] == 2.0, "{words}");
         assert_eq!(said.contains("--overviews"), has_hint, "{words}: {said}");
     }
+    // A region of a few pixels, away from the middle of the map.
+    folder.put(
+        "in.vrt",
+        String::from_utf8(folder.get("in.vrt"))
+            .unwrap()
+            .replace("-180,0.1125,0,90,0,-0.1125", "5.4,5e-4,0,55.5,0,-5e-4"),
+    );
+    folder.warp(&format!("{ORTHO} in.vrt -o out.tif --size 600 --overviews"));
+    assert!(folder.read("out.tif").bands[0].contains(&16.0));
 }

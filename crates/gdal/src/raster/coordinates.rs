@@ -135,11 +135,14 @@ impl Field {
         Ok(Some(found))
     }
 
-    /// Those of the coordinates along its rows and columns, whatever they measure.
+    /// Those of the coordinates along its rows and columns, whatever they measure, and of any longitudes
+    /// and latitudes in the file.
     pub fn axis_names(&self) -> Vec<&str> {
         let sides = || self.data().dimensions.iter().rev().take(2);
         let is_axis = |other: &&Variable| other.dimensions.len() == 1 && sides().any(|own| own.0 == other.path);
-        self.all.iter().filter(is_axis).map(Variable::name).collect()
+        let is_place =
+            |other: &Variable| !other.dimensions.is_empty() && role(other).is_some_and(|role| role.0 != Kind::Plane);
+        self.all.iter().filter(|other| is_axis(other) || is_place(other)).map(Variable::name).collect()
     }
 
     /// The best x and y of a kind. Beside coordinates of two dimensions, those of one are only nominal.

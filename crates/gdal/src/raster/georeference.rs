@@ -80,17 +80,17 @@ impl Georeference {
 
     fn guess(job: &Job, dataset: &Dataset, field: Option<&Field>, crs: Option<Transformer>) -> Result<Self> {
         let axes = field.map(Field::axis_names).unwrap_or_default().join(", ");
-        ensure!(axes.is_empty(), "it has no longitude and latitude, or x and y, in its coordinates ({axes})");
-        ensure!(
-            !dataset.has_irregular_place(),
-            "it is placed by control points or arrays of coordinates; put it on a grid with gdalwarp first"
-        );
+        ensure!(axes.is_empty(), "its coordinates ({axes}) give no longitude and latitude, or x and y, for its cells");
         let had_longitudes = |(key, value): &(String, String)| {
             key.ends_with("#units") && value.starts_with("degree") && value.ends_with("east")
         };
         ensure!(
             !dataset.metadata(c"").iter().any(had_longitudes),
             "it was made from a grid whose coordinates it has lost; warp the netCDF file itself"
+        );
+        ensure!(
+            !dataset.has_irregular_place(),
+            "it is placed by control points or arrays of coordinates; put it on a grid with gdalwarp first"
         );
         let [width, height] = dataset.size().map(f64::from);
         ensure!(

@@ -9,6 +9,10 @@ use ellortho_core::raster::Window;
 use std::ffi::c_int;
 use std::path::Path;
 
+/// What netCDF's readers take for empty where a variable names no value.
+const NETCDF_FILLS: [(&str, f64); 4] =
+    [("Int16", -32767.0), ("UInt16", 65535.0), ("Int32", -2147483647.0), ("UInt32", 4294967295.0)];
+
 /// What says how opaque each pixel is, besides nodata.
 #[derive(Clone, Copy, PartialEq)]
 enum Cover {
@@ -104,17 +108,19 @@ impl Layout {
         } else if is_float && source_cover != Cover::Alpha {
             nodata = nodata.or(Some(f64::NAN));
         }
+        let driver = format.driver.name();
+        if driver == "netCDF" && nodata.is_none() && source_cover != Cover::Alpha {
+            nodata = NETCDF_FILLS.iter().find(|(name, _)| *name == kind.name(&gdal)).map(|(_, fill)| *fill);
+            nodata.inspect(|fill| {
+                note(&format!("netCDF has no mask, so {fill} marks the empty pixels; data of that value move by 1"))
+            });
+        }
         // GDAL takes alpha for transparency only after one band or three, of these types.
         let takes_alpha = is_picture && palette.is_none() && [1, 3].contains(&bands.len());
-        let cover = match &*format.driver.name() {
-            // In netCDF an alpha band would become another variable, or another time.
-            "netCDF" if source_cover != Cover::Alpha => {
-                if nodata.is_some() {
-                    Cover::Nothing
-                } else {
-                    Cover::Mask
-                }
-            }
+        let cover = match &*driver {
+            // There an alpha band would become another variable, or another time.
+            "netCDF" if source_cover != Cover::Alpha && nodata.is_some() => Cover::Nothing,
+            "netCDF" if source_cover != Cover::Alpha && source.metadata.is_netcdf() => Cover::Mask,
             "GTiff" if format.has_option("COMPRESS=JPEG") => Cover::Mask,
             "JPEG" | "BMP" | "PNM" | "GIF" if palette.is_none() || nodata.is_none() => Cover::Mask,
             _ if source_cover == Cover::Alpha => Cover::Alpha,
@@ -211,7 +217,9 @@ impl Layout {
             self.kind.name(&self.gdal)
         );
         let is_clear = |band: Band| band.palette().iter().flatten().any(|color| color[3] == 0);
-        let marks = |band: Band| band.nodata().is_some() || band.has_mask() || band.interpretation() == ALPHA;
+        // Some formats always have a nodata, which marks nothing unless it is ours.
+        let marks =
+            |band: Band| self.nodata.and(band.nodata()).is_some() || band.has_mask() || band.interpretation() == ALPHA;
         Ok(bands.into_iter().any(|band| marks(band) || is_clear(band)))
     }
 }

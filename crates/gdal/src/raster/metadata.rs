@@ -63,6 +63,10 @@ impl Metadata {
         Self { file: source.metadata(c""), bands: source.bands().iter().map(|band| band.metadata(c"")).collect() }
     }
 
+    pub fn is_netcdf(&self) -> bool {
+        value_of(&self.bands[0], "NETCDF_VARNAME").is_some()
+    }
+
     /// For `raster`, which shows the same netCDF variable with its bands running through other `dimensions`.
     pub fn transpose(&mut self, raster: &Dataset, dimensions: &[String]) {
         let mut shared = self.bands.swap_remove(0);

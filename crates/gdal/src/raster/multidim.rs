@@ -54,7 +54,7 @@ impl Gdal {
                 let mut count = 0;
                 let list = (api.GDALMDArrayGetDimensions)(array, &raw mut count);
                 let describe = |one| (text((api.GDALDimensionGetFullName)(one)), (api.GDALDimensionGetSize)(one));
-                let dimensions = (0..count).map(|at| describe(*list.add(at))).collect();
+                let dimensions = name_by_length((0..count).map(|at| describe(*list.add(at))).collect());
                 (api.GDALReleaseDimensions)(list, count);
                 found.push(Variable {
                     gdal: self.clone(),
@@ -72,6 +72,18 @@ impl Gdal {
             }
         }
     }
+}
+
+/// Plain HDF5 shares no dimensions between arrays. As in netCDF, those of one length count as the same.
+fn name_by_length(mut dimensions: Vec<(String, u64)>) -> Vec<(String, u64)> {
+    for at in (0..dimensions.len()).rev() {
+        let (path, length) = &dimensions[at];
+        if !path.starts_with('/') {
+            let earlier = dimensions[..at].iter().filter(|other| other.1 == *length).count();
+            dimensions[at].0 = format!("{length}_{earlier}");
+        }
+    }
+    dimensions
 }
 
 impl Variable {

@@ -85,10 +85,7 @@ fn resolve(gdal: &Gdal, path: &Path) -> Result<PathBuf> {
     let kinds = [(".zip", "vsizip"), (".tar", "vsitar"), (".tgz", "vsitar"), (".tar.gz", "vsitar"), (".gz", "vsigzip")];
     let Some((_, system)) = kinds.into_iter().find(|(end, _)| ends_with(end)) else { return Ok(path.into()) };
     let inside = format!("/{system}/{name}");
-    // Some products are archives that their drivers read whole, such as SRTM's and Sentinel-2's.
-    if archive == Some(path) && gdal.identify(path).is_some() {
-        return Ok(path.into());
-    } else if archive != Some(path) || system == "vsigzip" {
+    if archive != Some(path) || system == "vsigzip" {
         return Ok(inside.into());
     }
     let members = gdal.list(&inside).into_iter().map(|member| format!("{inside}/{member}"));

@@ -34,12 +34,25 @@ impl Source {
         Ok(Self { dataset, overview: None, metadata, georeference, files, _unpacked: unpacked })
     }
 
+    /// How many of its columns, and rows, one of the map's pixels spans where it spans fewest.
+    pub fn density(&self, map: MapGrid) -> [f64; 2] {
+        let locator = self.georeference.locator(map);
+        // A small source slips between the samples of the whole map.
+        let closer = || {
+            let part = MapGrid::new(map.projection, Some(locator.visible_extent()?), 100).ok()?;
+            let ([_, width, .., height], [_, fine_width, .., fine_height]) = (map.geotransform(), part.geotransform());
+            let ratio = (width / fine_width).min(height / fine_height);
+            Some(self.georeference.locator(part).density().map(|density| density * ratio))
+        };
+        let density = locator.density();
+        (density == [1.0; 2]).then(closer).flatten().unwrap_or(density)
+    }
+
     /// The coarsest overview that is as fine as the map wherever it shows, and how many times
     /// coarser than the source that is.
     fn suitable_overview(&self, map: MapGrid) -> Option<(usize, f64)> {
         let (full, levels) = (self.dataset.size(), self.dataset.bands()[0].overview_sizes());
-        let density =
-            (self.georeference.is_affine() && !levels.is_empty()).then(|| self.georeference.locator(map).density())?;
+        let density = (self.georeference.is_affine() && !levels.is_empty()).then(|| self.density(map))?;
         let factors = levels.iter().map(|size| [0, 1].map(|axis| f64::from(full[axis]) / f64::from(size[axis])));
         // Sizes are rounded, so a level may seem a little coarser than it is.
         let suitable =

@@ -2,7 +2,7 @@
 //! back to see that it lies where it should.
 
 use super::{Job, Layout, Progress, Source, truncation};
-use crate::{Content, Dataset, Driver};
+use crate::{Content, Dataset, Driver, SpatialRef};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use ellortho_core::projection::view_of;
 use ellortho_core::raster::{MapGrid, lattice, spread};
@@ -64,6 +64,11 @@ pub struct Stage {
     folder: Option<TempDir>,
 }
 
+/// Whether a CRS is one that any GeoTIFF holds.
+fn is_plain(crs: &str) -> bool {
+    crs.starts_with('+') && !["+pm", "+towgs84", "+nadgrids", "+f=0"].iter().any(|word| crs.contains(word))
+}
+
 impl<'a> Target<'a> {
     /// Fails if the format will not do. That is tried in the folder of `path`, which is ours.
     pub fn new(
@@ -83,10 +88,8 @@ impl<'a> Target<'a> {
         // ESRI's "Orthographic (Spherical)" on an ellipsoid is recorded on a plain sphere. What one
         // version of GDAL writes of it, another may take for the ellipsoidal projection.
         let is_fragile = sphere.is_some() && (own.contains("+f=0") || own.contains("(Spherical)"));
-        let is_plain =
-            own.starts_with('+') && !["+pm", "+towgs84", "+nadgrids", "+f=0"].iter().any(|word| own.contains(word));
         let mut target = Self { job, format: format.clone(), grid, layout, crs: own, upright };
-        if is_plain && format.is_plain_geotiff() {
+        if is_plain(&target.crs) && format.is_plain_geotiff() {
             return Ok(target);
         }
         let trial = (!is_fragile).then(|| target.rehearse(path, source));
@@ -182,6 +185,15 @@ impl<'a> Target<'a> {
         let (Some(geotransform), Some(crs)) = (copy.geotransform(), copy.crs()) else {
             bail!("it cannot record where the map lies");
         };
+        // To ask PROJ for places takes a tenth of a small job's time, and the same words need no proof.
+        let words = |crs: SpatialRef| crs.proj_string().ok();
+        if is_plain(&self.crs)
+            && self.format.is_plain_geotiff()
+            && (copy.size(), geotransform) == (self.grid.size, self.geotransform())
+            && words(gdal.spatial_ref(&self.crs)?).is_some_and(|own| copy.crs().and_then(words) == Some(own))
+        {
+            return Ok(is_transparent);
+        }
         // GDAL 3.6 gives a datum that this format only names a shift of zero.
         let has_shift = || Transformer::new(self.job.proj, "EPSG:4326", &self.crs).is_ok_and(|it| !it.is_identity());
         let states_shift = ["+towgs84", "BOUNDCRS"].iter().any(|word| self.crs.contains(word));

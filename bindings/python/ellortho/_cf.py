@@ -329,10 +329,17 @@ def _layout(
         if not all(axis.broadcast_equals(axis[{dim: 0}]) for axis in (x, y)):
             raise ValueError(f"{both} change along {dim}; select one {dim} at a time")
         x, y = x[{dim: 0}], y[{dim: 0}]
-    # A grid may close round the globe along its rows, so x should change most along those.
-    steps = [np.abs(np.diff(x.values, axis=axis)) for axis in (0, 1)]
-    down, across = (
-        np.median(step[step < np.inf]) if (step < np.inf).any() else 0 for step in steps
-    )
-    x, y = (x.T, y.T) if down > across else (x, y)
+    # The library looks for a grid to close round the globe along its rows.
+    if not (crs and crs.is_projected) and 2 * _span(x.values.T, y.values.T) < _span(
+        x.values, y.values
+    ):
+        x, y = x.T, y.T
     return Layout((x.dims[0], x.dims[1]), names, x.values, y.values, text)
+
+
+def _span(lon: Doubles, lat: Doubles) -> float:
+    """About how many degrees a row ends from where it starts."""
+    east = (lon[:, -1:] - lon[:, :1] + 180) % 360 - 180
+    spans = np.hypot(east * np.cos(np.radians(lat[:, :1])), lat[:, -1:] - lat[:, :1])
+    known = spans[np.isfinite(spans)]
+    return float(np.median(known)) if known.size else np.nan

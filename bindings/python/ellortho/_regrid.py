@@ -212,6 +212,10 @@ class Regridder:
                 del new[name].encoding["grid_mapping"]
 
         crs, numbers = self.view.crs, geotransform_of(self.shape, self.window)
+        if crs.ellipsoid and "Orthographic (Spherical)" in crs.to_wkt():
+            # GeoTIFF has no such method, and would be read on the ellipsoid. This names the sphere.
+            words = re.sub(r"\+(datum|ellps|a|b|r?f|R)=\S+", "", self.view._handle.crs())
+            crs = type(crs)(f"{words} +R={crs.ellipsoid.semi_major_metre}")
         metres = crs.axis_info[0].unit_conversion_factor
         for name, start, step, count in [
             ("y", numbers[3], numbers[5], self.shape[0]),

@@ -196,10 +196,11 @@ def with_halo(values):
 
 
 @pytest.mark.parametrize("centre", [(0, 90), (73, 0), (-107, 70)])
-@pytest.mark.parametrize("form", ["plain", "halo", "upside down"])
+@pytest.mark.parametrize("form", ["plain", "halo", "upside down", "transposed"])
 def test_a_tripolar_grid_has_no_seam_and_no_hole(centre, form):
     nemo, globe = sample(NEMO), view(*centre)
-    change = {"plain": np.asarray, "halo": with_halo, "upside down": np.flipud}[form]
+    changes = {"halo": with_halo, "upside down": np.flipud, "transposed": np.transpose}
+    change = changes.get(form, np.asarray)
     data = smooth(change(nemo.nav_lon.values), change(nemo.nav_lat.values))
     if form == "halo":
         data[-1] = data[:, 0] = data[:, -1] = np.nan
@@ -234,6 +235,17 @@ def test_an_ocean_model_gives_the_cells_of_its_own_outlines(file, name, bounds, 
     tree = KDTree(normals(field.nav_lon, field.nav_lat)[field.notnull().values])
     away = tree.query(normals(*seen(globe))[np.isfinite(found)])[0]
     assert np.degrees(away.max()) < 1.6
+
+
+@pytest.mark.parametrize("lats", [np.arange(-89.0, 90, 2), np.arange(90.0, -91, -2), GAUSSIAN])
+@pytest.mark.parametrize(("kind", "pole"), [("f4", (-170, 40)), ("f8", (10, -40))])
+def test_a_turned_world_has_no_seam_and_no_hole_at_its_own_poles(lats, kind, pole):
+    turned = "+proj=ob_tran +o_proj=longlat +o_lat_p=40 +lon_0=10 +datum=WGS84"
+    back = pyproj.Transformer.from_crs(turned, "OGC:CRS84", always_xy=True)
+    data = smooth(*np.array(back.transform(*np.meshgrid(np.arange(-179.0, 180, 2), lats)), kind))
+    globe = view(*pole)
+    assert errors(globe, data, "bilinear")[np.isfinite(seen(globe)[0])].max() < 0.05
+    assert errors(globe, data, "bilinear", (-4e5, 4e5, -4e5, 4e5)).max() < 0.05
 
 
 @pytest.mark.parametrize("missing", [np.nan, -999.0, -1.0])
@@ -281,6 +293,23 @@ def test_staggered_variables_each_have_their_grid():
     assert (middle.t, middle.u) == (10, 15)
 
 
+def test_wrf_repeats_its_coordinates_and_may_not_move_them():
+    data = xr.Dataset({"Times": ("Time", [b"first", b"second"])})
+    for name, suffix, across, shift in ("T2", "", "we", 0), ("U", "_U", "we_stag", -0.5):
+        j, i = np.mgrid[:20, : 20 + len(suffix) // 2]
+        lon, lat = (np.stack([at] * 2) for at in (i + shift + 0.01 * j, 45 + j + 0.01 * i))
+        dims = "Time", "sn", across
+        data.coords[f"XLONG{suffix}"] = dims, lon, {"units": "degree_east"}
+        data.coords[f"XLAT{suffix}"] = dims, lat, {"units": "degree_north"}
+        data[name] = dims, lon * [[[1]], [[2]]]
+    middle = GLOBE.regrid(data, 1, "bilinear", window=(-1, 1, -1, 1)).squeeze()
+    assert set(middle.variables) == {"Times", "T2", "U", "x", "y", "spatial_ref"}
+    assert_allclose([middle.T2, middle.U], [[5, 10]] * 2, atol=1e-3)
+    data.XLONG[1] = data.XLONG.values[1] + 1
+    with pytest.raises(ValueError, match="change along Time"):
+        GLOBE.regrid(data)
+
+
 def test_integers_become_floats_unless_they_have_a_fill_value():
     data = xr.DataArray(np.array([[5, -9]] * 2, "i2"), [("lat", [-45, 45]), ("lon", [-90, 90])])
     assert_array_equal(view(0, 0).regrid(data, 10)[0, [0, 4, 5]], [np.nan, 5, -9])
@@ -296,6 +325,7 @@ def test_integers_become_floats_unless_they_have_a_fill_value():
         Projection(R=6371000, lat_0=55, lon_0=5, units="km", x_0=1e6),
         Projection("IAU_2015:49900", lat_0=20, lon_0=-70),
         Projection("IAU_2015:59966"),
+        Projection("ESRI:102037"),
     ],
 )
 @pytest.mark.parametrize("suffix", ["tif", "nc"])
@@ -312,7 +342,7 @@ def test_rioxarray_writes_and_reads_it_with_east_on_the_right(globe, suffix, tmp
     words = pyproj.CRS(back.rio.crs.to_wkt())
     x, y = np.meshgrid(back.x[15:35], back.y[15:35])
     lon, lat = pyproj.Proj(words)(x, y, inverse=True)
-    assert (np.diff(lon) > 0).all()
+    assert (np.diff(np.unwrap(lon, period=360))[:10] > 0).all()
     assert_allclose(back[:, 15:35, 15:35].transpose("y", "x", ...), normals(lon, lat), atol=2e-4)
     again = globe.regrid(back, 50)
     assert_array_equal(again, result)

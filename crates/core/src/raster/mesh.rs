@@ -1,8 +1,9 @@
 //! A curvilinear grid, as a mesh of quadrilaterals on the unit sphere, where it has no seam and no pole.
 
 use super::bvh::Bvh;
+use super::cap::Cap;
 use super::joins;
-use super::topology::{TEAR, Topology};
+use super::topology::{End, TEAR, Topology};
 use super::vector::{Vector, add, difference, distance2, dot, to_degrees, to_vector};
 use crate::Error;
 use crate::shapes::memory::{gather, refusal};
@@ -15,7 +16,8 @@ const STEPS: [[i32; 2]; 4] = [[1, 0], [-1, 0], [0, 1], [0, -1]];
 pub struct Mesh {
     /// NaN where there is none.
     nodes: Vec<Vector>,
-    pub topology: Topology,
+    topology: Topology,
+    caps: [Option<Cap>; 2],
     /// For each node, a bit for each of `STEPS` that leads to a true neighbour.
     links: Vec<u8>,
     /// Whether the nodes are the cells' centres, and not their corners.
@@ -51,12 +53,13 @@ impl Mesh {
             };
             are_centres && STEPS[..2].iter().any(repeats) && STEPS[2..].iter().any(repeats)
         };
-        let nodes = gather(places.iter().enumerate().map(|(index, &[lon, lat])| {
+        let mut nodes = gather(places.iter().enumerate().map(|(index, &[lon, lat])| {
             let is_place = lon.abs() < 1e9 && if are_centres { lat.abs() <= 90.001 } else { lat.abs() < 180.0 };
             if is_place && !is_dummy(index) { to_vector([lon, lat.clamp(-90.0, 90.0)]) } else { [f64::NAN; 3] }
         }))?;
         let topology = if are_centres { joins::find(size, &nodes) } else { open };
-        let mut mesh = Self { nodes, topology, links: vec![], are_centres, bvh: Bvh::default() };
+        let caps = [0, 1].map(|side| Cap::find(&topology, &mut nodes, side));
+        let mut mesh = Self { nodes, topology, caps, links: vec![], are_centres, bvh: Bvh::default() };
         mesh.links = gather((0..places.len()).map(|index| mesh.find_links(node_at(size, index))))?;
         if !mesh.links.iter().any(|links| links & 3 != 0 && links & 12 != 0) {
             return Err(Error::input("its coordinates make no cell: they are missing, repeated, or in one line"));
@@ -65,10 +68,19 @@ impl Mesh {
         Ok(mesh)
     }
 
-    /// For a mesh of corners, whether its last column lies on its first.
-    pub fn is_closed(&self) -> bool {
+    /// How its cells join, which for a mesh of corners is not how its nodes do.
+    pub fn cell_topology(&self) -> Topology {
+        if self.are_centres {
+            let end = |side: usize| match &self.caps[side] {
+                Some(cap) if !cap.is_point => End::Pole,
+                _ => self.topology.ends[side],
+            };
+            return Topology { ends: [0, 1].map(end), ..self.topology.clone() };
+        }
+        let size = self.topology.size.map(|side| side - 1);
         let meets = |row: &[Vector]| distance2(row[0], row[row.len() - 1]) <= 1e-4 * distance2(row[0], row[1]) + 1e-28;
-        self.nodes.chunks(self.topology.size[0] as usize).all(meets)
+        let is_closed = self.nodes.chunks(size[0] as usize + 1).all(meets);
+        Topology { cycle: is_closed.then_some(size[0]), ..Topology::open(size) }
     }
 
     fn node(&self, node: [i32; 2]) -> Vector {
@@ -128,7 +140,8 @@ impl Mesh {
                 [-sin_lon, cos_lon, 0.0],
                 [-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat],
             ];
-            latest = latest.and_then(|start| self.walk(start, &place)).or_else(|| self.search(&place));
+            let in_cap = || self.caps.iter().flatten().find_map(|cap| cap.locate(&self.topology, &self.nodes, &place));
+            latest = latest.and_then(|start| self.walk(start, &place)).or_else(in_cap).or_else(|| self.search(&place));
             [*x, *y] = latest.map_or([f64::NAN; 2], |position| position.map(|value| value + offset));
         }
     }

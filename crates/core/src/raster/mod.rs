@@ -7,6 +7,7 @@ mod axis;
 mod bilinear;
 mod bounds;
 mod bvh;
+mod cap;
 mod footprint;
 mod gather;
 mod joins;

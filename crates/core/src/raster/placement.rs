@@ -102,11 +102,7 @@ impl Placement {
             convert(&mut places, |places| crs.to_degrees(places));
         }
         let mesh = Mesh::new(nodes, &places, nodes == size)?;
-        let topology = match nodes == size {
-            true => mesh.topology.clone(),
-            false => Topology { cycle: mesh.is_closed().then_some(size[0]), ..Topology::open(size) },
-        };
-        Ok(Self::new(topology, Layout::Curvilinear(mesh), None))
+        Ok(Self::new(mesh.cell_topology(), Layout::Curvilinear(mesh), None))
     }
 
     fn new(topology: Topology, layout: Layout, wrap: Option<(f64, f64)>) -> Self {

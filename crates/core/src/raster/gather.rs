@@ -56,9 +56,15 @@ pub fn mark_outside(bands: usize, mut cells: &[usize], mut output: &mut [u8]) {
             // They come in long runs.
             while let Some(is_outside) = cells.first().map(|&cell| cell == NOWHERE) {
                 let is_same = |cell: &usize| (*cell == NOWHERE) == is_outside;
-                let is_all_same = |chunk: &&[usize; 16]| chunk.iter().fold(true, |all, cell| all & is_same(cell));
-                let whole = 16 * cells.as_chunks().0.iter().take_while(is_all_same).count();
-                let run = whole + cells[whole..].iter().take_while(|cell| is_same(cell)).count();
+                let mut run = 0;
+                while let Some(chunk) = cells[run..].first_chunk::<32>()
+                    && chunk.iter().fold(true, |all, cell| all & is_same(cell))
+                {
+                    run += chunk.len();
+                }
+                while cells.get(run).is_some_and(is_same) {
+                    run += 1;
+                }
                 let (done, rest) = output.split_at_mut(run * bands);
                 done.fill(is_outside.into());
                 (cells, output) = (&cells[run..], rest);

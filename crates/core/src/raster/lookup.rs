@@ -1,6 +1,6 @@
 //! The source's position for every pixel of the map, quickly.
 
-use super::{Locator, vectorized};
+use super::{Locator, map_pairs, vectorized};
 
 /// A slow CRS is asked for one pixel in so many along a row, and a cubic gives those between.
 const STRIDE: usize = 8;
@@ -25,15 +25,13 @@ impl Locator<'_> {
             let (Some(columns), Some(rows)) = (xs.split_off_mut(..count), ys.split_off_mut(..count)) else { break };
             first += count;
             if !is_on_disc {
-                columns.fill(f64::NAN);
-                rows.fill(f64::NAN);
+                map_pairs(columns, rows, |_, _| (f64::NAN, f64::NAN));
                 continue;
             }
             if count > 4 * STRIDE && self.converter().is_some() {
                 self.interpolate(column as f64 + 0.5, row, columns, rows);
             } else {
-                count_from(column as f64 + 0.5, columns);
-                rows.fill(row);
+                count_from(column as f64 + 0.5, row, columns, rows);
                 self.to_source(columns, rows);
             }
             self.source.confine(columns, rows);
@@ -86,9 +84,14 @@ impl Locator<'_> {
     }
 }
 
-fn count_from(start: f64, values: &mut [f64]) {
+/// The positions of a run of pixels along a row.
+fn count_from(start: f64, row: f64, xs: &mut [f64], ys: &mut [f64]) {
     vectorized(
         #[inline(always)]
-        move || values.iter_mut().enumerate().for_each(|(at, value)| *value = start + f64::from(at as i32)),
+        move || {
+            for at in 0..xs.len().min(ys.len()) {
+                (xs[at], ys[at]) = (start + f64::from(at as i32), row);
+            }
+        },
     );
 }

@@ -17,6 +17,7 @@ from matplotlib.animation import FuncAnimation
 from matplotlib.colors import BoundaryNorm, LogNorm
 from matplotlib.image import imread
 from numpy.testing import assert_allclose, assert_array_equal
+from PIL import Image
 from pictures import Picture, new_axes, pixels
 from scipy.spatial import KDTree
 
@@ -143,7 +144,11 @@ def test_colour_bars_set_array_zooming_animation_and_pickling(tmp_path):
 
     mesh.set_clim(0, 1)
     frames = [CELLS.ravel(), 1 - CELLS]
-    FuncAnimation(axes.figure, mesh.set_array, frames).save(tmp_path / "a.gif", "pillow")
+    animation = FuncAnimation(axes.figure, mesh.set_array, frames)
+    animation.save(tmp_path / "a.gif", "pillow")
+    assert Image.open(tmp_path / "a.gif").n_frames == 2
+    assert Picture.of(axes).wrong(cell_colours(LON, LAT)) == 0
+    mesh.set_array(1 - CELLS)
     assert Picture.of(axes).wrong(cell_colours(LON, LAT, 1 - CELLS)) == 0
     axes.set_xlim(3e6, 1e6)
     axes.set_ylim(4e6, 6e6)
@@ -238,10 +243,13 @@ class Tiles(GoogleWTS):
         return COLOURS(smooth(lon, lat), bytes=True)[..., :3], extent, "lower"
 
 
-@pytest.mark.parametrize("origin", [(5, 55), (180, 0), (10, 0), (-70, -90), (-100, 12)])
-def test_tiles_fill_the_disc_as_far_as_they_reach(origin):
+@pytest.mark.parametrize(
+    ("origin", "zoom"),
+    [((5, 55), 3), ((180, 0), 4), ((10, 0), 3), ((-70, -90), 3), ((-100, 12), 3), ((110, 3), 1)],
+)
+def test_tiles_fill_the_disc_as_far_as_they_reach(origin, zoom):
     axes = new_axes(ccrs.Orthographic(*origin))
-    axes.add_image(Tiles(), 4)
+    axes.add_image(Tiles(), zoom)
     picture = Picture.of(axes)
     is_near_edge = abs(abs(picture.lat) - 85.05) < 1.5
     picture = picture._replace(inside=picture.inside & ~is_near_edge)

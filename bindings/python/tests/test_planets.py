@@ -134,7 +134,8 @@ def test_an_orbit_is_cut_just_where_the_body_hides_it(code, altitude):
     a = body.radii[0]
     # Far from a circle, so that the height changes along each edge.
     lon = np.linspace(-180, 180, 25)
-    lat, height = 15 * np.sin(np.radians(lon)), altitude * a * (1.5 + np.cos(np.radians(lon)))
+    lat = 15 * np.sin(np.radians(lon)).round(9)
+    height = altitude * a * (1.5 + np.cos(np.radians(lon)))
     orbit = shapely.LineString(np.column_stack([lon, lat, height]))
     drawn = body.globe.clip(orbit, heights=True, tolerance=1e-6 * a)
 

@@ -85,7 +85,8 @@ class Orthographic(ccrs.Orthographic):
         if route is None:
             return np.asarray(super().transform_points(src_crs, x, y, z, trap))
         xs, ys, zs = _points.packed(np.atleast_1d(x), y, 0.0 if z is None else z)
-        return np.stack([*self._projection.forward(*route.to_degrees(xs, ys)), zs], axis=-1)
+        xs, ys = self._projection.forward(*route.to_degrees(xs, ys))
+        return np.stack([xs, ys, zs + 0 * xs], axis=-1)
 
     def project_geometry(
         self, geometry: BaseGeometry, src_crs: ccrs.CRS | None = None

@@ -6,20 +6,21 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import cartopy.crs as ccrs
 import numpy as np
-import shapely
 from cartopy.mpl.geoaxes import GeoAxes, InterProjectionTransform
 from cartopy.mpl.gridliner import Gridliner
-from numpy.typing import ArrayLike, NDArray
+from matplotlib.artist import allow_rasterization
+from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
 from .._points import Doubles, numbers
-from .._warp import Grid
-from . import _contours, _geometry, _mesh, _routes
+from . import _contours, _geometry, _images, _mesh, _routes
 from ._features import Features
+from ._images import Piece
 
 # With fewer rows or columns than this, straight cells would show, and tracing costs little.
 _FINE_GRID = 64
@@ -67,6 +68,8 @@ class _Axes(GeoAxes):
 
     def _get_extent_geom(self, crs: ccrs.CRS | None = None) -> BaseGeometry:
         """To the horizon, where cartopy stops 16° short of it and so leaves out tiles."""
+        if isinstance(crs, ccrs.Geodetic):
+            crs = ccrs.PlateCarree(globe=crs.globe)
         if not isinstance(crs, ccrs.Projection) or _routes.is_same_map(crs, self.projection):
             shown: BaseGeometry = super()._get_extent_geom(crs)
             return shown
@@ -117,32 +120,34 @@ class _Axes(GeoAxes):
         route = self._route(kwargs)
         if route is None:
             return super().imshow(img, *args, **kwargs)
-
         crs, extent = kwargs["transform"], kwargs.get("extent")
-        left, right, bottom, top = (*crs.x_limits, *crs.y_limits) if extent is None else extent
-        if (kwargs.get("origin") or "upper") != "upper":
-            bottom, top = top, bottom
-        extent = left + route.offset, right + route.offset, bottom, top
+        extent = (*crs.x_limits, *crs.y_limits) if extent is None else extent
+        return self._show_warped(route, [(img, extent, kwargs.get("origin"))], args, kwargs)
+
+    def _show_warped(
+        self, route: _routes.Route, pieces: list[Piece], args: Any, kwargs: dict[str, Any]
+    ) -> Any:
         window = self.get_extent(self.projection)
         width, height = self._regrid_shape_aspect(kwargs.pop("regrid_shape", 750), window)
-
-        def warp(image: NDArray[Any]) -> np.ma.MaskedArray[Any, Any]:
-            grid = Grid.over(image.shape[:2], extent, route.source)
-            return grid.warp(self.projection._projection, image, window, (height, width))
-
+        warp = partial(_images.warp, self.projection._projection, route, window, (height, width))
         if np.ndim(kwargs.get("alpha", 1)) == 2:
-            kwargs["alpha"] = warp(np.asanyarray(kwargs["alpha"])).filled(0)[::-1]
+            kwargs["alpha"] = warp([(kwargs["alpha"], *pieces[0][1:])]).filled(0)[::-1]
         kwargs.update(transform=self.projection, extent=window, origin="lower")
-        return super().imshow(_with_alpha(warp(np.asanyarray(img)))[::-1], *args, **kwargs)
+        return super().imshow(_images.with_alpha(warp(pieces))[::-1], *args, **kwargs)
 
+    @allow_rasterization  # type: ignore[untyped-decorator]
+    def draw(self, renderer: Any = None, **kwargs: Any) -> Any:
+        if self.img_factories and not self._done_img_factory:
+            self._draw_preprocess()
+            for factory, (zoom, *args), options in self.img_factories:
+                self._show_tiles(factory, zoom, args, {**options, "transform": factory.crs})
+            self._done_img_factory = True
+        return super().draw(renderer, **kwargs)
 
-def _with_alpha(picture: np.ma.MaskedArray[Any, Any]) -> NDArray[Any]:
-    """matplotlib honours the mask of one band, but not that of colours."""
-    if picture.ndim == 2 or picture.shape[2] not in (3, 4):
-        return picture
-    opaque = 255 if picture.dtype.kind in "iu" else 1
-    colours = np.full((*picture.shape[:2], 4), opaque, picture.dtype)
-    colours[..., : picture.shape[2]] = picture.filled(0)
-    mask = np.ma.getmaskarray(picture)
-    colours[..., 3] *= ~(mask[..., 0] | mask[..., 1] | mask[..., 2])
-    return colours
+    def _show_tiles(self, factory: Any, zoom: int, args: Any, kwargs: dict[str, Any]) -> None:
+        pieces = _images.tiles(factory, zoom, self._get_extent_geom(factory.crs))
+        if len(pieces) > 1 and (route := self._route(kwargs)):
+            self._show_warped(route, pieces, args, kwargs)
+            return
+        for image, extent, origin in pieces:
+            self.imshow(image, *args, extent=extent, origin=origin, **kwargs)

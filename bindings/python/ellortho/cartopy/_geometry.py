@@ -51,12 +51,14 @@ def visible_bounds(view: Orthographic, extent: Sequence[float], crs: ccrs.CRS) -
     if not np.isfinite(extent).all():
         raise ValueError(f"the extent {tuple(extent)} is not finite")
     route = _routes.route(crs, view)
+    if crs.is_geodetic() and 180 < extent[0] - extent[1] < 360:
+        west, east = east, west + 360
     if route and route.is_angular:
         east, (south, north) = min(east, west + 360), np.clip([south, north], -90, 90)
     box: BaseGeometry = shapely.box(west, south, east, north)
     x, y = shapely.get_coordinates(box).T
-    # In a Geodetic CRS cartopy joins the corners by geodesics, which can only serve for a small box.
-    is_geodesic = crs.is_geodetic() and east - west < 180
+    # In a Geodetic CRS cartopy joins the corners by geodesics, which serves only if all are in view.
+    is_geodesic = crs.is_geodetic() and east - west < 360 and north - south < 180
     is_geodesic = is_geodesic and np.isfinite(view.transform_points(crs, x, y)).all()
     is_area = box.area > 0 and not is_geodesic
     try:

@@ -23,6 +23,7 @@ from .._points import Doubles, numbers
 from .._projection import Projection
 from .._warp import Grid
 from . import _geometry, _routes
+from ._contours import jumps
 from ._features import is_raster, paths_in_view
 
 
@@ -70,11 +71,6 @@ def pcolormesh(axes: Any, route: _routes.Route, *args: Any, **kwargs: Any) -> Me
     mesh.__class__ = Mesh
     mesh._crs, mesh._view, mesh._centres = kwargs["transform"], axes.projection, centres
     mesh._is_rectilinear = len(x) == 1 and y.shape[1] == 1
-    try:
-        mesh._grid  # noqa: B018
-    except ValueError:
-        # A grid that folds back on itself has no lookup, but its cells can be drawn.
-        mesh._grid = None
 
     axes.add_collection(mesh, autolim=False)
     mesh._corners = mesh._visible_bounds()
@@ -126,18 +122,28 @@ class Mesh(GeoQuadMesh):
         assert route
         return route
 
+    def _edges(self) -> tuple[Doubles, Doubles]:
+        """The x and y of a rectilinear grid, with no jump where longitudes wrap."""
+        x, y = self.get_coordinates()[0, :, 0], self.get_coordinates()[:, 0, 1]
+        return np.unwrap(x, period=360) if self._route.is_angular and jumps(x) else x, y
+
     @cached_property
     def _grid(self) -> Grid | None:
-        x, y = self._centres or np.moveaxis(self.get_coordinates(), 2, 0)
-        shape = np.subtract(self.get_coordinates().shape[:2], 1)
-        if self._is_rectilinear:
-            x, y = x[0], y[:, 0]
-        return Grid(tuple(shape), x + self._route.offset, y, self._route.source)
+        """None if the grid folds back on itself: that has no lookup, but its cells can be drawn."""
+        corners = np.moveaxis(self.get_coordinates(), 2, 0)
+        x, y = self._edges() if self._is_rectilinear else self._centres or corners
+        shape = corners.shape[1] - 1, corners.shape[2] - 1
+        try:
+            return Grid(shape, x + self._route.offset, y, self._route.source)
+        except ValueError:
+            return None
 
     @cached_property
     def _cells(self) -> Layer:
-        xy = self.get_coordinates().copy()
-        if self._route.is_angular:
+        xy, route = self.get_coordinates().copy(), self._route
+        if self._is_rectilinear:
+            xy[..., 0] = self._edges()[0]
+        if route.is_angular:
             xy[..., 1] = xy[..., 1].clip(-90, 90)
         if self._grid and self._is_rectilinear and isinstance(self._crs, ccrs.PlateCarree):
             # Where the lookup carries a world's last row on to the pole, so do the polygons.
@@ -145,23 +151,34 @@ class Mesh(GeoQuadMesh):
                 above = Projection(R=1, lat_0=pole)
                 if np.isfinite(self._grid.locate(above, (-1, 1, -1, 1), (1, 1))).all():
                     xy[row, :, 1] = pole
+        xy[~np.isfinite(route.to_degrees(xy[..., 0], xy[..., 1])).all(axis=0)] = np.nan
         quads = np.stack([xy[:-1, :-1], xy[:-1, 1:], xy[1:, 1:], xy[1:, :-1]], 2).reshape(-1, 4, 2)
+        if route.is_angular:
+            quads[..., 0] -= 360 * np.round(quads[:, :1, 0] / 360)
         cells = np.full(len(quads), None)
         is_whole = np.isfinite(quads).all(axis=(1, 2))
         cells[is_whole] = shapely.polygons(quads[is_whole])
-        return self._route.layer(cells, "shortest" if self._route.is_angular else "straight")
+        may_wrap = route.is_angular and not self._is_rectilinear
+        return route.layer(cells, "shortest" if may_wrap else "straight")
 
     def _visible_bounds(self) -> Bbox:
-        x, y = np.moveaxis(self.get_coordinates(), 2, 0)
-        if self._is_rectilinear:
-            box = x[0].min(), x[0].max(), y[:, 0].min(), y[:, 0].max()
-            bounds = _geometry.visible_bounds(self._view, box, self._crs)
-            return Bbox.from_extents(*bounds) if bounds else Bbox.null()
-        corners = Bbox.null()
-        corners.update_from_data_xy(
-            self._view.transform_points(self._crs, x, y).reshape(-1, 3)[:, :2]
-        )
-        return corners
+        view, (x, y) = self._view, np.moveaxis(self.get_coordinates(), 2, 0)
+        bounds, is_boxed = Bbox.null(), self._is_rectilinear and self._grid is not None
+        if is_boxed:
+            box = [end(edges) for edges in self._edges() for end in (np.min, np.max)]
+            if (found := _geometry.visible_bounds(view, box, self._crs)) is not None:
+                bounds = Bbox.from_extents(*found)
+            x, y = (np.r_[each[0], each[-1], each[:, 0], each[:, -1]] for each in (x, y))
+        corners = view.transform_points(self._crs, x, y).reshape(-1, 3)[:, :2]
+        bounds.update_from_data_xy(corners, ignore=False)
+        if not is_boxed and self._grid and np.isnan(corners).any():
+            # Cells that cross the horizon reach farther than any of their corners.
+            edges = np.linspace(*np.transpose([view.x_limits, view.y_limits]), 129)
+            window = *view.x_limits, *view.y_limits[::-1]
+            found = self._grid.locate(view._projection, window, (128, 128))
+            pixels = np.argwhere(~np.isnan(found[0].T))
+            bounds.update_from_data_xy(edges[np.r_[pixels, pixels + 1], [0, 1]], ignore=False)
+        return bounds
 
     def get_facecolor(self) -> Any:
         self.update_scalarmappable()

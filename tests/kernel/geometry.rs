@@ -252,6 +252,20 @@ fn a_batch_of_distortions_is_each_point_alone() {
 }
 
 #[test]
+fn the_angles_of_distortion_are_those_of_a_clock_face_from_the_pole() {
+    for (_, ortho) in on_every_path("+proj=ortho +ellps=WGS84 +lat_0=90") {
+        for lon in (-179..180).map(f64::from) {
+            let found = ortho.distortion(lon, 30.0).unwrap();
+            assert_abs_diff_eq!(found.convergence, lon, epsilon = 1e-13);
+            assert!(found.tissot_rotation.abs() <= 90.0);
+            assert_abs_diff_eq!((found.tissot_rotation - lon).to_radians().sin(), 0.0, epsilon = 2e-15);
+        }
+        let centre = ortho.distortion(0.0, 90.0).unwrap();
+        assert_eq!((centre.convergence, centre.tissot_rotation), (0.0, 0.0));
+    }
+}
+
+#[test]
 fn a_vector_points_along_the_image_of_a_step_and_keeps_its_length() {
     let rng = &mut Rng::with_seed(21);
     for (flat, solid, globe) in views() {

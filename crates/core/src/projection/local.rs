@@ -47,13 +47,14 @@ impl Projection {
             self.cpu.map_planar(&kernel, block.each_mut().map(|values| &mut values[..lon.len()]));
             for (index, (lon, lat)) in lon.iter().zip(lat).enumerate() {
                 let is_valid = lat.abs() <= MAX_LATITUDE && lon.abs() <= Degrees::MAX_LONGITUDE;
-                let sincos = block.each_ref().map(|values| values[index]);
+                let sincos = [block[0][index], block[1][index], block[2][index], block[3][index]];
                 visit(number * BLOCK + index, is_valid.then(|| self.local_from(sincos)));
             }
         }
     }
 
     /// From the sines and cosines of a longitude, and of a latitude of the definition's kind.
+    #[inline]
     fn local_from(&self, [sin_lon, cos_lon, sin_lat, cos_lat]: [f64; 4]) -> Local {
         if !self.view.parameters.geocentric_latitude {
             return Local { sin_lon, cos_lon, sin_lat, cos_lat };
@@ -76,12 +77,14 @@ impl Projection {
     }
 
     /// sin φ0 and cos φ0.
+    #[inline]
     pub(crate) fn sincos_lat0(&self) -> (f64, f64) {
         let lat0 = self.view.parameters.lat0;
         (lat0.sin.high, lat0.cos.high)
     }
 
     /// The radii of curvature in semi-major axes: ρ of the meridian, ν of the prime vertical.
+    #[inline]
     pub(crate) fn curvature_radii(&self, at: Local) -> (f64, f64) {
         let e2 = self.view.parameters.e2.high;
         let w = (1.0 - e2) + e2 * at.cos_lat * at.cos_lat;
@@ -89,6 +92,7 @@ impl Projection {
     }
 
     /// (3): a direction given as geocentric (X, Y, Z), as the viewer's (east, north, depth).
+    #[inline]
     pub(crate) fn seen(&self, [out, east, up]: [f64; 3]) -> [f64; 3] {
         let (sin_lat0, cos_lat0) = self.sincos_lat0();
         [east, up * cos_lat0 - out * sin_lat0, out * cos_lat0 + up * sin_lat0]
@@ -97,6 +101,7 @@ impl Projection {
 
 impl Local {
     /// The geocentric unit vectors that point east, north and up.
+    #[inline]
     pub fn basis(self) -> [[f64; 3]; 3] {
         let Self { sin_lon, cos_lon, sin_lat, cos_lat } = self;
         [

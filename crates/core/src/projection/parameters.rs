@@ -35,6 +35,7 @@ pub struct Parameters {
 
 impl Parameters {
     /// The tangent of a point's latitude as given, over that of its geodetic latitude: 1, or by (10) 1 − e².
+    #[inline]
     pub fn tangent_ratio(&self) -> DoubleDouble {
         if self.geocentric_latitude { DoubleDouble::ONE - self.e2 } else { DoubleDouble::ONE }
     }
@@ -150,8 +151,10 @@ impl View {
     }
 
     /// A step of (east, north) semi-major axes, as a step on the map.
+    #[inline]
     pub fn step(&self, east: f64, north: f64) -> [f64; 2] {
-        self.turn.map(|row| self.radius.high * (row[0].high * east + row[1].high * north))
+        let along = |axis: usize| self.radius.high * (self.turn[axis][0].high * east + self.turn[axis][1].high * north);
+        [along(0), along(1)]
     }
 
     /// The place on the map that is (east, north) semi-major axes from the disc's centre.

@@ -1,4 +1,4 @@
-"""Distortion beside pyproj, and our axes beside cartopy's. `--large` is about ten times the size."""
+"""Distortion beside pyproj, and our axes beside cartopy's. `--large` is ten times the size."""
 
 import io
 import itertools

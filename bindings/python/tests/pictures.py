@@ -29,6 +29,14 @@ def pixels(axes: GeoAxes) -> np.ndarray:
     return np.array(axes.figure.canvas.buffer_rgba(), int)
 
 
+def unlike(first: np.ndarray, second: np.ndarray) -> int:
+    """How many pixels of one have no like pixel within a step of them in the other."""
+    steps = [(down, across) for down in (-1, 0, 1) for across in (-1, 0, 1)]
+    around = np.array([np.roll(second, step, (0, 1)) for step in steps], int)
+    is_unlike = (first < around.min(axis=0) - 30) | (first > around.max(axis=0) + 30)
+    return int(is_unlike.any(axis=2).sum())
+
+
 class Picture(NamedTuple):
     rgba: np.ndarray
     lon: np.ndarray

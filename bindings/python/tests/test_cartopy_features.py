@@ -71,6 +71,19 @@ def test_coastlines_take_the_scale_that_cartopy_would(monkeypatch, layers_made):
     assert len(layers_made) == 3
 
 
+def test_natural_earths_files_bring_their_own_crs(monkeypatch):
+    def find(resolution, name, **_):
+        return f"/usr/share/magics/{resolution}/ne_{resolution}_{name}.shp"
+
+    monkeypatch.setattr(cartopy.feature.shapereader, "natural_earth", find)
+    monkeypatch.setattr(cartopy.feature, "_NATURAL_EARTH_GEOM_CACHE", {})
+    axes = new_axes(ccrs.Orthographic(170, -40, globe=ccrs.Globe()))
+    axes.add_feature(cartopy.feature.OCEAN.with_scale("110m"), **FILL)
+    union = shapely.union_all(land().geometry)
+    picture = Picture.of(axes)
+    assert picture.wrong(lambda *at: ~shapely.contains_xy(union, *at)[..., None] * BLACK) < 100
+
+
 def test_colours_follow_their_shapes_when_some_are_hidden():
     boxes = [shapely.box(lon, -90, lon + 60, 90) for lon in range(-180, 180, 60)]
     table = colormaps["tab10"](range(6))

@@ -14,11 +14,12 @@ import xarray
 from cartopy.io.img_tiles import GoogleWTS
 from matplotlib import colormaps
 from matplotlib.animation import FuncAnimation
+from matplotlib.backend_bases import MouseEvent
 from matplotlib.colors import BoundaryNorm, LogNorm
 from matplotlib.image import imread
 from numpy.testing import assert_allclose, assert_array_equal
-from PIL import Image
 from pictures import Picture, new_axes, pixels
+from PIL import Image
 from scipy.spatial import KDTree
 
 FLAT = ccrs.PlateCarree()
@@ -143,13 +144,16 @@ def test_colour_bars_set_array_zooming_animation_and_pickling(tmp_path):
     assert_array_equal(mesh.get_coordinates()[0, :, 0], LON)
 
     mesh.set_clim(0, 1)
+    assert (bar.vmin, bar.vmax) == (0, 1)
+    bar.ax.set_visible(False)
     frames = [CELLS.ravel(), 1 - CELLS]
     animation = FuncAnimation(axes.figure, mesh.set_array, frames)
     animation.save(tmp_path / "a.gif", "pillow")
     assert Image.open(tmp_path / "a.gif").n_frames == 2
-    assert Picture.of(axes).wrong(cell_colours(LON, LAT)) == 0
+    # The last frame stays until a drawing on the screen starts the animation again.
+    for cells in 1 - CELLS, CELLS:
+        assert Picture.of(axes).wrong(cell_colours(LON, LAT, cells)) == 0
     mesh.set_array(1 - CELLS)
-    assert Picture.of(axes).wrong(cell_colours(LON, LAT, 1 - CELLS)) == 0
     axes.set_xlim(3e6, 1e6)
     axes.set_ylim(4e6, 6e6)
     assert Picture.of(axes).wrong(cell_colours(LON, LAT, 1 - CELLS)) == 0
@@ -157,6 +161,17 @@ def test_colour_bars_set_array_zooming_animation_and_pickling(tmp_path):
     before, copy = pixels(axes), pickle.loads(pickle.dumps(axes.figure))
     copy.savefig(tmp_path / "copy.png", facecolor="none")
     assert_allclose(imread(tmp_path / "copy.png") * 255, before, atol=1e-3)
+
+
+def test_the_pointer_reads_the_cell_that_is_drawn():
+    axes = new_axes(ccrs.Orthographic(5, 55))
+    mesh = axes.pcolormesh(LON, LAT, CELLS, transform=FLAT)
+    pointer = axes.transData.transform(pyproj.Proj(axes.projection.srs)(25, 45))
+    on, off = (
+        MouseEvent("motion_notify_event", axes.figure.canvas, *at) for at in (pointer, (9, 9))
+    )
+    assert mesh.get_cursor_data(on) == [CELLS[13, 20]]
+    assert mesh.get_cursor_data(off) is None
 
 
 def test_a_vector_format_gets_cells_unless_it_is_rasterized():
@@ -183,7 +198,7 @@ def test_a_mesh_sets_the_limits_and_bad_shapes_get_matplotlibs_error():
 
 
 @pytest.mark.parametrize("origin", [(180, 20), (80, 90)])
-@pytest.mark.parametrize("method", ["pcolormesh", "contourf"])
+@pytest.mark.parametrize("method", ["pcolormesh", "pcolor", "contourf"])
 def test_an_ocean_models_grid_has_no_bands_and_no_holes(origin, method):
     model = ocean_model()
     lon, lat, is_sea = model.nav_lon.values, model.nav_lat.values, np.isfinite(model.values)
@@ -218,6 +233,55 @@ def test_transform_first_fills_the_disc(origin, step):
     assert Picture.of(axes).wrong(lambda lon, lat: colours[norm(smooth(lon, lat))]) < 100
 
 
+@pytest.mark.parametrize("form", ["plain", "first", "westward", "transposed", "regional"])
+def test_contours_close_the_seam_of_a_world_and_no_wider_gap(form):
+    lon, lat = np.meshgrid(np.arange(0, 355 if form == "regional" else 360, 2.5), range(-90, 91, 2))
+    arrange = {"westward": np.fliplr, "transposed": np.transpose}.get(form, np.asarray)
+    grid = map(arrange, (lon, lat, smooth(lon, lat)))
+    axes = new_axes(ccrs.Orthographic(0, 30))
+    axes.contourf(*grid, transform=FLAT, transform_first=form == "first")
+    picture = Picture.of(axes)
+    blank = picture.lon[picture.inside & (picture.rgba[..., 3] == 0)]
+    if form == "regional":
+        assert np.quantile(blank, [0, 1]) == pytest.approx([-7.5, 0], abs=0.6)
+    else:
+        assert not blank.size
+
+
+@pytest.mark.parametrize("method", ["pcolormesh", "contourf"])
+@pytest.mark.parametrize(
+    "crs", [ccrs.Geostationary(), ccrs.Orthographic(-30, 0), ccrs.Robinson(), ccrs.Mollweide()]
+)
+def test_a_grid_whose_corners_are_off_its_own_map_paints_that_map(crs, method):
+    x, y = (1.02 * np.linspace(*limits, 40) for limits in (crs.x_limits, crs.y_limits))
+    axes = new_axes(ccrs.Orthographic(40, 60))
+    getattr(axes, method)(x, y, x + y[:, None], transform=crs)
+    picture = Picture.of(axes)
+    is_mapped = np.isfinite(pyproj.Proj(crs.srs)(picture.lon, picture.lat)[0])
+    # cartopy's outline of a map is a polygon just within it.
+    assert ((picture.rgba[..., 3] > 0) != is_mapped)[picture.inside].mean() < 0.02
+
+
+def test_a_hidden_grid_leaves_the_globe_whole_and_empty():
+    lon, lat = np.meshgrid((np.arange(170, 191) + 180) % 360 - 180, np.arange(-60, -40))
+    for method in "contourf", "pcolor":
+        axes = new_axes(ccrs.Orthographic(5, 55))
+        axes.set_autoscale_on(True)
+        getattr(axes, method)(lon, lat, smooth(lon, lat), transform=FLAT)
+        assert not pixels(axes)[..., 3].any()
+        assert_allclose(axes.get_xlim(), axes.projection.x_limits)
+
+
+def test_pcolor_hatches_no_masked_cell_of_a_grid_that_wraps():
+    lon, lat = np.meshgrid((np.arange(125, 240, 10) + 180) % 360 - 180, np.arange(-25, 30, 10))
+    axes = new_axes(ccrs.Orthographic(180, 0))
+    axes.pcolor(lon, lat, np.ma.masked_less(lat, 0), hatch="xxx", transform=FLAT)
+    picture = Picture.of(axes)
+    is_painted = picture.rgba[..., 3] > 0
+    assert np.quantile(picture.lat[is_painted], [0, 1]) == pytest.approx([0, 30], abs=1)
+    assert np.quantile(picture.lon[is_painted] % 360, [0, 1]) == pytest.approx([120, 240], abs=1.5)
+
+
 def test_contour_lines_of_a_grid_that_wraps_end_at_the_horizon():
     lon, lat = np.meshgrid((np.arange(0, 361, 3) + 180) % 360 - 180, np.arange(-90, 91, 3))
     view = ccrs.Orthographic(170, 20)
@@ -238,7 +302,7 @@ class Tiles(GoogleWTS):
 
     def get_image(self, tile):
         left, right, bottom, top = extent = self.tileextent(tile)
-        x, y = np.meshgrid(np.linspace(left, right, 64), np.linspace(top, bottom, 64))
+        x, y = np.meshgrid(np.linspace(left, right, 96), np.linspace(top, bottom, 96))
         lon, lat = pyproj.Proj("EPSG:3857")(x, y, inverse=True)
         return COLOURS(smooth(lon, lat), bytes=True)[..., :3], extent, "lower"
 

@@ -99,7 +99,7 @@ class Orthographic(ccrs.Orthographic):
                 is_area, is_geodesic = kind == "Polygon", src_crs.is_geodetic()
                 return _geometry.clip(self, geometry, src_crs, is_area, is_geodesic)
             except ValueError:
-                # cartopy can trace a shape that leaves the domain of its own projection.
+                # cartopy can trace a shape where the domain that it states is too wide.
                 if isinstance(src_crs, ccrs.PlateCarree) or src_crs.is_geodetic():
                     raise
         result: BaseGeometry = super().project_geometry(geometry, src_crs)

@@ -47,6 +47,8 @@ class _Gridliner(Gridliner):
 
 
 class _Axes(GeoAxes):
+    _done_img_factory: bool
+
     def _route(self, kwargs: dict[str, Any]) -> _routes.Route | None:
         """From the `transform` of a call, if that is another projection."""
         crs = kwargs.get("transform")
@@ -91,6 +93,16 @@ class _Axes(GeoAxes):
         mesh = _mesh.pcolormesh(self, route, *args, **kwargs) if route and args else None
         return super().pcolormesh(*args, **kwargs) if mesh is None else mesh
 
+    def pcolor(self, *args: Any, **kwargs: Any) -> Any:
+        """A grid whose longitudes wrap becomes a mesh, or its cells would go round the globe."""
+        route = self._route(kwargs)
+        if route and route.is_angular and len(args) == 3 and "data" not in kwargs:
+            wraps = _contours.jumps(numbers(args[0]))
+            if wraps and (mesh := _mesh.pcolormesh(self, route, *args, **kwargs)):
+                mesh._skips_gaps = True
+                return mesh
+        return super().pcolor(*args, **kwargs)
+
     def contour(self, *args: Any, **kwargs: Any) -> Any:
         # Lines go through the projection, which cuts them at the horizon before they are labelled.
         return super().contour(*self._contour_args(args, kwargs, self.projection), **kwargs)
@@ -99,7 +111,10 @@ class _Axes(GeoAxes):
         return super().contourf(*self._contour_args(args, kwargs, self.transData), **kwargs)
 
     def _contour_args(self, args: Any, kwargs: dict[str, Any], on_map: object) -> Any:
-        """Moves the grid to the map if it must be contoured there, and updates `kwargs` to suit."""
+        """Closes a world's seam, and moves the grid to the map if it must be contoured there.
+
+        It updates `kwargs` to suit.
+        """
         route = self._route(kwargs)
         if route is None or len(args) < 3 or "data" in kwargs:
             return args
@@ -108,9 +123,11 @@ class _Axes(GeoAxes):
             x, y = np.meshgrid(x, y, copy=False)
         if z.ndim != 2 or not x.shape == y.shape == z.shape:
             return args
+        if route.is_angular:
+            x, y, z = _contours.without_seam(x, y, z)
         is_fine = kwargs.pop("transform_first", False) and min(z.shape) >= _FINE_GRID
         if not (is_fine or (route.is_angular and _contours.jumps(x)) or np.isnan(x + y).any()):
-            return args
+            return x, y, z, *args[3:]
         kwargs["transform"] = on_map
         lon, lat = route.to_degrees(x.astype(float), y.astype(float))
         return *_contours.on_map(self.projection._projection, lon, lat, z), *args[3:]

@@ -1,4 +1,4 @@
-"""Grids made ready to be contoured on the map, where they have no seam and no pole."""
+"""Grids made ready to be contoured whole."""
 
 # ruff: noqa: ANN401
 
@@ -16,6 +16,22 @@ def jumps(lon: Doubles) -> bool:
     """Whether longitudes wrap between neighbours, which would draw bands round the globe."""
     steps = (np.diff(lon, axis=axis) for axis in range(lon.ndim))
     return any((abs(step) > 180).any() and (step > 0).any() and (step < 0).any() for step in steps)
+
+
+def without_seam(lon: Doubles, lat: Doubles, z: Any) -> tuple[Doubles, Doubles, Any]:
+    """A grid that stops one step short of going round the globe gets its first column again."""
+
+    def shortest(step: Doubles) -> Doubles:
+        return (step + 180) % 360 - 180
+
+    for x, y, values in (lon, lat, z), (lon.T, lat.T, z.T):
+        # A tripolar grid's last rows do not go round.
+        row = x[len(x) // 2] if x.size else x.ravel()
+        steps = shortest(np.diff(row, append=row[:1]))
+        if len(steps) > 3 and abs(steps.sum()) > 359 and 0.5 < steps[-1] / (steps[-2] or 360) < 1.5:
+            after = x[:, -1:] + shortest(x[:, :1] - x[:, -1:])
+            return np.c_[x, after], np.c_[y, y[:, :1]], np.ma.hstack([values, values[:, :1]])
+    return lon, lat, z
 
 
 def on_map(globe: Projection, lon: Doubles, lat: Doubles, z: Any) -> tuple[Doubles, Doubles, Any]:
@@ -38,11 +54,15 @@ def on_map(globe: Projection, lon: Doubles, lat: Doubles, z: Any) -> tuple[Doubl
     is_behind = is_near & ~is_visible & (radius > 0.5)
     offset[is_behind] *= 2 / radius[is_behind] - 1
     is_used = is_visible | is_behind
-    offset[~is_used] = offset[is_used][0] if is_used.any() else 0
+    # The axes are scaled to all nodes, so unused ones join a used one, or else span the disc.
+    spare = (
+        offset[is_used][:1] if is_used.any() else horizon.semi_major * np.array([1 + 1j, -1 - 1j])
+    )
+    np.place(offset, ~is_used, spare)
 
-    # Levels are chosen from all the data. Its extremes go in a last row, which a masked one cuts off.
+    # Levels are chosen from all the data. Its extremes go in a last row, behind a masked one.
     values = np.ma.masked_invalid(z)
-    rows = np.ma.masked_all((2, values.shape[1]), values.dtype)
+    rows = np.ma.array(np.zeros((2, values.shape[1]), values.dtype), mask=True)
     if values.count():
         positive = values[values > 0].compressed()
         extremes = [values.min(), values.max(), *([positive.min()] if positive.size else [])]

@@ -20,6 +20,7 @@ from matplotlib.path import Path
 from shapely.geometry.base import BaseGeometry
 
 from .._layer import Layer
+from .._projection import Projection
 from . import _routes
 
 if TYPE_CHECKING:
@@ -67,7 +68,8 @@ def paths_in_view(artist: Any, layer: Layer, renderer: Any) -> list[Path]:
     pixel = min(abs(right - left) / axes.bbox.width, abs(top - bottom) / axes.bbox.height)
     # A PDF or an SVG counts in points, and may be enlarged.
     tolerance = pixel / (4 if is_raster(renderer) else 50)
-    globe, extent = axes.projection._projection, None
+    globe: Projection = axes.projection._projection
+    extent = None
     if artist.get_clip_on():
         margin = pixel * renderer.points_to_pixels(20 + max(artist.get_linewidth(), default=0))
         (left, right), (bottom, top) = sorted([left, right]), sorted([bottom, top])

@@ -28,11 +28,7 @@ def clip(
     """The visible part, as a MultiPolygon or a MultiLineString."""
     route, shapes = _routes.route(crs, view), _without_gaps(geometry, is_area)
     if route is None:
-        if is_area:
-            shapes = shapely.make_valid(shapes, method="structure")
-        is_cut = ~shapely.covers(view.domain, shapes)
-        shapes[is_cut] = shapely.intersection(shapes[is_cut], view.domain)
-        return _gather(shapes, is_area)
+        return _gather(_within(shapes, view.domain, is_area), is_area)
 
     # An axes may be zoomed, so a small shape gets a finer tolerance than the whole disc.
     left, bottom, right, top = geometry.bounds
@@ -42,7 +38,15 @@ def clip(
         options.update(edges="geodesic", inside="left")
     elif route.is_angular:
         shapes, options["edges"] = _within_range(shapes, route.offset, is_area)
-    return _gather(clip_array(view._projection, shapes, route.source, **options)[0], is_area)
+    try:
+        visible, _ = clip_array(view._projection, shapes, route.source, **options)
+    except ValueError:
+        if route.is_angular or not isinstance(crs, ccrs.Projection):
+            raise
+        # It runs off the edge of its own map, as contours of a satellite's full disc do.
+        shapes = np.array([_gather(_within(shapes, crs.domain, is_area), is_area)])
+        visible, _ = clip_array(view._projection, shapes, route.source, **options)
+    return _gather(visible, is_area)
 
 
 def visible_bounds(view: Orthographic, extent: Sequence[float], crs: ccrs.CRS) -> Doubles | None:
@@ -57,15 +61,14 @@ def visible_bounds(view: Orthographic, extent: Sequence[float], crs: ccrs.CRS) -
         east, (south, north) = min(east, west + 360), np.clip([south, north], -90, 90)
     box: BaseGeometry = shapely.box(west, south, east, north)
     x, y = shapely.get_coordinates(box).T
-    # In a Geodetic CRS cartopy joins the corners by geodesics, which serves only if all are in view.
+    # In a Geodetic CRS cartopy joins the corners by geodesics, which needs them all in view.
     is_geodesic = crs.is_geodetic() and east - west < 360 and north - south < 180
-    is_geodesic = is_geodesic and np.isfinite(view.transform_points(crs, x, y)).all()
+    is_geodesic = is_geodesic and bool(np.isfinite(view.transform_points(crs, x, y)).all())
     is_area = box.area > 0 and not is_geodesic
-    try:
+    if is_area and not crs.is_geodetic():
+        visible = view.project_geometry(box, crs)
+    else:
         visible = clip(view, box if is_area else box.boundary, crs, is_area, is_geodesic)
-    except ValueError:
-        # Its corners are off the edge of its own map.
-        visible = view.project_geometry(box.intersection(crs.domain), crs)
     if visible.is_empty:
         return None
     bounds, limits = np.array(visible.bounds), np.array(view.boundary.bounds)
@@ -81,8 +84,17 @@ def shown_in(view: Orthographic, window: Sequence[float], crs: ccrs.Projection) 
         view.domain, lambda xy: xy - 1e-7 * (xy - view.domain.centroid.coords[0])
     )
     left, bottom, right, top = window
-    shown: BaseGeometry = crs.project_geometry(disc & shapely.box(left, bottom, right, top), view)
+    # cartopy would let the sides stray by its `threshold`, and miss tiles.
+    box = shapely.box(left, bottom, right, top)
+    shown: BaseGeometry = crs.project_geometry(disc & box.segmentize(box.length / 128 or 1), view)
     return shown
+
+
+def _within(shapes: Shapes, domain: BaseGeometry, is_area: bool) -> Shapes:
+    shapes = shapely.make_valid(shapes, method="structure") if is_area else shapes.copy()
+    is_cut = ~shapely.covers(domain, shapes)
+    shapes[is_cut] = shapely.intersection(shapes[is_cut], domain)
+    return shapes
 
 
 def _gather(shapes: Shapes, is_area: bool) -> BaseGeometry:

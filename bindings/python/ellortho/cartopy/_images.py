@@ -38,7 +38,8 @@ def warp(
         pictures.append(grid.warp(globe, array, window, shape))
     whole, *others = pictures
     for picture in others:
-        whole = np.ma.where(whole.mask, picture, whole)
+        is_empty = np.ma.getmaskarray(whole).copy()
+        whole[is_empty] = picture[is_empty]
     return whole
 
 

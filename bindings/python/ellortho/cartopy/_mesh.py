@@ -1,4 +1,4 @@
-"""`pcolormesh`, whole to the horizon: each pixel finds its cell, or each cell is cut as a polygon."""
+"""`pcolormesh`, whole to the horizon: each pixel finds its cell, or each cell is cut."""
 
 # ruff: noqa: ANN401
 # mypy: allow-subclassing-any
@@ -64,8 +64,11 @@ def pcolormesh(axes: Any, route: _routes.Route, *args: Any, **kwargs: Any) -> Me
     kwargs.setdefault("edgecolors", "none")
     kwargs.setdefault("snap", matplotlib.rcParams["pcolormesh.snap"])
     coordinates = np.stack(np.broadcast_arrays(x, y), axis=-1)
-    shading = "gouraud" if shading == "gouraud" else "flat"
-    mesh: Any = QuadMesh(coordinates, shading=shading, array=values, **kwargs)
+    kwargs["shading"] = "gouraud" if shading == "gouraud" else "flat"
+    # The constructor would take a quarter of our time to find bounds that are never used.
+    mesh: Any = QuadMesh(coordinates[:2, :2], **kwargs)
+    mesh._coordinates = coordinates
+    mesh.set_array(values)
     mesh._scale_norm(kwargs.get("norm"), **limits)
     # As in cartopy: its class cannot be constructed with an array.
     mesh.__class__ = Mesh
@@ -109,6 +112,8 @@ class Mesh(GeoQuadMesh):
     # Of a curvilinear grid that was given by them, as its corners are then a guess.
     _centres: tuple[Doubles, Doubles] | None
     _is_rectilinear: bool
+    # Whether masked cells get no edges and no hatching, as in `pcolor`.
+    _skips_gaps = False
     # The latest window and shape, and where their pixels lie in the grid.
     _lookup: tuple[object, Any] = None, None
 
@@ -121,6 +126,11 @@ class Mesh(GeoQuadMesh):
         route = _routes.route(self._crs, self._view)
         assert route
         return route
+
+    @property
+    def _values(self) -> Any:
+        """Not the copy that cartopy's `get_array` makes."""
+        return QuadMesh.get_array(self)
 
     def _edges(self) -> tuple[Doubles, Doubles]:
         """The x and y of a rectilinear grid, with no jump where longitudes wrap."""
@@ -173,12 +183,24 @@ class Mesh(GeoQuadMesh):
         bounds.update_from_data_xy(corners, ignore=False)
         if not is_boxed and self._grid and np.isnan(corners).any():
             # Cells that cross the horizon reach farther than any of their corners.
-            edges = np.linspace(*np.transpose([view.x_limits, view.y_limits]), 129)
+            limits = view.x_limits, view.y_limits
+            edges = np.column_stack([np.linspace(low, high, 129) for low, high in limits])
             window = *view.x_limits, *view.y_limits[::-1]
             found = self._grid.locate(view._projection, window, (128, 128))
             pixels = np.argwhere(~np.isnan(found[0].T))
             bounds.update_from_data_xy(edges[np.r_[pixels, pixels + 1], [0, 1]], ignore=False)
         return bounds
+
+    def contains(self, mouseevent: Any) -> tuple[bool, dict[str, Any]]:
+        """The cell under the pointer, for picking and for the toolbar's value."""
+        if self._grid is None or self._different_canvas(mouseevent) or not self.get_visible():
+            return False, {}
+        x, y = self.axes.transData.inverted().transform((mouseevent.x, mouseevent.y))
+        found = self._grid.locate(self._view._projection, (x - 1, x + 1, y - 1, y + 1), (1, 1))
+        if np.isnan(found).any():
+            return False, {}
+        column, row = (found.ravel() + (self._shading == "gouraud") / 2).astype(int)
+        return True, {"ind": np.array([row * self._values.shape[1] + column])}
 
     def get_facecolor(self) -> Any:
         self.update_scalarmappable()
@@ -221,7 +243,7 @@ class Mesh(GeoQuadMesh):
 
         if not self.norm.scaled():
             self.autoscale_None()
-        values, alpha = QuadMesh.get_array(self), self.get_alpha()
+        values, alpha = self._values, self.get_alpha()
         if self._shading == "gouraud":
             nodes = Grid.over(values.shape[:2], (0, 1, 0, 1))
             colours = self.get_facecolor().reshape(*values.shape[:2], 4)
@@ -246,9 +268,11 @@ class Mesh(GeoQuadMesh):
 
     def _draw_cells(self, renderer: Any) -> None:
         paths = paths_in_view(self, self._cells, renderer)
-        faces, edges = self.get_facecolor(), self.get_edgecolor()
         shown = np.flatnonzero([len(path.vertices) for path in paths])
-        faces, edges = (rgba[shown % len(rgba)] if len(rgba) else "none" for rgba in (faces, edges))
+        if self._skips_gaps:
+            shown = shown[~np.ma.getmaskarray(self._values).reshape(len(paths), -1)[shown, 0]]
+        colours: Any = self.get_facecolor(), self.get_edgecolor()
+        faces, edges = (rgba[shown % len(rgba)] if len(rgba) else "none" for rgba in colours)
         cells = PathCollection(
             [paths[cell] for cell in shown],
             facecolors=faces,

@@ -63,7 +63,7 @@ def route(crs: ccrs.CRS, view: Orthographic) -> Route | None:
         degrees = source(ccrs.Geodetic(crs.globe).srs, view._projection)
         return Route(degrees, offset - 360 * round(offset / 360), np.degrees(1), True)
 
-    is_angular = crs.axis_info[0].unit_name == "degree" or isinstance(crs, ccrs.RotatedPole)
+    is_angular = crs.axis_info[0].unit_name.lower() == "degree" or isinstance(crs, ccrs.RotatedPole)
     radius = np.degrees(1) if is_angular else view.x_limits[1]
     if isinstance(globe := getattr(crs, "_projection", None), Projection):
         found = _from_map(globe, source(crs.geodetic_crs.to_wkt(), view._projection))

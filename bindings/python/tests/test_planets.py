@@ -10,6 +10,7 @@ import pyproj
 import pytest
 import shapely
 import spiceypy as spice
+import xarray
 from common import LAND, places, run
 from matplotlib.image import imread
 from numpy.testing import assert_allclose, assert_array_equal
@@ -101,6 +102,16 @@ def test_a_wind_on_a_body(code):
     north, west, _ = spice.twovec(spice.surfnm(*body.radii, point), 3, [0, 0, 1], 1)
     step = (body.to_view @ (4 * north - 3 * west))[:2]
     assert_allclose(body.globe.vectors(-10, 50, 3, 4), 5 * step / np.hypot(*step), atol=1e-12)
+
+
+def test_a_models_winds_are_matched_by_their_dimensions():
+    globe = ellortho.Projection(R=1, lat_0=90)
+    east = xarray.DataArray([[1, 2], [3, 4]], coords=[("lat", [-30, 40]), ("lon", [0, 90])])
+    # From the north pole the first row is hidden, and east is to the right at 0° and up at 90°E.
+    expected = [[[np.nan] * 2, [3, 0]], [[np.nan] * 2, [0, 4]]]
+    assert_allclose(globe.vectors(east.lon, east.lat, east, 0 * east.T), expected, atol=1e-15)
+    with pytest.raises(ValueError, match="staggered"):
+        globe.vectors(east.lon, east.lat, east, east.rename(lat="staggered"))
 
 
 def pattern(lon, lat):

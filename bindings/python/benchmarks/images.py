@@ -5,13 +5,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import iris_sample_data
+import iris_sample_data  # type: ignore[import-untyped]
 import numpy as np
 import pyproj
 import xarray
 from matplotlib.image import imread
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
+from scipy.spatial import KDTree  # type: ignore[import-untyped]
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from benchmark import DEFINITION, GLOBE, compare  # noqa: E402
@@ -71,7 +71,8 @@ def unit_vectors(lon: NDArray[Any], lat: NDArray[Any]) -> NDArray[Any]:
 
 def by_tree(data: xarray.DataArray, size: int) -> NDArray[Any]:
     """The usual route for a curvilinear grid: pyproj's inverse, and the nearest centre."""
-    lon, lat = pyproj.Proj(DEFINITION)(*np.broadcast_arrays(*centres(size)), inverse=True)
+    x, y = np.broadcast_arrays(*centres(size))
+    lon, lat = pyproj.Proj(DEFINITION)(x, y, inverse=True)
     is_on_disc = np.isfinite(lon)
     tree = KDTree(unit_vectors(data.nav_lon.values, data.nav_lat.values).reshape(-1, 3))
     cells = tree.query(unit_vectors(lon[is_on_disc], lat[is_on_disc]))[1]

@@ -193,9 +193,13 @@ def _pair(
             return None
         names.append(best)
     for best in names:
-        if not all(candidates[name].equals(candidates[best[0]]) for name in best[1:]):
+        if not all(_are_equal(candidates[name], candidates[best[0]]) for name in best[1:]):
             raise ValueError(f"any of {', '.join(map(str, best))} could place it; keep one")
     return names[0][0], names[1][0]
+
+
+def _are_equal(first: xarray.Variable, second: xarray.Variable) -> bool:
+    return xarray.DataArray(first).broadcast_equals(xarray.DataArray(second))
 
 
 def _grid_mapping(variable: xarray.Variable, others: Variables) -> tuple[str | None, Any]:
@@ -322,11 +326,10 @@ def _layout(
         if x.dims == y.dims:
             raise ValueError(f"{both} both run along {x.dims[0]}: points or a mesh, and no grid")
         return Layout((y.dims[0], x.dims[0]), names, x.values, y.values, text)
-    sizes = {**x.sizes, **y.sizes}
-    x, y = x.set_dims(sizes), y.set_dims(sizes)
+    x, y = (own.variable for own in xarray.broadcast(xarray.DataArray(x), xarray.DataArray(y)))
     # WRF repeats its coordinates for each time.
     for dim in x.dims[:-2]:
-        if not all(axis.broadcast_equals(axis[{dim: 0}]) for axis in (x, y)):
+        if not all(_are_equal(axis, axis[{dim: 0}]) for axis in (x, y)):
             raise ValueError(f"{both} change along {dim}; select one {dim} at a time")
         x, y = x[{dim: 0}], y[{dim: 0}]
     # The library looks for a grid to close round the globe along its rows.

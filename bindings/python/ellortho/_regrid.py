@@ -258,7 +258,7 @@ def _is_kept(name: Hashable, variable: xarray.Variable, spatial: set[Hashable]) 
 def _describes_grid(name: Hashable, others: Variables) -> bool:
     """Whether it is a coordinate of a grid, the bounds of one, or a CRS."""
     bounds = (own for other in others.values() for own in _cf.named_in(other, "bounds"))
-    is_bounds = name in bounds or re.search(r"(^|_)(bnds|bounds|vertices)(_|$)", str(name))
+    is_bounds = str(name) in bounds or re.search(r"(^|_)(bnds|bounds|vertices)(_|$)", str(name))
     variable = others[name]
     return bool(is_bounds or _cf.is_position(name, variable) or _cf.is_grid_mapping(variable))
 

@@ -188,22 +188,23 @@ def _resample(
 ) -> Picture:
     """Runs a C function that lacks only its last four arguments, for an image of any type."""
     method, dtype = choose("resample", resample, RESAMPLE), image.dtype
-    values, gaps = np.asarray(image), np.ma.getmask(image)
+    values, gaps = np.asarray(image), np.asarray(np.ma.getmask(image))
     before, bands = image.shape[:leading], image.shape[leading + 2 :]
     if dtype in _TYPES:
         values = np.require(values, None, ["C", "A"])
         gaps = np.ascontiguousarray(gaps) if gaps.ndim else gaps
         picture = np.empty((*before, *shape, *bands), dtype)
-        mask = np.empty(picture.shape, bool) if masked else np.ma.nomask
+        mask = np.empty(picture.shape if masked else (), bool)
         into, out = (array.ctypes.data if array.ndim else None for array in (gaps, mask))
         counts = math.prod(bands), math.prod(before)
         source = _CImage(values.ctypes.data, into, _TYPES.index(dtype), *counts)
         if picture.size and call(ctypes.byref(source), method, picture.ctypes.data, out):
             raise last_error()
-        return np.ma.MaskedArray(picture, mask)
+        return np.ma.MaskedArray(picture, mask if masked else np.ma.nomask)
 
     def through(stand_in: NDArray[Any]) -> Picture:
-        return _resample(call, np.ma.MaskedArray(stand_in, gaps), leading, shape, resample, True)
+        array = np.ma.MaskedArray(stand_in, gaps) if gaps.ndim else stand_in
+        return _resample(call, array, leading, shape, resample, True)
 
     if dtype.kind in "biu" or (dtype.kind == "f" and (dtype.itemsize <= 8 or method)):
         size = min(max(dtype.itemsize, 4), 8) if dtype.kind == "f" else dtype.itemsize
@@ -214,7 +215,7 @@ def _resample(
         return np.ma.MaskedArray((real.data + 1j * imaginary.data).astype(dtype), real.mask)
     if method:
         raise TypeError(f"values of type {dtype} cannot be blended; use resample='nearest'")
-    gaps = np.ma.asarray(image).recordmask
+    gaps = np.asarray(np.ma.asarray(image).recordmask)
     indices = through(np.arange(image.size).reshape(image.shape))
     picture = values.ravel()[indices.data]
     blanks: dict[str, object] = {"f": np.nan, "m": "NaT", "M": "NaT", "O": None}

@@ -1,15 +1,16 @@
 //! Shapes that are prepared once, and drawn from any view. `docs/live.md` gives the method.
 //!
 //! `build` turns geometries into [`Outlines`], with the help of `seams` and `overlap`; that is all
-//! that `store` saves. `thin` ranks their vertices, and `index` sorts their bounding `cap`s.
-//! For a view, `paths` has each part `walk`ed, `close`s rings along the horizon, and cuts them to
-//! the `window`.
+//! that `store` saves. `thin` ranks their vertices, `overview` copies the highest, and `index` sorts
+//! their bounding `cap`s. For a view, `paths` has each part `walk`ed, `close`s rings along the horizon,
+//! and cuts them to the `window`.
 
 mod build;
 mod cap;
 mod close;
 mod index;
 mod overlap;
+mod overview;
 mod paths;
 mod seams;
 mod store;
@@ -26,6 +27,7 @@ use super::memory::{Grow, gather, refusal};
 use crate::error::Error;
 use cap::{Cap, LonLatBox};
 use index::CapTree;
+use overview::Overview;
 use std::fmt;
 use std::ops::Range;
 use thin::Ranking;
@@ -36,6 +38,7 @@ use thin::Ranking;
 pub struct Layer {
     outlines: Outlines,
     ranking: Ranking,
+    overview: Option<Overview>,
     index: CapTree,
 }
 
@@ -122,7 +125,10 @@ impl Layer {
                 _ => caps.add((outlines.cap(number), number as u32))?,
             }
         }
-        Ok(Self { ranking: Ranking::new(&outlines)?, index: CapTree::new(caps)?, outlines })
+        let ranking = Ranking::new(&outlines)?;
+        // A geodesic is known by its ends being neighbours, which an overview does not tell.
+        let overview = if outlines.has_geodesics { None } else { Overview::new(&outlines.vertices, &ranking.ranks)? };
+        Ok(Self { ranking, overview, index: CapTree::new(caps)?, outlines })
     }
 
     /// How many features it has, empty ones too.
@@ -138,7 +144,8 @@ impl Layer {
     /// The bytes of memory that it holds.
     pub fn memory(&self) -> usize {
         let Outlines { vertices, parts, .. } = &self.outlines;
-        size_of_val(&vertices[..]) + size_of_val(&parts[..]) + self.ranking.memory() + self.index.memory()
+        let derived = self.ranking.memory() + self.overview.as_ref().map_or(0, Overview::memory) + self.index.memory();
+        size_of_val(&vertices[..]) + size_of_val(&parts[..]) + derived
     }
 }
 

@@ -25,6 +25,16 @@ pub fn threshold(error: f64) -> Rank {
     ((error as f32).to_bits() >> 16) as Rank
 }
 
+/// A bit for each of the first 64 ranks: whether its vertex is kept.
+#[inline]
+pub fn kept(ranks: &[Rank], threshold: Rank) -> u64 {
+    let ranks: &[Rank; 64] = ranks.first_chunk().expect("the ranks are padded");
+    let flags: [u8; 64] = std::array::from_fn(|at| u8::from(ranks[at] > threshold));
+    // The product gathers the low bits of eight bytes in its top byte.
+    let byte = |eight: &[u8; 8]| u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+    flags.as_chunks().0.iter().rev().fold(0, |word, eight| word << 8 | byte(eight))
+}
+
 #[derive(Clone, Copy)]
 pub struct Span {
     pub cap: Cap,
@@ -36,7 +46,7 @@ pub struct Span {
 
 pub struct Ranking {
     /// Of each vertex, then a block of padding.
-    ranks: Vec<Rank>,
+    pub ranks: Vec<Rank>,
     pub spans: Vec<Span>,
     /// The first node of each part.
     pub roots: Vec<u32>,
@@ -68,16 +78,6 @@ impl Ranking {
 
     pub fn keeps(&self, vertex: usize, threshold: Rank) -> bool {
         self.ranks[vertex] > threshold
-    }
-
-    /// A bit for each of 64 vertices from `first` on: whether it is kept.
-    #[inline]
-    pub fn kept(&self, first: usize, threshold: Rank) -> u64 {
-        let ranks: &[Rank; 64] = self.ranks[first..].first_chunk().expect("the ranks are padded");
-        let flags: [u8; 64] = std::array::from_fn(|at| u8::from(ranks[at] > threshold));
-        // The product gathers the low bits of eight bytes in its top byte.
-        let byte = |eight: &[u8; 8]| u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56;
-        flags.as_chunks().0.iter().rev().fold(0, |word, eight| word << 8 | byte(eight))
     }
 
     /// Ranks the vertices between two.

@@ -7,7 +7,8 @@
 use super::Layer;
 use super::cap::{Culler, LonLatBox, Visibility};
 use super::index::bits;
-use super::thin::{LEAF, Rank, threshold};
+use super::overview::Overview;
+use super::thin::{LEAF, Rank, kept, threshold};
 use crate::error::Error;
 use crate::projection::wrap_degrees;
 use crate::shapes::LonLat;
@@ -38,11 +39,15 @@ pub struct Walker<'a> {
     resolution: &'a Resolution,
     geodesics: Option<Geodesics>,
     threshold: Rank,
+    /// If it is fine enough. The next two fields are then its own, and otherwise the layer's.
+    overview: Option<&'a Overview>,
+    vertices: &'a [LonLat],
+    ranks: &'a [Rank],
     /// An edge whose steps in longitude and latitude add up to no more degrees is drawn as it is.
     short: f64,
 }
 
-/// The vertices at the ends of a span, and its node if it has one.
+/// The layer's vertices at the ends of a span, and its node if it has one.
 type SpanId = (usize, usize, usize);
 
 impl<'a> Walker<'a> {
@@ -56,9 +61,22 @@ impl<'a> Walker<'a> {
     ) -> Self {
         let scale = resolution.scale();
         let short = (7.0 * resolution.tolerance / scale).sqrt().to_degrees().min(MAX_PIECE / resolution.stretch);
-        Self { layer, culler, resolution, geodesics, threshold: threshold(tolerance / scale), short }
+        let threshold = threshold(tolerance / scale);
+        let overview = layer.overview.as_ref().filter(|overview| overview.threshold <= threshold);
+        let (vertices, ranks) = match overview {
+            Some(overview) => (&overview.vertices, &overview.ranks),
+            None => (&layer.outlines.vertices, &layer.ranking.ranks),
+        };
+        Self { layer, culler, resolution, geodesics, threshold, overview, vertices, ranks, short }
     }
 
+    /// Where a span's ends are among `self.vertices`.
+    #[inline]
+    fn ends(&self, (from, to, _): SpanId) -> (usize, usize) {
+        self.overview.map_or((from, to), |overview| (overview.position(from), overview.position(to)))
+    }
+
+    #[inline]
     fn root(&self, part: usize) -> SpanId {
         let range = self.layer.outlines.range(part);
         (range.start, range.end - 1, self.layer.ranking.roots[part] as usize)
@@ -68,7 +86,7 @@ impl<'a> Walker<'a> {
     #[inline]
     pub fn whole(&self, part: usize, places: &mut Vec<LonLat>) -> Result<(), Error> {
         let root = self.root(part);
-        places.add(self.layer.outlines.vertices[root.0])?;
+        places.add(self.vertices[self.ends(root).0])?;
         self.whole_span(root, places)
     }
 
@@ -97,17 +115,17 @@ impl<'a> Walker<'a> {
     }
 
     /// Adds all its places but the first.
-    fn whole_span(&self, span @ (from, to, _): SpanId, places: &mut Vec<LonLat>) -> Result<(), Error> {
+    fn whole_span(&self, span: SpanId, places: &mut Vec<LonLat>) -> Result<(), Error> {
+        let (from, to) = self.ends(span);
         if to - from > SCAN {
             return match self.halves(span) {
                 Some(halves) => halves.into_iter().try_for_each(|half| self.whole_span(half, places)),
                 None => self.edge(from, to, &mut |place| places.add(place)),
             };
         }
-        let vertices = &self.layer.outlines.vertices;
-        let (mut previous, mut last) = (from, vertices[from]);
+        let (mut previous, mut last) = (from, self.vertices[from]);
         self.for_each_kept(from, to, |vertex| {
-            let place = vertices[vertex];
+            let place = self.vertices[vertex];
             if (place[0] - last[0]).abs() + (place[1] - last[1]).abs() <= self.short {
                 places.add(place)?;
             } else {
@@ -118,14 +136,15 @@ impl<'a> Walker<'a> {
         })
     }
 
-    fn cut_span(&self, span @ (from, to, node): SpanId, pen: &mut Pen) -> Result<(), Error> {
-        if to - from <= LEAF {
+    fn cut_span(&self, span @ (_, _, node): SpanId, pen: &mut Pen) -> Result<(), Error> {
+        let (from, to) = self.ends(span);
+        if span.1 - span.0 <= LEAF {
             let mut previous = from;
             return self.for_each_kept(from, to, |vertex| {
                 self.edge(std::mem::replace(&mut previous, vertex), vertex, &mut |place| pen.line_to(place))
             });
         }
-        let end = self.layer.outlines.vertices[to];
+        let end = self.vertices[to];
         match self.culler.test(self.layer.ranking.spans[node].cap) {
             Visibility::Outside => return pen.line_to(end),
             Visibility::Hidden => {}
@@ -151,8 +170,8 @@ impl<'a> Walker<'a> {
     ) -> Result<(), Error> {
         let mut first = from + 1;
         while first <= to {
-            let kept = self.layer.ranking.kept(first, self.threshold) & u64::MAX >> 63usize.saturating_sub(to - first);
-            for bit in bits(kept) {
+            let within = u64::MAX >> 63usize.saturating_sub(to - first);
+            for bit in bits(kept(&self.ranks[first..], self.threshold) & within) {
                 visit(first + bit)?;
             }
             first += 64;
@@ -163,7 +182,7 @@ impl<'a> Walker<'a> {
     /// Gives `emit` the places of the edge between two kept vertices, but for the first.
     #[inline(never)]
     fn edge(&self, from: usize, to: usize, emit: &mut dyn FnMut(LonLat) -> Result<(), Error>) -> Result<(), Error> {
-        let ends @ [start, end] = [from, to].map(|vertex| self.layer.outlines.vertices[vertex]);
+        let ends @ [start, end] = [self.vertices[from], self.vertices[to]];
         let mut last = start;
         // An edge that thinning made is straight, and so is a meridian. One that meets a pole is a meridian.
         if let Some(geodesics) = &self.geodesics

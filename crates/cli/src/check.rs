@@ -1,6 +1,6 @@
 //! `ellortho check`: which PROJ and GDAL are found, and does the plugin take?
 
-use crate::library::{self, HOW_TO_GET_IT};
+use crate::library::{self, FILE, HOW_TO_GET_IT};
 use crate::tools::host::{Host, HostFlags, file_at};
 use crate::tools::{gdal, gdal_library};
 use anyhow::{Context, Result, ensure};
@@ -24,9 +24,7 @@ pub fn main(options: &Options) -> Result<ExitCode> {
     let plugin = library::find()?;
     match &plugin {
         Some(path) => report("library", &path.to_string_lossy()),
-        None => {
-            report("library", &format!("libellortho.so not found, so trying the command's own copy. {HOW_TO_GET_IT}"))
-        }
+        None => report("library", &format!("{FILE} not found, so trying the command's own copy. {HOW_TO_GET_IT}")),
     }
     let host = Host::load(&options.host)?;
     let version = host.proj.as_ref().map_or("unknown".into(), Proj::version);

@@ -1,9 +1,12 @@
 """The package beside its peers, as ratios within one run. scripts/bench-python runs it."""
 
+import importlib.util
 import io
+import os
 import sys
 import time
 from collections.abc import Callable
+from typing import Any
 
 import cartopy.crs
 import ellortho
@@ -39,6 +42,17 @@ def compare(
     slow, fast = np.quantile(times, 0.25, axis=0, method="lower") * (1e9 / count if count else 1e3)
     unit = "ns" if count else "ms"
     print(f"{name:<58}{slow:>9.1f} {unit}{fast:>9.1f} {unit}{slow / fast:>8.1f}×", flush=True)
+
+
+def earlier_globe() -> Any:  # noqa: ANN401
+    """`GLOBE` in another release, if ELLORTHO_EARLIER is the folder that holds its package."""
+    if not (folder := os.environ.get("ELLORTHO_EARLIER")):
+        return None
+    spec = importlib.util.spec_from_file_location("earlier", f"{folder}/ellortho/__init__.py")
+    assert spec and spec.loader
+    sys.modules["earlier"] = package = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(package)
+    return package.Projection(DEFINITION)
 
 
 def visible_places(count: int) -> tuple[np.ndarray, np.ndarray]:
@@ -93,21 +107,6 @@ def shapes() -> None:
         measure(name, frame)
 
 
-def frames() -> None:
-    """By the wall clock, as `clip` uses every core. `to_crs` only moves points."""
-    land = geopandas.read_file("/usr/share/magics/10m/ne_10m_land.shp")
-    lon, lat = np.meshgrid(np.arange(-180, 180, 0.5), np.arange(-90, 90, 0.5))
-    boxes = geopandas.GeoSeries(shapely.box(lon, lat, lon + 0.5, lat + 0.5).ravel(), crs=4326)
-
-    def measure(name: str, shapes: geopandas.GeoSeries, rounds: int) -> None:
-        jobs = lambda: shapes.to_crs(GLOBE.crs), lambda: GLOBE.clip(shapes)
-        compare(f"clip, {name} / to_crs, wall", *jobs, rounds, clock=time.perf_counter)
-
-    for name, shapes in ("10m land", land.geometry), ("259,200 boxes", boxes):
-        measure(name, shapes, 7)
-        measure(f"{name} ten times", shapes.repeat(10), 1)
-
-
 def imshow() -> None:
     earth = imread("/usr/share/xplanet/images/earth.jpg")
 
@@ -148,7 +147,7 @@ def plugin() -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in [points, shapes, frames, imshow, plugin]}
+    parts = {part.__name__: part for part in [points, shapes, imshow, plugin]}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"{', '.join(unknown)}: the parts are {', '.join(parts)}")
     print(f"pyproj {pyproj.__version__} (PROJ {pyproj.proj_version_str}), ", end="")

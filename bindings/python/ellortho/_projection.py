@@ -45,7 +45,7 @@ class Projection:
         self, definition: str | pyproj.CRS | None = None, **parameters: str | SupportsFloat | None
     ) -> None:
         self._definition, self._wkt, self._given_crs = _definition.read(definition, {**parameters})
-        self._arguments = definition, parameters
+        self._arguments: tuple[object, dict[str, Any]] = definition, parameters
         self._handle = Handle(self._definition)
 
     def __repr__(self) -> str:

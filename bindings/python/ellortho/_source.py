@@ -42,8 +42,9 @@ class HostProj(ctypes.Structure):
 def _pyproj() -> HostProj:
     import pyproj
 
-    folders = os.pathsep.join([pyproj.datadir.get_data_dir(), pyproj.datadir.get_user_data_dir()])
-    network = pyproj.network.is_network_enabled()
+    own = pyproj.datadir.get_user_data_dir()  # type: ignore[attr-defined]
+    folders = os.pathsep.join([pyproj.datadir.get_data_dir(), own])
+    network = pyproj.network.is_network_enabled()  # type: ignore[attr-defined]
     return HostProj(proj_handle("pyproj._transformer"), os.fsencode(folders), network)
 
 

@@ -109,7 +109,7 @@ class Clip(QgsProcessingAlgorithm):
             shapes, notes = _wkb.clip(view.globe._handle, wkb, *options)
             if (failed := notes & _wkb.FAILED).any():
                 raise _library.last_error(f"Feature {batch[failed.argmax()].id()}: ")
-            for feature, shape, note in zip(batch, shapes, notes):  # noqa: B905
+            for feature, shape, note in zip(batch, shapes, notes, strict=True):
                 if note & _wkb.DEGENERATE:
                     feedback.pushWarning(
                         f"Feature {feature.id()} is a single point; it is left out."

@@ -36,17 +36,25 @@ def _symbol(name: str) -> QgsSymbol:
     if name == "Graticule":
         return QgsLineSymbol.createSimple({"color": "40,60,90,90", "width": "0.15"})
     # Strokes of growing width fade outwards, and unlike a glow they stay vectors in a PDF.
-    strokes = []
+    halo = QgsFillSymbol()
     for width in (0.5 * count for count in range(1, 9)):
-        strokes.append(QgsSimpleLineSymbolLayer(QColor(70, 140, 230, 20), width))
-        strokes[-1].setOffset(-width / 2)
-    return QgsFillSymbol(strokes)
+        stroke = QgsSimpleLineSymbolLayer(QColor(70, 140, 230, 20), width)
+        stroke.setOffset(-width / 2)
+        halo.appendSymbolLayer(stroke)
+    halo.deleteSymbolLayer(0)
+    return halo
+
+
+def name_of(layer: QgsMapLayer) -> str | None:
+    """Which decoration it is; None for any other layer."""
+    name = layer.customProperty(_KIND)
+    return str(name) if name in NAMES else None
 
 
 def layers_of(name: str) -> list[QgsVectorLayer]:
     """Those of the project that are this decoration."""
     layers = QgsProject.instance().mapLayers().values()
-    return [layer for layer in layers if layer.customProperty(_KIND) == name]
+    return [layer for layer in layers if name_of(layer) == name]
 
 
 def add(name: str) -> None:
@@ -75,8 +83,7 @@ def remove(name: str) -> None:
 
 def shapes_of(layer: QgsVectorLayer, globe: Projection, tolerance: float) -> list[bytes] | None:
     """A decoration's shapes on the map; None for any other layer."""
-    name = layer.customProperty(_KIND)
-    if name not in NAMES:
+    if (name := name_of(layer)) is None:
         return None
     if name == "Graticule":
         step = float(layer.customProperty(STEP, DEFAULT_STEP))

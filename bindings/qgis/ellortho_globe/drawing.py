@@ -88,11 +88,6 @@ class Drawing:
         self._effect = None
         self._is_started = False
 
-    @property
-    def is_decoration(self) -> bool:
-        """Whether its shapes are the plugin's."""
-        return self._decoration is not None
-
     def start(self, context: QgsRenderContext) -> str:
         """Begin, and give the filter for the features."""
         effect = self.style.renderer.paintEffect()
@@ -103,10 +98,21 @@ class Drawing:
         self._use_map_coordinates(context)
         self._is_started = True
         features_filter = self.style.start(context)
+        region, _ = QgsMapClippingUtils.calculateFeatureRequestGeometry(self.regions, context)
         self._use_layer_coordinates(context)
-        # QGIS now works out how much a server may simplify, by a scale that is wrong on a globe.
-        context.setMapToPixel(QgsMapToPixel(1e-12))
+        if not region.isEmpty():
+            # QGIS takes a clipping region to the layer's CRS, wrongly, and drops the features outside
+            # it. By this way it covers them all.
+            x, y = region.pointOnSurface().asPoint()
+            shrink = f"+proj=affine +xoff={x} +yoff={y} +s11=1e-9 +s22=1e-9"
+            context.setCoordinateTransform(self.replaced_by(shrink))
         return features_filter
+
+    def replaced_by(self, operation: str) -> QgsCoordinateTransform:
+        """The layer's transform, with another operation of PROJ's."""
+        transform = QgsCoordinateTransform(self.transform)
+        transform.setCoordinateOperation(operation)
+        return transform
 
     def add(self, context: QgsRenderContext, feature: QgsFeature) -> None:
         """Draw a feature, sooner or later."""

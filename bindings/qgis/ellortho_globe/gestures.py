@@ -99,7 +99,7 @@ class Gestures(QObject):
             pixels = [last]
         elif way == BOX:
             pixels = [first, QPoint(first.x(), last.y()), last, QPoint(last.x(), first.y())]
-        to_map = self._canvas.getCoordinateTransform().toMapCoordinates
+        to_map = self._canvas.getCoordinateTransform().toMapCoordinatesF
         points: list[QgsPointXY] = [to_map(at.x() + 0.5, at.y() + 0.5) for at in pixels]
         if len(points) == 1:
             return QgsGeometry.fromPointXY(points[0])

@@ -59,7 +59,7 @@ def forget_warnings() -> None:
     _said.clear()
 
 
-def warn_of_fallback(layer_name: str, error: Exception) -> None:
+def warn_of_fallback(layer_name: str, cause: Exception | str) -> None:
     """Say that a layer is left to QGIS, and why."""
-    details = "".join(traceback.format_exception(type(error), error, error.__traceback__))
-    warn(f"QGIS draws “{layer_name}” in its own way, which may be wrong: {error}", details)
+    details = "" if isinstance(cause, str) else "".join(traceback.format_exception(cause))
+    warn(f"QGIS draws “{layer_name}” in its own way, which may be wrong: {cause}", details)

@@ -142,7 +142,7 @@ class Picker:
         context.expressionContext().appendScope(QgsExpressionContextUtils.layerScope(layer))
         renderer, found = layer.renderer().clone(), []
         renderer.startRender(context, layer.fields())
-        for feature, shape in zip(features, shapes):  # noqa: B905
+        for feature, shape in zip(features, shapes, strict=True):
             if not shape.isNull() and test(shape.constGet()):
                 context.expressionContext().setFeature(feature)
                 if renderer.willRenderFeature(feature, context):
@@ -230,18 +230,20 @@ class Picker:
 def _raster_values(
     view: View, layer: QgsRasterLayer, point: QgsPointXY, own: list[_Result]
 ) -> list[_Result]:
-    """The bands' values where PROJ finds no place, as it often does near the horizon."""
+    """The bands' values. QGIS's own are missing near the horizon, or are those of another cell."""
     place = view.source(layer.crs()).convert(view.globe.inverse(point.x(), point.y()), False)
     if not abs(place.sum()) < 1e300:
         return []
-    if own:
-        return own
     found = layer.dataProvider().identify(
         QgsPointXY(*place), QgsRaster.IdentifyFormat.IdentifyFormatValue
     )
+    if not found.isValid():
+        # A web service answers with a page, or with features.
+        return own
     values = {
-        layer.bandName(band): f"{value:g}"
+        layer.bandName(band): f"{value:.15g}"
         for band, value in found.results().items()
         if value is not None
     }
-    return [_Result(layer, layer.name(), values, {})] if values else []
+    derived = {"(clicked coordinate in the layer's CRS)": f"{place[0]:.9g}, {place[1]:.9g}"}
+    return [_Result(layer, layer.name(), values, derived)] if values else []

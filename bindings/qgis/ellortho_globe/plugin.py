@@ -6,7 +6,7 @@ import html
 from contextlib import ExitStack
 from pathlib import Path
 
-from qgis.core import QgsApplication
+from qgis.core import QgsApplication, QgsRasterLayer, QgsVectorLayer
 from qgis.gui import QgisInterface
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
@@ -71,8 +71,9 @@ class Plugin:
         undo(sip.delete, self._tool)
         undo(self._tool.close)
 
-        canvas.destinationCrsChanged.connect(self._update)
-        undo(canvas.destinationCrsChanged.disconnect, self._update)
+        for signal in canvas.destinationCrsChanged, canvas.layersChanged:
+            signal.connect(self._update)
+            undo(signal.disconnect, self._update)
         self._update()
         self._redraw()
 
@@ -95,7 +96,11 @@ class Plugin:
                 canvas.redrawAllLayers()
 
     def _update(self) -> None:
-        self._globe.setChecked(turning.current_view(self._iface.mapCanvas()) is not None)
+        canvas = self._iface.mapCanvas()
+        self._globe.setChecked(turning.current_view(canvas) is not None)
+        for layer in canvas.layers() if self._globe.isChecked() else []:
+            if not isinstance(layer, (QgsRasterLayer, QgsVectorLayer)) and layer.crs().isValid():
+                host.warn_of_fallback(layer.name(), "it is neither a vector layer nor a raster")
 
     def _toggle(self, _: bool = False) -> None:
         canvas = self._iface.mapCanvas()

@@ -151,6 +151,7 @@ class _Projector(QgsRasterProjector):
         """The layer in a window of the map; None if none of it is there."""
         provider, source = self.sourceInput(), view.source(self.sourceCrs())
         limits, native = window_of(provider.extent()), (provider.xSize(), provider.ySize())
+        whole = limits[1] - limits[0], limits[3] - limits[2]
         method = provider.zoomedInResamplingMethod()
         is_smooth = not all(native) or method != QgsRasterDataProvider.ResamplingMethod.Nearest
         boxes, resolution = _view.coverage(view.globe, window, source, limits)
@@ -161,15 +162,16 @@ class _Projector(QgsRasterProjector):
                 continue
             # Cells as fine as the map's finest, but no finer than the source's unless it is smoothed.
             cells = [min(resolution[axis] * pixel, sides[axis]) for axis in (0, 1)]
+            if not all(native):
+                # Tile services take all cells for squares.
+                cells = [min(cells)] * 2
             excess = sides[0] / cells[0] * sides[1] / cells[1] / (_OVERSAMPLING * math.prod(shape))
             cells = [cell * max(excess, 1) ** 0.5 for cell in cells]
-            counts = [
-                math.ceil((limits[2 * axis + 1] - limits[2 * axis]) / cells[axis])
-                for axis in (0, 1)
-            ]
+            counts = [math.ceil(whole[axis] / cells[axis]) for axis in (0, 1)]
             if not is_smooth:
                 counts = list(map(min, counts, native))
-            image, extent = self._read(limits, counts, box, feedback)
+            cells = [whole[axis] / counts[axis] for axis in (0, 1 if all(native) else 0)]
+            image, extent = self._read(limits, cells, box, feedback)
             grid = _warp.Grid.over(image.shape, extent, source)
             if is_smooth:
                 bands = image.view(np.uint8).reshape(*image.shape, 4)
@@ -183,16 +185,15 @@ class _Projector(QgsRasterProjector):
     def _read(
         self,
         limits: Window,
-        counts: Sequence[int],
+        cells: Sequence[float],
         box: Sequence[float],
         feedback: QgsRasterBlockFeedback,
     ) -> tuple[NDArray[np.uint32], Window]:
-        """The layer in its style: those of `counts` cells within `limits` that meet the box."""
-        left, right, bottom, top = limits
-        width, height = (right - left) / counts[0], (top - bottom) / counts[1]
+        """The layer in its style: the cells that meet the box, counted from a corner of `limits`."""
+        (left, _, _, top), (width, height) = limits, cells
         x0, y0 = math.floor((box[0] - left) / width), math.floor((top - box[3]) / height)
-        x1 = min(math.ceil((box[1] - left) / width), counts[0])
-        y1 = min(math.ceil((top - box[2]) / height), counts[1])
+        x1 = max(math.ceil((box[1] - left) / width - 1e-6), x0 + 1)
+        y1 = max(math.ceil((top - box[2]) / height - 1e-6), y0 + 1)
         image = np.zeros((y1 - y0, x1 - x0), np.uint32)
         for x, y in itertools.product(range(x0, x1, _TILE), range(y0, y1, _TILE)):
             piece = image[y - y0 : y - y0 + _TILE, x - x0 : x - x0 + _TILE]

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+import struct
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from qgis.core import QgsGeometry, QgsProject, QgsVectorLayer, QgsWkbTypes
-from qgis.PyQt.QtCore import QByteArray
+from qgis.core import QgsGeometry, QgsProject, QgsVectorLayer
 
 from . import host
 from .library import Projection, _layer, _library, _source, _view, _wkb
@@ -18,6 +18,8 @@ SCOPE = "ellortho_globe"
 # Past these, the shapes that were prepared first are forgotten.
 _MOST_BYTES = 128 << 20
 _MOST_BATCHES = 500
+# How the WKB of points, lines and polygons begins. Asking QGIS costs more.
+_LINEAR = {struct.pack("<BI", 1, kind + 1000 * axes) for kind in range(1, 7) for axes in range(4)}
 
 
 def _chosen_edges() -> dict[str, str]:
@@ -43,16 +45,17 @@ def set_edges(layer: QgsVectorLayer, edges: str) -> None:
 
 def to_wkb(geometry: QgsGeometry) -> bytes:
     """With curves made linear. A missing geometry has no bytes."""
-    if QgsWkbTypes.isCurvedType(geometry.wkbType()):
-        geometry = QgsGeometry(geometry.constGet().segmentize())
-    return bytes(geometry.asWkb())
+    wkb: bytes = geometry.asWkb().data()
+    if wkb and wkb[:5] not in _LINEAR:
+        wkb = QgsGeometry(geometry.constGet().segmentize()).asWkb().data()
+    return wkb
 
 
 def from_wkb(wkb: bytes | None) -> QgsGeometry:
     """No bytes give a null geometry."""
     geometry = QgsGeometry()
     if wkb:
-        geometry.fromWkb(QByteArray(wkb))
+        geometry.fromWkb(wkb)
     return geometry
 
 

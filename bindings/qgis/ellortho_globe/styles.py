@@ -109,7 +109,7 @@ class Style:
     ) -> None:
         """Draw each feature as its shape on the map."""
         expressions = context.expressionContext()
-        pairs = [pair for pair in zip(features, shapes) if pair[1]]  # noqa: B905
+        pairs = [pair for pair in zip(features, shapes, strict=True) if pair[1]]
         if self._extras:
             self._add_extras(context, [feature for feature, _ in pairs], cut)
         for feature, shape in pairs:
@@ -132,9 +132,9 @@ class Style:
             if is_geometry:
                 made = [row[index] for row in rows]
                 shapes = cut([at if isinstance(at, QgsGeometry) else QgsGeometry() for at in made])
-                for row, shape in zip(rows, shapes):  # noqa: B905
+                for row, shape in zip(rows, shapes, strict=True):
                     row[index] = from_wkb(shape)
-        for feature, row in zip(features, rows):  # noqa: B905
+        for feature, row in zip(features, rows, strict=True):
             attributes = feature.attributes()
             feature.setFields(self._fields)
             feature.setAttributes(attributes + row)

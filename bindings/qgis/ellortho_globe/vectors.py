@@ -22,6 +22,7 @@ from qgis.core import (
     QgsFeatureRendererGenerator,
     QgsFields,
     QgsGeometry,
+    QgsMapToPixel,
     QgsNullSymbolRenderer,
     QgsPointXY,
     QgsRectangle,
@@ -32,10 +33,11 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QRect
 
 from . import host
+from .decorations import name_of
 from .drawing import Drawing
 from .library import _view
 from .shapes import Cache, from_wkb
-from .views import rectangle_of, view_of, window_of
+from .views import is_earth, rectangle_of, view_of, window_of
 
 _BEFORE, _AFTER = "ellortho_globe/draw", "ellortho_globe/unmute"
 # Since QGIS 3.24.
@@ -119,7 +121,8 @@ class _DrawPass(_IdlePass):
         try:
             crs = context.coordinateTransform().destinationCrs()
             view = view_of(crs) if layer is not None else None
-            if view and layer.crs() != crs:
+            # As QGIS has it, a layer with no CRS is in the map's.
+            if view and layer.crs() != crs and (layer.crs().isValid() or name_of(layer)):
                 self._drawing = Drawing(layer, self._cache, view, context)
                 self._copy_settings(self._drawing, layer)
         except Exception as error:
@@ -139,6 +142,7 @@ class _DrawPass(_IdlePass):
             self._is_points
             and not QgsWkbTypes.isMultiType(layer.wkbType())
             and drawing.cutter.source.is_identity
+            and is_earth(layer.crs())
             and drawing.style.is_plain
         )
 
@@ -171,7 +175,11 @@ class _DrawPass(_IdlePass):
     def modifyRequestExtent(self, extent: QgsRectangle, context: QgsRenderContext) -> None:
         if not self._is_drawing() or self._request is None:
             super().modifyRequestExtent(extent, context)
-        elif self._request.isNull():
+            return
+        # Next QGIS works out how much a server may simplify, by a scale that is wrong on a globe.
+        context.setCoordinateTransform(QgsCoordinateTransform())
+        context.setMapToPixel(QgsMapToPixel(1e-12))
+        if self._request.isNull():
             extent.setMinimal()
         else:
             _assign(extent, self._request)
@@ -200,9 +208,7 @@ class _DrawPass(_IdlePass):
         if self._has_labels and not self._is_points and not drawing.regions:
             # Labels have their own copy of the transform. This one only sets how much QGIS
             # simplifies, which would leave shapes that GEOS cannot clip, and so without labels.
-            magnifier = QgsCoordinateTransform(drawing.transform)
-            magnifier.setCoordinateOperation("+proj=affine +s11=1e12 +s22=1e12")
-            context.setCoordinateTransform(magnifier)
+            context.setCoordinateTransform(drawing.replaced_by("+proj=affine +s11=1e12 +s22=1e12"))
         if _SKIP_SYMBOLS is not None:
             context.setFlag(_SKIP_SYMBOLS, True)
         if self.mutes_painter:

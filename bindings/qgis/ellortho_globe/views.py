@@ -29,7 +29,7 @@ def window_of(rectangle: QgsRectangle) -> Window:
 
 def rectangle_of(*windows: Sequence[float]) -> QgsRectangle:
     """The rectangle around them."""
-    lefts, rights, bottoms, tops = zip(*windows)  # noqa: B905
+    lefts, rights, bottoms, tops = zip(*windows, strict=True)
     return QgsRectangle(min(lefts), min(bottoms), max(rights), max(tops))
 
 
@@ -67,7 +67,9 @@ class View(NamedTuple):
 
     def source(self, crs: QgsCoordinateReferenceSystem) -> _source.Source:
         """The way from a layer's CRS. It is the same object for every view on one datum."""
-        return _source_of(wkt_of(crs), _with_origin(self.wkt, 0, 0))
+        datum = _with_origin(self.wkt, 0, 0)
+        # Off the Earth, a decoration has no CRS.
+        return _source_of(wkt_of(crs) or datum, datum)
 
     def turned_to(self, lon: float, lat: float) -> QgsCoordinateReferenceSystem:
         """The same CRS, with its datum and units, about another centre."""

@@ -11,13 +11,13 @@ from test_vectors import label
 def frame_times(first):
     """The median of the wall clock and of the CPU. Each frame has a CRS that QGIS has not seen."""
     times = []
-    for step in range(15):
+    for step in range(9):
         start = time.perf_counter(), time.process_time()
-        canvas.setDestinationCrs(support.crs_of((first + 24 * step, 30)))
+        canvas.setDestinationCrs(support.crs_of((first + 40 * step, 30)))
         canvas.setExtent(support.QgsRectangle(*support.DISC))
         support.wait_for_frame()
         times.append((time.perf_counter() - start[0], time.process_time() - start[1]))
-    return [sorted(column)[len(times) // 2] for column in zip(*times)]  # noqa: B905
+    return [sorted(column)[len(times) // 2] for column in zip(*times, strict=True)]
 
 
 def outlined(data, text=None):

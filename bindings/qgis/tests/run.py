@@ -12,10 +12,27 @@ import unittest
 from qgis.PyQt.QtCore import QTimer
 
 
+class Result(unittest.TextTestResult):
+    """It ends a test that hangs, and tells of a failure before a crash can hide it."""
+
+    def startTest(self, test):
+        faulthandler.dump_traceback_later(240, file=sys.stderr, exit=True)
+        super().startTest(test)
+
+    def stopTest(self, test):
+        super().stopTest(test)
+        for failed, text in self.failures + self.errors:
+            if getattr(failed, "test_case", failed) is test:
+                print(failed, text, sep="\n")
+
+    def printErrors(self):
+        pass
+
+
 def main():
     log = open(os.environ["QGIS_TEST_LOG"], "w", buffering=1)
     faulthandler.enable(log)
-    faulthandler.dump_traceback_later(540, file=log, exit=True)
+    faulthandler.dump_traceback_later(240, file=log, exit=True)
     sys.stdout, sys.stderr, status = log, log, 1
     try:
         sys.dont_write_bytecode = True
@@ -25,7 +42,8 @@ def main():
         support.install(os.environ["QGIS_TEST_ZIP"])
         loader, names = unittest.TestLoader(), os.environ["QGIS_TEST_NAMES"].split()
         suite = loader.loadTestsFromNames(names) if names else loader.discover(sys.path[0])
-        result = unittest.TextTestRunner(log, verbosity=2, warnings="ignore").run(suite)
+        runner = unittest.TextTestRunner(log, verbosity=2, resultclass=Result, warnings="ignore")
+        result = runner.run(suite)
         status = int(not result.wasSuccessful() or not result.testsRun)
     except BaseException:
         traceback.print_exc()

@@ -32,7 +32,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QEvent, QEventLoop, QObject, QPoint, QSize, Qt
-from qgis.PyQt.QtGui import QImage
+from qgis.PyQt.QtGui import QCursor, QImage
 from qgis.PyQt.QtWidgets import QAction, QApplication, QDockWidget, QToolBar
 from qgis.utils import iface
 
@@ -63,7 +63,7 @@ def install(path):
         part.hide()
     window.setGeometry(0, 0, 1300, 1000)
     pyplugin_installer.instance().installFromZipFile(path)
-    assert NAME in qgis.utils.active_plugins and not said and not uncaught, said
+    assert action("EllorthoGlobe") and not said and not uncaught, said
     project.clear()
     iface.newProject()
     canvas.setFixedSize(canvas.size() - canvas.viewport().size() + QSize(800, 800))
@@ -91,7 +91,7 @@ def stock():
 
 
 def wait_for(condition):
-    deadline = time.monotonic() + 120
+    deadline = time.monotonic() + 60
     while not condition():
         assert time.monotonic() < deadline, "it never happened"
         QApplication.processEvents(QEventLoop.ProcessEventsFlag.AllEvents, 10)
@@ -124,6 +124,10 @@ def crs_of(view):
     return crs
 
 
+def wkt_of(crs):
+    return crs.toWkt(QgsCoordinateReferenceSystem.WKT_PREFERRED)
+
+
 def show(view, window=DISC, wait=True):
     QApplication.processEvents()
     project.setCrs(crs_of(view))
@@ -141,6 +145,7 @@ def settings_of(layers, view, window=DISC, size=800):
     settings.setDestinationCrs(crs_of(view))
     settings.setExtent(QgsRectangle(*window))
     settings.setFlag(QgsMapSettings.Flag.UseRenderingOptimization)
+    settings.setFlag(QgsMapSettings.Flag.DrawEditingInfo)
     return settings
 
 
@@ -256,7 +261,8 @@ class _Mouse(QObject):
     def move(self, at, widget=None):
         """To a row and column."""
         point = (widget or canvas.viewport()).mapToGlobal(QPoint(at[1], at[0]))
-        self._send(point, "mousemove", point.x() + 1, point.y(), "mousemove", point.x(), point.y())
+        if QCursor.pos() != point:
+            self._send(point, "mousemove", point.x(), point.y())
 
     def press(self, button=1):
         self._send(QEvent.Type.MouseButtonPress, "mousedown", button)
@@ -301,6 +307,8 @@ class Case(unittest.TestCase):
 
     def setUp(self):
         canvas.stopRendering()
+        for layer in iface.editableLayers():
+            layer.rollBack()
         project.clear()
         canvas.setRotation(0)
         canvas.freeze(not self.uses_canvas)

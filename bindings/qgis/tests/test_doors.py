@@ -11,6 +11,7 @@ from qgis.core import (
     QgsPointXY,
     QgsProcessingException,
     QgsProcessingFeedback,
+    QgsProjUtils,
     QgsVectorLayer,
 )
 from support import box, crs_of, shapes
@@ -31,6 +32,9 @@ class Doors(support.Case):
         with open(os.environ["QGIS_TEST_CASES"]) as table:
             cases = list(csv.DictReader(table, delimiter="\t", quoting=csv.QUOTE_NONE))
         self.assertGreater(len(cases), 50)
+        if (QgsProjUtils.projVersionMajor(), QgsProjUtils.projVersionMinor()) < (9, 2):
+            # Stock QGIS crashes on such a CRS, in PROJ's search for its code.
+            cases = [case for case in cases if "+geoc" not in case["view"]]
         for case in cases:
             with self.subTest(case["name"]):
                 self.check(**case)

@@ -8,7 +8,7 @@ from unittest import mock
 
 import qgis.utils
 import support
-from qgis.core import QgsApplication, QgsMapRendererParallelJob
+from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsMeshLayer, QgsMapRendererParallelJob
 from qgis.PyQt.QtCore import QEvent, QObject
 from qgis.PyQt.QtWidgets import QApplication
 from qgis.utils import iface
@@ -32,7 +32,7 @@ class Harm(support.Case):
         maps = [("EPSG:3857", (-2e7, -2e7, 2e7, 2e7)), ("EPSG:4326", (-180, -90, 180, 90))]
         with stock():
             expected = [render(layers, *each, size=200) for each in maps]
-        for each, image in zip(maps, expected):  # noqa: B905
+        for each, image in zip(maps, expected, strict=True):
             self.assertTrue(image.any() and (render(layers, *each, size=200) == image).all())
 
     def test_the_project_is_as_it_was_and_unloading_leaves_no_trace(self):
@@ -97,6 +97,18 @@ class Harm(support.Case):
         layer = shapes(box(0, 40, 20, 600), box(-100, -80, -10, 30))
         self.assertTrue(is_red(render([layer], EUROPE))[pixel_of(EUROPE, -20, -20)])
         self.assert_said("are not drawn")
+
+    def test_a_layer_with_no_crs_is_in_the_maps(self):
+        layer = shapes(box(-1e6, -1e6, 1e6, 1e6))
+        layer.setCrs(QgsCoordinateReferenceSystem())
+        self.assertAlmostEqual(is_red(render([layer], EUROPE, size=140)).sum(), 400, delta=1)
+
+    def test_a_mesh_is_left_to_qgis_with_a_message(self):
+        mesh = QgsMeshLayer("0,0\n9,0\n0,9\n---\n0,1,2", "a mesh", "mesh_memory")
+        mesh.setCrs(support.crs_of("EPSG:4326"))
+        support.add(mesh)
+        support.show(EUROPE, wait=False)
+        self.assert_said("QGIS draws “a mesh” in its own way")
 
     def test_with_no_library_it_says_what_to_do(self):
         with stock(), mock.patch("sysconfig.get_platform", return_value="macosx-14-arm64"):

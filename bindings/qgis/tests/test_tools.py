@@ -95,6 +95,16 @@ class Turning(support.Case):
         np.testing.assert_allclose(center(), (-70.5 - 2.337229, 20), atol=1e-5)
         self.assertRegex(project.crs().toProj(), r"\+a=3396190 .*\+units=km")
 
+    def test_mars_becomes_a_globe_of_mars_with_a_sea(self):
+        show("IAU_2015:49900", (-80, 10, -60, 30))
+        action("EllorthoGlobe").trigger()
+        support.module("decorations").add("Sea")
+        np.testing.assert_allclose(center(), (-70, 20), atol=1e-5)
+        drawn = support.render(project.mapLayersByName("Sea"), support.wkt_of(project.crs()))
+        self.assertAlmostEqual((drawn[400, :, 3] > 127).sum(), 2 * 3396190 / 17500, delta=2)
+        action("EllorthoGlobe").trigger()
+        self.assertEqual(project.crs(), support.crs_of("IAU_2015:49900"))
+
     def test_the_panel_chooses_edges(self):
         iface.setActiveLayer(shapes("LineString(-60 50,60 50)"))
         self.assertTrue(support.is_red(show(EUROPE))[on_canvas(EUROPE, 0, 50)])
@@ -198,7 +208,7 @@ class Picking(support.Case):
         for at in (38, 400), (762, 400), (45, 340):
             redraw()
             mouse.click(at)
-            point = canvas.getCoordinateTransform().toMapCoordinates(at[1] + 0.5, at[0] + 0.5)
+            point = canvas.getCoordinateTransform().toMapCoordinatesF(at[1] + 0.5, at[0] + 0.5)
             value = self.identified()[0].child(0).text(1)
             self.assertEqual(int(value), int(90 - oracle.inverse(EUROPE, *point)[1]))
 

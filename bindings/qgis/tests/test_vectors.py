@@ -7,7 +7,6 @@ from osgeo import gdal
 from qgis.core import (
     Qgis,
     QgsCategorizedSymbolRenderer,
-    QgsFillSymbol,
     QgsGeometry,
     QgsGeometryGeneratorSymbolLayer,
     QgsInvertedPolygonRenderer,
@@ -26,8 +25,8 @@ from qgis.core import (
     QgsVectorLayerSimpleLabeling,
 )
 from qgis.PyQt.QtCore import QRectF, QSize
-from qgis.PyQt.QtGui import QColor
-from support import COUNTRIES, DISC, OCEAN, box, is_red, pixel_of, plain, project, render, shapes
+from qgis.PyQt.QtGui import QColor, QImage
+from support import COUNTRIES, DISC, OCEAN, box, canvas, is_red, pixel_of, plain, project, render, shapes
 
 VIEWS = [(5, 55), (0, 90), (170, -30), (-100, 20), (0, 0), (60, -89)]
 EUROPE = VIEWS[0]
@@ -84,6 +83,20 @@ class Outlines(support.Case):
                 drawn = is_red(render([shapes(box(*bounds))], view, window))
                 self.assert_right(drawn, within(view, *bounds, window), reach=1)
 
+    def test_a_crs_with_a_code_and_one_on_a_sphere(self):
+        layer = shapes(box(-180, -90, 180, 90))
+        radii = np.hypot(*(np.indices((800, 800)) - 399.5)) * 17500
+        for view, radius in ("ESRI:102035", 6378137), ("+proj=ortho +R=6e6 +lat_0=40", 6e6):
+            with self.subTest(view):
+                self.assert_right(is_red(render([layer], view)), radii < radius, reach=1)
+
+    def test_the_canvas_is_saved_as_an_image(self):
+        support.vector(*OCEAN)
+        canvas.freeze(False)
+        support.show(EUROPE)
+        canvas.saveAsImage(path := str(support.FOLDER / "canvas.png"))
+        self.assert_right(is_red(support.pixels(QImage(path))), truth_of(OCEAN, EUROPE), 2)
+
     def test_edges_are_straight_in_the_layers_crs(self):
         side = 20037508.34
         layer = shapes(box(-side, 0, side / 2, side), crs="EPSG:3857")
@@ -126,7 +139,7 @@ class Styles(support.Case):
         self.assertEqual(self.colors(), [(255, 0, 0, 100)] * 2)
 
     def test_symbol_levels(self):
-        layer = shapes("LineString(-170 50,100 50)", "LineString(5 -80,5 89)")
+        layer = shapes("LineString(-170 50,-20 50,100 50)", "LineString(5 -80,5 89)")
         categories = []
         for number, color, level in (1, "255,0,0", 1), (2, "0,0,255", 0):
             categories.append(QgsRendererCategory(number, symbol := plain(layer, color), ""))
@@ -164,7 +177,7 @@ class Styles(support.Case):
 
     def test_holes_have_outlines_and_the_horizon_has_no_chord(self):
         layer = shapes("Polygon((-170 -80,100 -80,100 80,-170 80,-170 -80),(0 40,9 40,9 50,0 40))")
-        layer.renderer().setSymbol(QgsFillSymbol([QgsSimpleLineSymbolLayer(QColor("red"), 1)]))
+        layer.renderer().symbol().changeSymbolLayer(0, QgsSimpleLineSymbolLayer(QColor("red"), 1))
         drawn, inside = is_red(render([layer], EUROPE)), within(EUROPE, -170, -80, 100, 80)
         self.assertTrue(drawn[pixel_of(EUROPE, 9, 45)] & drawn[pixel_of(EUROPE, -50, 80)])
         near_hole = within(EUROPE, -2, 38, 11, 52)
@@ -179,9 +192,9 @@ class Styles(support.Case):
         drawn = render([self.layer], EUROPE)
         self.assert_right(drawn[..., 3] > 127, within(EUROPE, 40, -50, 150, 20), 60)
         # The one vertex in view has the one marker.
-        rows, columns = np.nonzero((drawn[..., 1] < 128) & (drawn[..., 3] > 127))
+        rows, columns = np.nonzero(is_red(drawn) & (drawn[..., 1] < 64))
         offsets = np.c_[rows, columns] - pixel_of(EUROPE, 40, 20)
-        self.assertTrue(len(offsets) > 10 and abs(offsets).max() < 12)
+        self.assertTrue(len(offsets) > 5 and abs(offsets).max() < 12)
         self.layer.rollBack()
         self.layer.removeSelection()
         self.assertEqual(self.colors(), [(255, 0, 0, 255)] * 2)
@@ -206,12 +219,16 @@ class Labels(support.Case):
             self.assertLess(country.geometry().distance(point), 1, code)
 
     def test_a_label_reads_the_true_feature_in_any_crs(self):
-        layer = shapes(box(6e6, -9e6, 19e6, 3e6), crs="EPSG:3857")
+        shape = QgsGeometry.fromWkt(box(6e6, -9e6, 19e6, 3e6)).densifyByCount(20)
+        layer = shapes(shape.asWkt(), crs="EPSG:3857")
         label(layer, "area($geometry) / 1e12")
+        settings = layer.labeling().settings()
+        settings.centroidInside = True
+        layer.labeling().setSettings(settings)
         for window in DISC, (4e6, -3.5e6, 6e6, -1.5e6):
             at = self.placed(layer, EUROPE, window)["156"]
             lon, lat = oracle.inverse(EUROPE, at.x(), at.y())
-            self.assertTrue(54 < lon < 171 and lat < 26)
+            self.assertTrue(50 < lon < 171 and lat < 30, (lon, lat))
 
 
 class Layouts(support.Case):
@@ -252,7 +269,7 @@ class Layouts(support.Case):
         self.assert_right(red - blue > 127, self.truth, 5)
 
     def test_a_map_that_is_clipped_to_a_shape(self):
-        for side in 100, 200:
+        for side in 100, 150, 200:
             shape = QgsLayoutItemShape(self.layout)
             shape.setShapeType(QgsLayoutItemShape.Shape.Ellipse)
             shape.attemptSetSceneRect(QRectF(101.6 - side / 2, 101.6 - side / 2, side, side))

@@ -1,4 +1,4 @@
-"""Writes the plugin's zip: `package.py ZIP WHEEL...`, with a wheel for each system that it serves."""
+"""Writes the plugin's zip: `package.py ZIP WHEEL...`, with a wheel for each system."""
 
 import re
 import sys

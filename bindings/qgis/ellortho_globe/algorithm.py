@@ -118,7 +118,7 @@ class Clip(QgsProcessingAlgorithm):
                     has_warned = True
                     feedback.pushWarning(
                         f"Feature {feature.id()} looks drawn for the globe, but straight edges go "
-                        "the long way round. Choose shortest or geodesic edges if that is not meant."
+                        "the long way round. If that is not meant, choose other edges."
                     )
                 if shape:
                     geometry = from_wkb(shape)

@@ -19,7 +19,7 @@ from qgis.core import (
 
 from . import decorations
 from .library import _wkb
-from .shapes import Cache, Cutter, from_wkb, to_wkb
+from .shapes import Cache, Cutter, Place, from_wkb, to_wkb
 from .styles import Style
 from .views import View, window_of
 
@@ -88,6 +88,16 @@ class Drawing:
         self._effect = None
         self._is_started = False
 
+        # A drag that shows much of the globe reads all of the layer, once.
+        is_wide = context.mapExtent().width() > view.globe.horizon().semi_major
+        is_filtered = self.regions or context.isTemporal() or context.featureFilterProvider()
+        may_hold = self.style.is_uniform and is_wide and not (is_filtered or is_edited)
+        self._cache, self._drag = cache, Cache.drag if may_hold else None
+        drag, places = cache.held
+        self.reads_all = self._drag is not None
+        self.reads_none = self.reads_all and drag is self._drag
+        self._places = places if self.reads_none else []
+
     def start(self, context: QgsRenderContext) -> str:
         """Begin, and give the filter for the features."""
         effect = self.style.renderer.paintEffect()
@@ -101,8 +111,8 @@ class Drawing:
         region, _ = QgsMapClippingUtils.calculateFeatureRequestGeometry(self.regions, context)
         self._use_layer_coordinates(context)
         if not region.isEmpty():
-            # QGIS takes a clipping region to the layer's CRS, wrongly, and drops the features outside
-            # it. By this way it covers them all.
+            # QGIS takes a clipping region to the layer's CRS, wrongly, and drops the features
+            # outside it. By this way it covers them all.
             x, y = region.pointOnSurface().asPoint()
             shrink = f"+proj=affine +xoff={x} +yoff={y} +s11=1e-9 +s22=1e-9"
             context.setCoordinateTransform(self.replaced_by(shrink))
@@ -123,6 +133,10 @@ class Drawing:
     def finish(self, context: QgsRenderContext) -> None:
         """Draw what is left."""
         self._flush(context)
+        if self.reads_none:
+            self.style.draw_alike(context, self._cut_places(self._places))
+        elif self.reads_all and not context.renderingStopped():
+            self._cache.held = self._drag, self._places
         if self._decoration:
             features = [QgsFeature(self._fields) for _ in self._decoration]
             self.style.draw(context, features, self._decoration, self._cut)
@@ -146,15 +160,23 @@ class Drawing:
         self._use_map_coordinates(context)
         if context.renderingStopped():
             return
-        shapes = self._cut([feature.geometry() for feature in features])
-        self.style.draw(context, features, shapes, self._cut)
+        places = self.cutter.find(map(QgsFeature.geometry, features))
+        if self.reads_all:
+            self._places += places
+        if self.style.is_uniform:
+            self.style.draw_alike(context, self._cut_places(places))
+        else:
+            self.style.draw(context, features, self._cut_places(places), self._cut)
         if self._markers:
             is_for_all = not self._markers.are_for_selection
             self._marked += (at for at in features if is_for_all or at.id() in self.style.selected)
 
     def _cut(self, geometries: list[QgsGeometry]) -> list[bytes]:
+        return self._cut_places(self.cutter.find(geometries))
+
+    def _cut_places(self, places: list[Place]) -> list[bytes]:
         window = self.window if self.style.may_crop else None
-        return self.cutter.cut(geometries, self._tolerance, window)
+        return self.cutter.cut(places, self._tolerance, window)
 
     def _use_map_coordinates(self, context: QgsRenderContext) -> None:
         context.setCoordinateTransform(QgsCoordinateTransform())

@@ -26,7 +26,7 @@ from .vectors import VectorHook
 
 
 def _passes_work() -> bool:
-    """Whether a translucent box is drawn just once, as QGIS does not promise that passes share a context."""
+    """Whether a translucent box is drawn once. Passes need not share a context, though they do."""
     layer = QgsVectorLayer("Polygon?crs=EPSG:4326", host.TITLE, "memory")
     feature = QgsFeature()
     feature.setGeometry(QgsGeometry.fromRect(QgsRectangle(-40, -40, 40, 40)))

@@ -9,7 +9,7 @@ from __future__ import annotations
 import ctypes
 import sys
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeAlias
 
 from qgis.core import (
     QgsExpressionContextUtils,
@@ -39,7 +39,7 @@ from .shapes import Cutter, from_wkb
 from .turning import current_view
 from .views import View, rectangle_of, window_of
 
-_Result = QgsMapToolIdentify.IdentifyResult
+_Result: TypeAlias = QgsMapToolIdentify.IdentifyResult
 _Mode = QgsMapToolIdentify.IdentifyMode
 
 
@@ -51,7 +51,8 @@ def _add_result() -> Any:  # noqa: ANN401
     """
     try:
         if sys.platform == "win32":
-            name = "?addFeature@QgsIdentifyResultsDialog@@QEAAXAEBUIdentifyResult@QgsMapToolIdentify@@@Z"
+            name = "?addFeature@QgsIdentifyResultsDialog@@QEAAX"
+            name += "AEBUIdentifyResult@QgsMapToolIdentify@@@Z"
             function = ctypes.CDLL("qgis_app.dll")[name]
         else:
             name = (
@@ -131,8 +132,8 @@ class Picker:
                 request.setFilterRect(rectangle_of(*boxes))
             features = list(layer.getFeatures(request)) if boxes != [] else []
             tolerance = cutter.bounded(pixel / 8)
-            cut = cutter.cut([feature.geometry() for feature in features], tolerance, window)
-            shapes = list(map(from_wkb, cut))
+            places = cutter.find(feature.geometry() for feature in features)
+            shapes = list(map(from_wkb, cutter.cut(places, tolerance, window)))
 
         region = region.makeValid()
         engine = QgsGeometry.createGeometryEngine(region.constGet())

@@ -160,7 +160,7 @@ class _Projector(QgsRasterProjector):
             sides = box[1] - box[0], box[3] - box[2]
             if feedback.isCanceled() or not all(sides):
                 continue
-            # Cells as fine as the map's finest, but no finer than the source's unless it is smoothed.
+            # As fine as the map's finest, but no finer than the source's unless it is smoothed.
             cells = [min(resolution[axis] * pixel, sides[axis]) for axis in (0, 1)]
             if not all(native):
                 # Tile services take all cells for squares.
@@ -175,10 +175,10 @@ class _Projector(QgsRasterProjector):
             grid = _warp.Grid.over(image.shape, extent, source)
             if is_smooth:
                 bands = image.view(np.uint8).reshape(*image.shape, 4)
-                part = grid.warp(view.globe, bands, window, shape, "bilinear", masked=False)
-                part = np.ascontiguousarray(part).view(np.uint32)[..., 0]
+                blend = grid.warp(view.globe, bands, window, shape, "bilinear", masked=False)
+                part = np.ascontiguousarray(blend).view(np.uint32)[..., 0]
             else:
-                part = grid.warp(view.globe, image, window, shape, masked=False)
+                part = np.asarray(grid.warp(view.globe, image, window, shape, masked=False))
             picture = part if picture is None else np.where(picture, picture, part)
         return picture
 
@@ -189,7 +189,7 @@ class _Projector(QgsRasterProjector):
         box: Sequence[float],
         feedback: QgsRasterBlockFeedback,
     ) -> tuple[NDArray[np.uint32], Window]:
-        """The layer in its style: the cells that meet the box, counted from a corner of `limits`."""
+        """The layer in its style: the cells that meet the box, from a corner of `limits`."""
         (left, _, _, top), (width, height) = limits, cells
         x0, y0 = math.floor((box[0] - left) / width), math.floor((top - box[3]) / height)
         x1 = max(math.ceil((box[1] - left) / width - 1e-6), x0 + 1)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import struct
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from qgis.core import QgsGeometry, QgsProject, QgsVectorLayer
@@ -59,6 +59,11 @@ def from_wkb(wkb: bytes | None) -> QgsGeometry:
     return geometry
 
 
+def collected(shapes: list[bytes]) -> bytes:
+    """As one geometry collection."""
+    return struct.pack("<BII", 1, 7, len(shapes)) + b"".join(shapes)
+
+
 @dataclass(eq=False)
 class _Batch:
     layer: object
@@ -66,16 +71,25 @@ class _Batch:
     size: int
 
 
+# Where a shape is prepared.
+Place = tuple[_Batch, int]
+
+
 class Cache:
     """Shapes are known by their bytes, so no edit or change of data can leave a stale one."""
 
+    # Stands for the drag that is under way. Until it ends, a layer need not be read again.
+    drag: object = None
+
     def __init__(self) -> None:
+        # A drag, and all of the layer as that found it.
+        self.held: tuple[object, list[Place]] = None, []
         self._lock = threading.Lock()
         self._reading: object = None
         self._batches: list[_Batch] = []
-        self._places: dict[bytes, tuple[_Batch, int]] = {}
+        self._places: dict[bytes, Place] = {}
 
-    def find(self, shapes: list[bytes], cutter: Cutter) -> list[tuple[_Batch, int]]:
+    def find(self, shapes: list[bytes], cutter: Cutter) -> list[Place]:
         """Where each is prepared. Those that are new are prepared together."""
         with self._lock:
             if self._reading != (reading := (cutter.source, cutter.edges)):
@@ -131,16 +145,17 @@ class Cutter:
             host.warn(f"Some features of “{self._name}” are not drawn.", str(cause))
         if (notes & _wkb.DRAWN_FOR_GLOBE).any():
             host.warn(
-                f"“{self._name}” looks drawn for the globe, but its edges are read as straight, the "
-                "long way round. If that is not meant, choose its edges in the Globe panel."
+                f"“{self._name}” looks drawn for the globe, but its edges are read as straight, "
+                "the long way round. If that is not meant, choose its edges in the Globe panel."
             )
         return layer
 
-    def cut(
-        self, geometries: Sequence[QgsGeometry], tolerance: float, window: Window | None
-    ) -> list[bytes]:
+    def find(self, geometries: Iterable[QgsGeometry]) -> list[Place]:
+        """Where each is prepared."""
+        return self._cache.find(list(map(to_wkb, geometries)), self)
+
+    def cut(self, places: list[Place], tolerance: float, window: Window | None) -> list[bytes]:
         """What is drawn of each, on the map. A cutter serves one tolerance and one window."""
-        places = self._cache.find([to_wkb(geometry) for geometry in geometries], self)
         self._cut = {
             batch: self._cut.get(batch)
             or _view.paths_wkb(self.globe, batch.layer, len(batch.shapes), tolerance, window)

@@ -14,21 +14,30 @@ from qgis.core import (
     QgsGeometry,
     QgsRenderContext,
     QgsSymbol,
+    QgsSymbolLayer,
     QgsUnitTypes,
     QgsVectorLayer,
 )
 from qgis.PyQt import sip
 
-from .shapes import from_wkb
+from .shapes import collected, from_wkb
 
 Cut = Callable[[list[QgsGeometry]], list[bytes]]
 
 
-def _symbol_layers(symbol: QgsSymbol) -> Iterator[object]:
+def _symbol_layers(symbol: QgsSymbol) -> Iterator[QgsSymbolLayer]:
     for layer in symbol.symbolLayers():
         yield layer
         if layer.subSymbol() and layer.layerType() != "GeometryGenerator":
             yield from _symbol_layers(layer.subSymbol())
+
+
+def _is_simple(symbol: QgsSymbol) -> bool:
+    if symbol.symbolLayerCount() != 1 or symbol.hasDataDefinedProperties():
+        return False
+    part = symbol.symbolLayer(0)
+    has_effect = part.paintEffect() and part.paintEffect().enabled()
+    return part.layerType() in ("SimpleFill", "SimpleLine", "SimpleMarker") and not has_effect
 
 
 class Style:
@@ -69,6 +78,13 @@ class Style:
             for symbol in symbols:
                 self._rewrite_properties(symbol)
 
+        # Whether all features look alike, so that one collection of them draws the same.
+        self.is_uniform = (
+            self.renderer.type() == "singleSymbol"
+            and _is_simple(symbols[0])
+            and not (self.selected or context.hasRenderedFeatureHandlers())
+        )
+
     @property
     def is_plain(self) -> bool:
         """Whether no expression had to be taken out of it."""
@@ -81,7 +97,7 @@ class Style:
         return str(QgsExpression.quotedColumnRef(name))
 
     def _rewrite_properties(self, symbol: QgsSymbol) -> None:
-        for properties in (part.dataDefinedProperties() for part in _symbol_layers(symbol)):  # type: ignore[attr-defined]
+        for properties in (part.dataDefinedProperties() for part in _symbol_layers(symbol)):
             for key in properties.propertyKeys():
                 value = properties.property(key)
                 expression = QgsExpression(value.expressionString())
@@ -122,6 +138,13 @@ class Style:
                 self._draw_one(context, drawn, -1)
             elif symbol := self.renderer.symbolForFeature(feature, context):
                 self._deferred[sip.unwrapinstance(symbol)].append((feature, drawn))
+
+    def draw_alike(self, context: QgsRenderContext, shapes: list[bytes]) -> None:
+        """Draw shapes in a uniform style, with one call for them all."""
+        if shapes := list(filter(None, shapes)):
+            drawn = QgsFeature(self._fields)
+            drawn.setGeometry(from_wkb(collected(shapes)))
+            self._draw_one(context, drawn, -1)
 
     def _add_extras(self, context: QgsRenderContext, features: list[QgsFeature], cut: Cut) -> None:
         expressions, rows = context.expressionContext(), []

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsRectangle
+from qgis.core import QgsCoordinateReferenceSystem, QgsPointXY, QgsProject, QgsRectangle
 from qgis.gui import QgsMapCanvas, QgsMapMouseEvent, QgsMapTool
 from qgis.PyQt.QtCore import Qt
 
 from . import host
 from .library import _view
-from .shapes import SCOPE
+from .shapes import SCOPE, Cache
 from .views import View, globe_around, is_earth, rectangle_of, view_of, window_of, wkt_of
 
 # The map that was there before the globe: its CRS, then its extent.
@@ -59,9 +59,7 @@ def leave_globe(canvas: QgsMapCanvas) -> None:
     crs, extent = canvas.mapSettings().destinationCrs(), QgsRectangle(-180, -90, 180, 90)
     if len(previous) == 5:
         crs = QgsCoordinateReferenceSystem()
-        crs.createFromString(previous[0]) if len(previous[0]) < 40 else crs.createFromWkt(
-            previous[0]
-        )
+        crs.createFromString(f"WKT:{previous[0]}" if "[" in previous[0] else previous[0])
         extent = rectangle_of([float(side) for side in previous[1:]])
     elif is_earth(crs):
         crs = QgsCoordinateReferenceSystem("EPSG:4326")
@@ -79,14 +77,14 @@ def forget_previous() -> None:
 
 
 def turn_to(canvas: QgsMapCanvas, lon: float, lat: float) -> None:
-    """Put a place at the centre of the globe and of the map, which becomes a globe if it is none."""
+    """Put a place at the centre of the globe and of the map, which is made a globe if need be."""
     if current_view(canvas) is None:
         enter_globe(canvas)
     if view := current_view(canvas):
         extent = canvas.extent()
         x, y = map(float, view.globe.forward(*_view.origin(view.globe)))
         size = extent.width(), extent.height()
-        centered = QgsRectangle.fromCenterAndSize(type(extent.center())(x, y), *size)
+        centered = QgsRectangle.fromCenterAndSize(QgsPointXY(x, y), *size)
         _show(canvas, view.turned_to(lon, lat), centered)
 
 
@@ -110,8 +108,9 @@ class TurnTool(QgsMapTool):
     def canvasPressEvent(self, event: QgsMapMouseEvent) -> None:
         view = current_view(self.canvas())
         if view and event.button() == Qt.MouseButton.LeftButton:
-            self._grip = view, tuple(event.mapPoint())  # type: ignore[assignment]
+            self._grip = view, (event.mapPoint().x(), event.mapPoint().y())
             self._is_waiting = self._has_turned = False
+            Cache.drag = object()
             self.setCursor(Qt.CursorShape.ClosedHandCursor)
 
     def canvasMoveEvent(self, event: QgsMapMouseEvent) -> None:
@@ -135,7 +134,7 @@ class TurnTool(QgsMapTool):
         super().deactivate()
 
     def _let_go(self) -> None:
-        self._grip = self._pending = None
+        self._grip = self._pending = Cache.drag = None
         self.setCursor(Qt.CursorShape.OpenHandCursor)
 
     def _on_drawn(self) -> None:

@@ -90,7 +90,10 @@ class _DrawPass(_IdlePass):
         super().__init__(layer)
         self._layer, self._cache, self._name = layer, cache, layer.name()
         self._drawing: Drawing | None = None
+        # The features that this pass asks for: a box that is null for all, or None for none.
         self._filter = ""
+        self._wanted: QgsRectangle | None = None
+        # Those that are in view.
         self._request: QgsRectangle | None = None
         self._has_labels = layer.labelsEnabled() or layer.diagramsEnabled()
         self._is_points = layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
@@ -142,6 +145,7 @@ class _DrawPass(_IdlePass):
             self._is_points
             and not QgsWkbTypes.isMultiType(layer.wkbType())
             and drawing.cutter.source.is_identity
+            and drawing.cutter.edges == "straight"
             and is_earth(layer.crs())
             and drawing.style.is_plain
         )
@@ -163,6 +167,8 @@ class _DrawPass(_IdlePass):
             self._request = rectangle_of(*boxes)
         if self._is_drawing():
             self._filter = drawing.start(context)
+            if not drawing.reads_none:
+                self._wanted = QgsRectangle() if drawing.reads_all else self._request
         elif self._request is not None and not self._request.isNull():
             context.setExtent(self._request)
 
@@ -170,19 +176,19 @@ class _DrawPass(_IdlePass):
         return not self._is_drawing()
 
     def filter(self, fields: QgsFields | None = None) -> str:
-        return self._filter if self._is_drawing() else super().filter(fields)
+        return self._filter if self._wanted is not None else super().filter(fields)
 
     def modifyRequestExtent(self, extent: QgsRectangle, context: QgsRenderContext) -> None:
-        if not self._is_drawing() or self._request is None:
+        if self._wanted is None:
             super().modifyRequestExtent(extent, context)
             return
         # Next QGIS works out how much a server may simplify, by a scale that is wrong on a globe.
         context.setCoordinateTransform(QgsCoordinateTransform())
         context.setMapToPixel(QgsMapToPixel(1e-12))
-        if self._request.isNull():
+        if self._wanted.isNull():
             extent.setMinimal()
         else:
-            _assign(extent, self._request)
+            _assign(extent, self._wanted)
 
     def renderFeature(self, feature: QgsFeature, context: QgsRenderContext, *_: Any) -> bool:  # noqa: ANN401
         self._guarded(Drawing.add, context, feature)
@@ -212,7 +218,7 @@ class _DrawPass(_IdlePass):
         if _SKIP_SYMBOLS is not None:
             context.setFlag(_SKIP_SYMBOLS, True)
         if self.mutes_painter:
-            # QGIS restores the painter after each pass, so the muted state is slipped under its own.
+            # QGIS restores the painter after each pass, so the muted state goes under its own.
             painter = context.painter()
             painter.restore()
             painter.save()

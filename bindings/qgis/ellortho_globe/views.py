@@ -6,12 +6,13 @@ import os
 import re
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsProjUtils, QgsRectangle
 
 from .library import Projection, _plugin, _source, _view
 
+Source: TypeAlias = _source.Source
 Window = tuple[float, float, float, float]
 
 _METHOD = re.compile(r'METHOD\["[^"]*ortho', re.IGNORECASE)
@@ -45,8 +46,8 @@ def _proj() -> _source.HostProj:
 
 
 @lru_cache
-def _source_of(crs: str, map_crs: str) -> _source.Source:
-    return _source.Source.from_crs(crs, map_crs, _proj())
+def _source_of(crs: str, map_crs: str) -> Source:
+    return Source.from_crs(crs, map_crs, _proj())
 
 
 def _with_origin(wkt: str, lon: float, lat: float) -> str:
@@ -65,7 +66,7 @@ class View(NamedTuple):
     wkt: str
     globe: Projection
 
-    def source(self, crs: QgsCoordinateReferenceSystem) -> _source.Source:
+    def source(self, crs: QgsCoordinateReferenceSystem) -> Source:
         """The way from a layer's CRS. It is the same object for every view on one datum."""
         datum = _with_origin(self.wkt, 0, 0)
         # Off the Earth, a decoration has no CRS.
@@ -96,7 +97,7 @@ def is_earth(crs: QgsCoordinateReferenceSystem) -> bool:
 def globe_around(
     crs: QgsCoordinateReferenceSystem, point: Sequence[float]
 ) -> QgsCoordinateReferenceSystem:
-    """A globe about a point of another map: on WGS 84, or off the Earth on the body's own figure."""
+    """A globe about a point of another map: on WGS 84, or off the Earth on the body's figure."""
     lon, lat = _source_of(wkt_of(crs), "+proj=ortho").convert(point) if crs.isValid() else (0, 0)
     # The centre of a map may be off the world.
     lon = (lon + 180) % 360 - 180 if abs(lon) < 1e10 else 0

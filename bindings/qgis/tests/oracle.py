@@ -1,4 +1,4 @@
-"""What each pixel should show, with none of our code: rays cast at WGS 84, and GDAL's rasterizer."""
+"""What each pixel should show, by no code of ours: rays cast at WGS 84, and GDAL's rasterizer."""
 
 from functools import lru_cache
 

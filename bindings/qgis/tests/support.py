@@ -100,11 +100,11 @@ def wait_for(condition):
 
 def wait_for_frame():
     canvas.stopRendering()
-    drawn = []
-    canvas.mapCanvasRefreshed.connect(note := lambda: drawn.append(True))
+    loop = QEventLoop()
+    canvas.mapCanvasRefreshed.connect(loop.quit)
     canvas.redrawAllLayers()
-    wait_for(lambda: drawn and not canvas.isDrawing())
-    canvas.mapCanvasRefreshed.disconnect(note)
+    loop.exec()
+    wait_for(lambda: not canvas.isDrawing())
 
 
 def redraw():

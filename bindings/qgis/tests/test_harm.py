@@ -3,16 +3,23 @@
 import gc
 import random
 import re
+import sys
 import time
+from pathlib import Path
 from unittest import mock
 
 import qgis.utils
 import support
-from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsMeshLayer, QgsMapRendererParallelJob
+from qgis.core import (
+    QgsApplication,
+    QgsCoordinateReferenceSystem,
+    QgsMapRendererParallelJob,
+    QgsMeshLayer,
+)
 from qgis.PyQt.QtCore import QEvent, QObject
 from qgis.PyQt.QtWidgets import QApplication
 from qgis.utils import iface
-from support import action, box, canvas, is_red, pixel_of, project, render, shapes, stock
+from support import NAME, action, box, canvas, is_red, pixel_of, project, render, shapes, stock
 from test_vectors import EUROPE, label
 
 
@@ -112,11 +119,22 @@ class Harm(support.Case):
 
     def test_with_no_library_it_says_what_to_do(self):
         with stock(), mock.patch("sysconfig.get_platform", return_value="macosx-14-arm64"):
-            self.assertTrue(
-                qgis.utils.loadPlugin(support.NAME) and qgis.utils.startPlugin(support.NAME)
-            )
+            self.assertTrue(qgis.utils.loadPlugin(NAME) and qgis.utils.startPlugin(NAME))
             self.assertIn("pip install", iface.messageBar().currentItem().text())
-            self.assertTrue(qgis.utils.unloadPlugin(support.NAME))
+            self.assertTrue(qgis.utils.unloadPlugin(NAME))
+
+    def test_with_no_library_of_its_own_it_uses_an_installed_one(self):
+        installed = str(Path(support.module("library")._view.__file__).parents[1])
+        layer = shapes(box(-180, -90, 180, 90))
+        with (
+            stock(),
+            mock.patch("sysconfig.get_platform", return_value="macosx-14-arm64"),
+            mock.patch("sys.path", [*sys.path, installed]),
+        ):
+            self.assertTrue(qgis.utils.loadPlugin(NAME) and qgis.utils.startPlugin(NAME))
+            self.assertEqual(support.module("library")._view.__name__, "ellortho._view")
+            self.assertTrue(is_red(render([layer], EUROPE))[400, 760])
+            self.assertTrue(qgis.utils.unloadPlugin(NAME))
 
 
 class MidDraw(support.Case):

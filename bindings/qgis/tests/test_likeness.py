@@ -1,4 +1,4 @@
-"""Far from the horizon stock QGIS is right, so there every style and provider must look as it does."""
+"""Far from the horizon stock QGIS is right, so every style and provider must look the same."""
 
 import numpy as np
 import support
@@ -107,7 +107,10 @@ def virtual():
 
 def spatialite():
     path, options = str(support.FOLDER / "boxes.sqlite"), QgsVectorFileWriter.SaveVectorOptions()
-    options.driverName, options.datasourceOptions = "SQLite", ["SPATIALITE=YES", "INIT_WITH_EPSG=NO"]
+    options.driverName, options.datasourceOptions = (
+        "SQLite",
+        ["SPATIALITE=YES", "INIT_WITH_EPSG=NO"],
+    )
     QgsVectorFileWriter.writeAsVectorFormatV3(boxes(), path, project.transformContext(), options)
     return support.add(QgsVectorLayer(f"dbname='{path}' table=boxes (geometry)", "", "spatialite"))
 

@@ -9,8 +9,7 @@ from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QDockWidget, QToolBar, QTreeWidget, QWidget
 from qgis.utils import iface
 from support import action, box, canvas, mouse, on_canvas, project, redraw, shapes, show
-
-EUROPE = 5, 55
+from test_vectors import EUROPE, within
 
 
 def center():
@@ -82,6 +81,24 @@ class Turning(support.Case):
         mouse.move((5, 790))
         mouse.release()
         self.assertLess(center()[0], -20)
+
+    def test_frames_in_mid_drag_are_right_and_the_last_has_new_data(self):
+        layer = shapes(box(-60, -20, 20, 60), box(100, -20, 170, 20))
+        show((0, 0))
+        action("EllorthoTurn").trigger()
+        mouse.move((400, 740))
+        mouse.press()
+        for column in 700, 100:
+            before = canvas.mapSettings().destinationCrs()
+            mouse.move((400, column))
+            support.wait_for(lambda: canvas.mapSettings().destinationCrs() != before)  # noqa: B023
+            drawn = redraw()
+        layer.dataProvider().deleteFeatures([2])
+        mouse.release()
+        west, east = (within(center(), *at) for at in [(-60, -20, 20, 60), (100, -20, 170, 20)])
+        self.assert_right(support.is_red(drawn), west | east)
+        self.assertTrue(east[400, 400])
+        self.assertFalse(support.is_red(redraw())[400, 400])
 
     def test_the_panel_sets_the_centre_and_keeps_the_body_and_units(self):
         show(

@@ -26,7 +26,19 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QRectF, QSize
 from qgis.PyQt.QtGui import QColor, QImage
-from support import COUNTRIES, DISC, OCEAN, box, canvas, is_red, pixel_of, plain, project, render, shapes
+from support import (
+    COUNTRIES,
+    DISC,
+    OCEAN,
+    box,
+    canvas,
+    is_red,
+    pixel_of,
+    plain,
+    project,
+    render,
+    shapes,
+)
 
 VIEWS = [(5, 55), (0, 90), (170, -30), (-100, 20), (0, 0), (60, -89)]
 EUROPE = VIEWS[0]

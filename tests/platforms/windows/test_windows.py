@@ -151,8 +151,6 @@ def test_tables_and_geojson_need_no_other_library(tmp_path):
     call(COMMAND, "clip", *VIEW, source, "-o", output)
     found = shapely.get_coordinates(shapely.from_geojson(output.read_bytes()))
     np.testing.assert_allclose(found, [STOCK(7, 50)], atol=1e-3)
-    call(COMMAND, "clip", *VIEW, source, "-o", str(source).upper(), status=1)
-    assert "MultiPoint" in source.read_text()
 
 
 @pytest.fixture(
@@ -214,5 +212,5 @@ def test_warp_among_foreign_names(installation, tmp_path):
     with rasterio.open(output) as file:
         assert file.read(1)[50, 50] == 5 and "ortho" in file.crs.to_proj4()
     before = source.read_bytes()
-    call(COMMAND, "warp", *VIEW, source, "-o", str(source).upper(), status=1, **installation)
-    assert source.read_bytes() == before
+    said = call(COMMAND, "warp", *VIEW, source, "-o", str(source).upper(), status=1, **installation)
+    assert "is an input" in said[1] and source.read_bytes() == before

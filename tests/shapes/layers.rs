@@ -250,6 +250,18 @@ fn overlapping_and_miswound_rings_fill_by_the_nonzero_rule() {
     }
 }
 
+/// They are repaired on a plane that is cut at 180°, and the cut must leave no trace.
+#[test]
+fn overlaps_across_the_seam_and_round_a_pole_are_repaired_whole() {
+    let outline = |w, s, e, n| patch(w, s, e, n).into_inner().0;
+    let holes = vec![outline(160.0, 50.0, 190.0, 70.0), outline(170.0, 45.0, 210.0, 60.0)];
+    let across: Geometry = Polygon::new(outline(130.0, 10.0, 240.0, 80.0), holes.clone()).into();
+    let world = Polygon::new(outline(0.0, -90.0, 360.0, 90.0), holes.clone()).into();
+    assert_like_clip(&[across.clone(), world], STRAIGHT, true, 0);
+    let cap = Polygon::new(ring(&[[10.0, 20.0], [130.0, 30.0], [-110.0, 10.0], [10.0, 20.0]]), holes).into();
+    assert_like_clip(&[across, cap], (Edges::Shortest, Inside::Smaller), true, 0);
+}
+
 #[test]
 fn lines_and_points_are_as_clip_has_them() {
     let rng = &mut Rng::with_seed(63);

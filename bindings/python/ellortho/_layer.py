@@ -101,7 +101,7 @@ class Layer:
     _handle: _Owner
     # What the shapes came in. The layer is then on WGS 84, or off the Earth on that CRS's datum.
     _crs: str | None
-    # The same on the datum of the last view that had another.
+    # The same on the datum of the last view.
     _shifted: tuple[_source.Source, _Owner] | None
 
     def __init__(
@@ -181,20 +181,35 @@ class Layer:
 
     def _on_datum(self, globe: Projection) -> _Owner:
         """The layer in the degrees that a view takes."""
-        # As `clip` does, this refuses a view of another body.
-        if self._crs is None or _source.source(self._crs, globe) is _source.source(self._crs, None):
+        if self._crs is None:
             return self._handle
-        shift = None
-        # Off the Earth there is no way from WGS 84, and no datum to shift to.
-        with contextlib.suppress(ValueError):
-            shift = _source.source("OGC:CRS84", globe)
-        if shift is None or shift.is_identity:
-            return self._handle
-        shifted = self._shifted
-        if shifted is None or shifted[0] is not shift:
-            shifted = shift, _own_layer(library.ellortho_layer_shifted(self._handle, shift))
-            self._shifted = shifted
-        return shifted[1]
+        # It stands for the view's datum. As in `clip`, a view of another body is refused here.
+        datum, last = _source.source(self._crs, globe), self._shifted
+        if last is None or last[0] is not datum:
+            shift, handle = None, self._handle
+            # Off the Earth there is no way from WGS 84, and no datum to shift to.
+            with contextlib.suppress(ValueError):
+                shift = _source.source("OGC:CRS84", globe)
+            if shift is not None and not shift.is_identity:
+                shift = _by_way_of(_source.source(self._crs, None), datum, shift)
+                handle = _own_layer(library.ellortho_layer_shifted(handle, shift))
+            last = self._shifted = datum, handle
+        return last[1]
+
+
+def _by_way_of(
+    home: _source.Source, datum: _source.Source, direct: _source.Source
+) -> _source.Source:
+    """From WGS 84 to a datum, back through a layer's CRS, so that PROJ shifts as for `clip`."""
+
+    def convert(degrees: NDArray[np.float64], _: bool) -> NDArray[np.float64]:
+        given = home.convert(degrees, to_degrees=False)
+        # In the difference, any error of the CRS's own round trip cancels.
+        with np.errstate(invalid="ignore"):
+            shifted = degrees + (datum.convert(given) - home.convert(given))
+        return np.where(np.isfinite(shifted), shifted, direct.convert(degrees))
+
+    return _source.Source.from_function(convert)
 
 
 @dataclass(frozen=True, eq=False)

@@ -90,6 +90,7 @@ def test_land_fills_as_clip_has_it_over_views_zooms_and_tolerances(reading):
         ("EPSG:27700", (1e5, 1e5, 6e5, 9e5), "+proj=ortho +ellps=WGS84 +lat_0=52"),
         ("EPSG:27700", (1e5, 1e5, 6e5, 9e5), "+proj=ortho +datum=OSGB36 +type=crs +lat_0=52"),
         ("EPSG:4326", (-5, 50, 1, 58), "+proj=ortho +datum=OSGB36 +type=crs +lat_0=52"),
+        ("+proj=longlat +ellps=intl", (-5, 50, 1, 58), "+proj=ortho +datum=OSGB36 +type=crs"),
         ("EPSG:4326", (-5, 50, 1, 58), "+proj=ortho +R=6371000 +lat_0=52"),
         ("EPSG:4807", (-5, 50, 1, 58), "+proj=ortho +ellps=WGS84 +lat_0=52 +geoc"),
         ("EPSG:3413", (-3e5, -3e5, 3e5, 3e5), "+proj=ortho +ellps=WGS84 +lat_0=55"),

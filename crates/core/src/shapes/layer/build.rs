@@ -175,12 +175,19 @@ impl FeatureReader<'_> {
         let mut rings = self.interpolator.rings(polygons)?;
         rings.iter_mut().for_each(|ring| ring.path.dedup());
         // A feature's only ring encloses whatever it winds around.
-        let (is_alone, mut is_invalid) = (rings.len() == 1 && depth == 0, Vec::new());
-        for polygon in rings.chunk_by(|_, next| !next.is_shell) {
+        let (is_alone, has_geodesics) = (rings.len() == 1 && depth == 0, self.outlines.has_geodesics);
+        let (mut valid, mut is_invalid) = (Vec::new(), Vec::new());
+        for polygon in rings.chunk_by_mut(|_, next| !next.is_shell) {
             let has_overlaps = !is_alone && overlap::has_overlaps(polygon, &self.budget)?;
-            is_invalid.add_all(polygon.iter().map(|_| has_overlaps))?;
+            // Where geodesics cross depends on the ellipsoid, so only a view can repair those.
+            if has_overlaps && !has_geodesics {
+                overlap::repair(polygon, &self.budget, &mut valid)?;
+                polygon.iter_mut().for_each(|ring| ring.path.clear());
+            }
+            is_invalid.add_all(polygon.iter().map(|_| has_overlaps && has_geodesics))?;
         }
-        if self.outlines.has_geodesics {
+        let is_repaired = !valid.is_empty();
+        if has_geodesics {
             // Each view traces them, on its own ellipsoid.
             for (ring, given) in rings.iter_mut().zip(polygons.iter().flat_map(rings_of)) {
                 ring.path = self.interpolator.vertices(given)?;
@@ -191,7 +198,6 @@ impl FeatureReader<'_> {
             }
             normalize::match_seams(&mut rings, self.resolution)?;
         }
-        let mut valid = Vec::new();
         for (mut ring, is_invalid) in rings.into_iter().zip(is_invalid) {
             if ring.path.len() < 2 {
                 ring.path.clear();
@@ -206,6 +212,9 @@ impl FeatureReader<'_> {
                 }
                 valid.add(ring)?;
             }
+        }
+        if is_repaired {
+            normalize::match_seams(&mut valid, self.resolution)?;
         }
         seams::heal(&mut valid)?;
         valid.iter().try_for_each(|Ring { path, south, .. }| self.outlines.add(PartKind::Ring, *south, path))

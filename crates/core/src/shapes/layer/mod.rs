@@ -72,7 +72,7 @@ enum PartKind {
     Line,
     /// A shell winds once around what it encloses, and a hole −1 times.
     Ring,
-    /// Of a polygon whose rings overlap, so that their sum is not what they mean. Each view repairs it.
+    /// Of a polygon whose geodesic rings overlap, so that their sum is not what they mean. Each view repairs it.
     InvalidShell,
     /// A hole in the last such shell. It winds as a shell does.
     InvalidHole,

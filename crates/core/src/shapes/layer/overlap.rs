@@ -1,10 +1,12 @@
-//! Whether the sum of a polygon's rings is the polygon: 1 inside it, and 0 elsewhere.
+//! Whether the sum of a polygon's rings is the polygon, 1 inside it and 0 elsewhere; and if not, rings whose sum is.
 
 use crate::error::Error;
 use crate::shapes::LonLat;
 use crate::shapes::edges::Ring;
-use crate::shapes::memory::gather;
-use crate::shapes::repair::{Arrangement, Budget, EdgeList, GridPoint, Segment, is_simple};
+use crate::shapes::fill::combine;
+use crate::shapes::memory::{Grow, gather};
+use crate::shapes::polygon::rings_of;
+use crate::shapes::repair::{Arrangement, Budget, EdgeList, GridPoint, Segment, SnapGrid, is_simple};
 
 /// Cells in a degree: 1.6 µm on the Earth.
 const UNITS: i64 = 1 << 36;
@@ -13,7 +15,7 @@ const EAST: i64 = 180 * UNITS;
 const SOUTH: i64 = -90 * UNITS;
 
 fn on_grid(place: LonLat) -> GridPoint {
-    place.map(|degrees| (degrees * UNITS as f64 + 0.5f64.copysign(degrees)) as i64)
+    SnapGrid::with_density(UNITS as f64).point(place)
 }
 
 /// Whether holes overlap or leave their shell, or a ring crosses itself.
@@ -24,7 +26,21 @@ pub fn has_overlaps(polygon: &[Ring], budget: &Budget) -> Result<bool, Error> {
     {
         return Ok(false);
     }
-    // On the plane from 180°W to 180°E. What leaves at one side comes back at the other by way of the south pole.
+    Ok(wound(polygon, budget)?.has_overlaps())
+}
+
+/// Adds the outlines of what `clip` takes the polygon to cover, with that on their left. They are cut at 180°.
+pub fn repair(polygon: &[Ring], budget: &Budget, outlines: &mut Vec<Ring>) -> Result<(), Error> {
+    let area = combine(polygon, |ring| ring.is_shell, budget, |rings| wound(rings, budget))?;
+    for ring in area.polygons(SnapGrid::with_density(UNITS as f64))?.iter().flat_map(rings_of) {
+        let path = gather(ring.coords().map(|&coord| coord.into()))?;
+        outlines.add(Ring { path, south: 0, is_shell: true, is_reversed: false })?;
+    }
+    Ok(())
+}
+
+/// On the plane from 180°W to 180°E. What leaves at one side comes back at the other by way of the south pole.
+fn wound(polygon: &[Ring], budget: &Budget) -> Result<Arrangement, Error> {
     let mut edges = EdgeList::default();
     for ring in polygon {
         let weight = if ring.is_shell { 1 } else { -1 };
@@ -52,5 +68,5 @@ pub fn has_overlaps(polygon: &[Ring], budget: &Budget) -> Result<bool, Error> {
         let world = [[-EAST, SOUTH], [EAST, SOUTH], [EAST, -SOUTH], [-EAST, -SOUTH], [-EAST, SOUTH]];
         add(&world, weight * (ring.south + ring.turns()))?;
     }
-    Ok(Arrangement::new(edges, budget)?.has_overlaps())
+    Arrangement::new(edges, budget)
 }

@@ -41,12 +41,17 @@ impl SnapGrid {
         Self { cell, density: 1.0 / cell, sense: if is_mirrored(projection) { -1 } else { 1 } }
     }
 
+    /// With so many cells in a unit: a power of two.
+    pub fn with_density(density: f64) -> Self {
+        Self { cell: 1.0 / density, density, sense: 1 }
+    }
+
     #[inline]
     pub fn edge(self, from: [f64; 2], to: [f64; 2], weight: i32) -> Option<Segment> {
         Segment::new(self.point(from), self.point(to), weight * self.sense)
     }
 
-    fn point(self, image: [f64; 2]) -> GridPoint {
+    pub fn point(self, image: [f64; 2]) -> GridPoint {
         image.map(|value| (value * self.density + 0.5f64.copysign(value)) as i64)
     }
 

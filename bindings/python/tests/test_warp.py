@@ -202,7 +202,19 @@ def test_unwarp_reads_each_visible_place_where_proj_puts_it(words):
     assert np.abs(world[is_seen] + 0.5 - wanted).max() <= 0.5 + 1e-9
 
 
+@pytest.mark.parametrize("resample", ["nearest", "bilinear"])
+def test_unwarp_reaches_the_horizon_and_keeps_the_pictures_own_gaps(resample):
+    picture = GLOBE.warp(np.ones((18, 36)), 100)
+    x, y = STOCK(*np.meshgrid(np.arange(-179.5, 180), np.arange(89.5, -90, -1)))
+    for form in picture, picture.data, np.ma.masked_equal(picture.filled(0).astype("u1"), 0):
+        assert_array_equal(GLOBE.unwarp(form, resample=resample).filled(0) == 1, np.isfinite(x))
+    picture[:, 40:60] = np.ma.masked
+    is_clear = GLOBE.unwarp(picture, resample=resample).filled(0) == 1
+    is_inner = np.hypot(x, y) < 6e6
+    assert_array_equal(is_clear[is_inner], np.abs(x[is_inner]) > 0.2 * 6378137)
+
+
 def test_unwarp_undoes_warp():
     image = normals(*np.meshgrid(np.arange(-179.5, 180), np.arange(89.5, -90, -1)))
     world = GLOBE.unwarp(GLOBE.warp(image, resample="bilinear"), resample="bilinear")
-    assert 0.47 < world.count() / world.size < 0.5 and np.ma.median(abs(world - image)) < 1e-4
+    assert world.count() == world.size / 2 and np.ma.median(abs(world - image)) < 1e-4

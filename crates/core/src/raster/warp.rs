@@ -135,8 +135,31 @@ pub fn unwarp<T: Sample>(
     size: [i32; 2],
     target: Target<T>,
 ) -> Result<(), Error> {
-    let positions = |first, xs: &mut [f64], ys: &mut [f64]| world_to_map(map, size, first, xs, ys);
-    sample(&Topology::open(map.size), picture, resample, &positions, target)
+    let topology = Topology::open(map.size);
+    let is_gap = |pixel: [i32; 2]| {
+        let index = topology.index(pixel)? * picture.bands;
+        Some(picture.mask.is_some_and(|mask| mask[index] != 0) || picture.values[index].to_f64().is_nan())
+    };
+    let positions = |first, xs: &mut [f64], ys: &mut [f64]| {
+        world_to_map(map, size, first, xs, ys);
+        for (x, y) in xs.iter_mut().zip(ys).filter(|(x, _)| x.is_finite()) {
+            if is_gap([x.floor() as i32, y.floor() as i32]) == Some(true) {
+                [*x, *y] = off_the_sky(map, [*x, *y], &is_gap).unwrap_or([*x, *y]);
+            }
+        }
+    };
+    sample(&topology, picture, resample, &positions, target)
+}
+
+/// A place near the horizon may lie in a pixel that is a gap only because its centre is off the disc.
+/// Gives the centre of the nearest neighbour that has a value.
+fn off_the_sky(map: &MapGrid, [x, y]: [f64; 2], is_gap: &dyn Fn([i32; 2]) -> Option<bool>) -> Option<[f64; 2]> {
+    let (mut lon, mut lat) = ([x.floor() + 0.5], [y.floor() + 0.5]);
+    map.to_degrees(&mut lon, &mut lat);
+    let around = (0..9).map(|at| [x as i32 + at % 3 - 1, y as i32 + at / 3 - 1]);
+    let known = around.filter(|&pixel| !lon[0].is_finite() && is_gap(pixel) == Some(false));
+    let away = |centre: &[f64; 2]| (centre[0] - x).hypot(centre[1] - y);
+    known.map(|pixel| pixel.map(|index| f64::from(index) + 0.5)).min_by(|a, b| away(a).total_cmp(&away(b)))
 }
 
 /// The map's columns and rows for the cells of a world of `size`, from the `first` on.

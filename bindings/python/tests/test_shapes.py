@@ -58,7 +58,10 @@ def test_edges_and_inside() -> None:
         (NEAR, {"inside": "left"}, ValueError, "straight"),
         (NEAR, {"tolerance": 0}, ValueError, "tolerance"),
         ("POINT (1 2)", {}, TypeError, "not str"),
-        (geopandas.GeoSeries([box(0, 0, 1e30, 1)], crs=3857), {}, ValueError, "too long"),
+        *[
+            (geopandas.GeoSeries([box(0, 0, x, 1)], crs=3857), {}, ValueError, "too long")
+            for x in [1e12, 1e30, 1e100]
+        ],
         (geopandas.GeoSeries([Point(1e8, 0)], crs=3035), {}, ValueError, "outside its CRS"),
         (geopandas.GeoSeries([NEAR], crs=4978), {}, ValueError, "neither geographic nor projected"),
         (NEAR, {"threads": 0}, ValueError, "threads"),

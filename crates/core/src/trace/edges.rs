@@ -111,8 +111,10 @@ impl<'a> Tracer<'a> {
         let Some(edge) = line.lines().max_by(|a, b| size(a).total_cmp(&size(b))) else { return Ok(()) };
         let probes = [0.2871, 0.2871 + STEP, 0.7129, 0.7129 + STEP].map(|share| edge.start + edge.delta() * share);
         let places = gather(self.places(probes.into_iter())?.flatten())?;
-        if places.len() == 4 && places.chunks(2).all(|pair| distance(pair[0], near(pair[1], pair[0].x)) > 400.0 * STEP)
-        {
+        let races = |pair: &[Coord]| distance(pair[0], near(pair[1], pair[0].x)) > 400.0 * STEP;
+        // Longer still, and rounding leaves one longitude for all of it. Only a pole may be infinitely far.
+        let is_stuck = |pair: &[Coord]| size(&edge) > 1e15 && pair[0].x == pair[1].x && pair[0].y.abs() < 89.0;
+        if places.len() == 4 && (places.chunks(2).all(races) || places.chunks(2).any(is_stuck)) {
             return Err(refusal("an edge is far too long for its CRS"));
         }
         Ok(())

@@ -101,10 +101,15 @@ class Source:
 
 # PROJ takes longer to find a transformation than a small layer takes to clip.
 _cached = lru_cache(Source.from_crs)
+# What changes from view to view, in a PROJ string and in WKT.
 _VIEW = re.compile(r" \+(lat_0|lon_0|x_0|y_0|alpha|k)=\S+")
+_ORIGIN = re.compile(r'(?<=itude of natural origin",)[^,\]]+')
 
 
 def source(crs: str | pyproj.CRS, globe: Projection | None) -> Source:
     """From a CRS to a globe's datum; with no globe, to WGS 84, or off the Earth to its own."""
-    map_crs = (globe._wkt or _VIEW.sub("", globe._handle.crs())) if globe else "+proj=ortho"
+    if globe and globe._wkt:
+        map_crs = _ORIGIN.sub("0", globe._wkt)
+    else:
+        map_crs = _VIEW.sub("", globe._handle.crs()) if globe else "+proj=ortho"
     return _cached(crs if isinstance(crs, str) else crs.srs, map_crs)

@@ -161,6 +161,16 @@ fn heights_get_room_and_are_cut_where_the_globe_hides_them() {
     let found = [center(high), center(low), orbit[0], orbit[orbit.len() - 1]];
     assert!(found.iter().zip([980.0, 660.0, 20.0, 340.0]).all(|(&at, x)| apart(at, [x, 500.0]) < 0.1), "{found:?}");
     assert!(svg.contains("rx=\"160.000\"") && run("").contains("rx=\"480.000\""));
+
+    // From the pole, a dense track over the equator is a circle of few edges, whose middles are on it too.
+    let track: Vec<_> = (0..=36_000).map(|step| [f64::from(step) / 100.0 - 180.0, 0.0, 500.0]).collect();
+    let mut draw = ellortho();
+    draw.words("draw +proj=ortho +R=1000 +lat_0=90 --heights");
+    let svg = draw.feed(json!({"type": "LineString", "coordinates": track}).to_string());
+    let circle = outlines(&group(&Document::parse(&svg).unwrap(), "layer-1")[0]).concat();
+    let middles = circle.windows(2).map(|edge| [0, 1].map(|axis| (edge[0][axis] + edge[1][axis]) / 2.0));
+    assert!((50..300).contains(&circle.len()), "{}", circle.len());
+    assert!(middles.map(|at| apart(at, [400.0; 2])).all(|radius| (radius - 384.0).abs() < 0.5));
 }
 
 #[test]

@@ -44,13 +44,15 @@ impl Batch {
         mut take: impl FnMut(&Label, &[Path]) -> Result<()>,
     ) -> Result<()> {
         let on_ground = projection.paths(&self.layer, Some(tolerance), None)?;
-        let (mut on_ground, mut paths) = (on_ground.iter().peekable(), Vec::new());
+        let mut on_ground = on_ground.iter().peekable();
         self.features.iter().enumerate().try_for_each(|(position, feature)| {
-            paths.clear();
+            let in_space: Vec<_> =
+                feature.in_space.iter().map(|(kind, path)| (*kind, thinned(path, tolerance / 4.0))).collect();
+            let mut paths = Vec::new();
             while let Some((_, kind, path)) = on_ground.next_if(|next| next.0 == position) {
                 paths.push((kind, path));
             }
-            paths.extend(feature.in_space.iter().map(|(kind, path)| (*kind, &path[..])));
+            paths.extend(in_space.iter().map(|(kind, path)| (*kind, &path[..])));
             take(&feature.label, &paths)
         })
     }
@@ -116,6 +118,23 @@ impl BatchReader<'_> {
         in_space.extend(visible.map(paths_of).unwrap_or_default());
         Ok(())
     }
+}
+
+/// A path in space, which no layer has thinned, with a chord for each run that is within `tolerance` of it.
+fn thinned(path: &[[f64; 2]], tolerance: f64) -> Vec<[f64; 2]> {
+    let &[start, ref between @ .., end] = path else { return path.into() };
+    let [dx, dy] = [end[0] - start[0], end[1] - start[1]];
+    let is_near = |at: &[f64; 2]| {
+        let [x, y] = [at[0] - start[0], at[1] - start[1]];
+        let along = ((x * dx + y * dy) / (dx * dx + dy * dy).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
+        (x - along * dx).powi(2) + (y - along * dy).powi(2) <= tolerance.powi(2)
+    };
+    if between.iter().all(is_near) {
+        return vec![start, end];
+    }
+    let (mut kept, second) = (thinned(&path[..=path.len() / 2], tolerance), &path[path.len() / 2..]);
+    kept.extend(&thinned(second, tolerance)[1..]);
+    kept
 }
 
 /// Of a geometry that has been clipped.

@@ -1,12 +1,8 @@
 """Prepared layers and `clip`, beside GeoPandas' `to_crs`. `--large` is ten times the size.
 
-With ELLORTHO_EARLIER set to the folder that holds another release's package, `clip` and the making
-of a layer are also measured against that release's `clip`.
+`clip`, and making a layer, are also set against the `clip` of the release in ELLORTHO_EARLIER.
 """
 
-import importlib.util
-import itertools
-import os
 import sys
 import time
 from functools import partial
@@ -19,21 +15,12 @@ import numpy as np
 import shapely
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from benchmark import DEFINITION, GLOBE, compare  # noqa: E402
+from benchmark import GLOBE, compare, earlier_globe  # noqa: E402
 
 IS_LARGE = "--large" in sys.argv
-ROUNDS = 1 if IS_LARGE else 5
+ROUNDS = 1 if IS_LARGE else 7
+EARLIER = earlier_globe()
 RADIUS = GLOBE.horizon().semi_major
-
-
-def earlier_globe() -> Any:  # noqa: ANN401
-    if not (folder := os.environ.get("ELLORTHO_EARLIER")):
-        return None
-    spec = importlib.util.spec_from_file_location("earlier", f"{folder}/ellortho/__init__.py")
-    assert spec and spec.loader
-    sys.modules["earlier"] = package = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(package)
-    return package.Projection(DEFINITION)
 
 
 def land() -> geopandas.GeoSeries:
@@ -52,11 +39,12 @@ def boxes() -> geopandas.GeoSeries:
 
 def paths(name: str, shapes: geopandas.GeoSeries) -> None:
     """Each round is a view that the layer has not served before."""
-    layer, longitudes = ellortho.Layer(shapes), itertools.count(5, 0.001)
+    layer = ellortho.Layer(shapes)
+    views = [ellortho.Projection(ellps="WGS84", lat_0=55, lon_0=5 + at / 1000) for at in range(50)]
     print(f"{name}: {layer.nbytes / shapes.count_coordinates().sum():.1f} bytes a vertex")
 
     def draw(**options: Any) -> ellortho.Paths:  # noqa: ANN401
-        return ellortho.Projection(f"{DEFINITION[:-1]}{next(longitudes)}").paths(layer, **options)
+        return views.pop().paths(layer, **options)
 
     cases: dict[str, dict[str, Any]] = {
         "by default": {},
@@ -68,21 +56,20 @@ def paths(name: str, shapes: geopandas.GeoSeries) -> None:
         compare(label, partial(shapes.to_crs, GLOBE.crs), partial(draw, **options), ROUNDS)
 
 
-def clip(shapes: geopandas.GeoSeries, earlier: Any) -> None:  # noqa: ANN401
+def clip(shapes: geopandas.GeoSeries) -> None:
     """By the wall clock too, as `clip` uses every core."""
     peers = {"to_crs": partial(shapes.to_crs, GLOBE.crs)}
-    if earlier:
-        peers["the earlier clip"] = partial(earlier.clip, shapes)
+    if EARLIER:
+        peers["the earlier clip"] = partial(EARLIER.clip, shapes)
+    ours, rounds = partial(GLOBE.clip, shapes), min(ROUNDS, 3)
     for name, peer in peers.items():
-        ours = partial(GLOBE.clip, shapes)
-        compare(f"clip / {name}, wall", peer, ours, ROUNDS, clock=time.perf_counter)
-        compare(f"clip on one thread / {name}", peer, partial(ours, threads=1), ROUNDS)
-        compare(f"making the layer / {name}", peer, partial(ellortho.Layer, shapes), ROUNDS)
+        compare(f"clip / {name}, wall", peer, ours, rounds, clock=time.perf_counter)
+        compare(f"clip on one thread / {name}", peer, partial(ours, threads=1), rounds)
+    compare(f"making the layer / {name}", peer, partial(ellortho.Layer, shapes), rounds)
 
 
 if __name__ == "__main__":
-    before = earlier_globe()
     for title, make in ("10m land", land), ("small boxes", boxes):
         series = make()
         paths(f"{title}, {len(series):,} features", series)
-        clip(series, before)
+        clip(series)

@@ -10,13 +10,16 @@ import ellortho
 import geopandas
 import matplotlib.pyplot as plt
 import numpy as np
+import shapely
 
 SIZE = 800
 land, earth, *rest = sys.argv[1:]
 frames = int(rest[0]) if rest else 180
 
-# What does not depend on the view is done once. Under its mask, a warped RGBA image is clear.
-layer = ellortho.Layer(geopandas.read_file(land))
+# matplotlib takes its time over each feature, so what is drawn alike goes in one.
+shapes = geopandas.read_file(land).geometry
+layer = ellortho.Layer(shapely.GeometryCollection(list(shapes)), crs=shapes.crs)
+# Under its mask, a warped RGBA image is clear.
 colours = plt.imread(earth)
 image = np.dstack([colours, np.full(colours.shape[:2], 255, np.uint8)])
 

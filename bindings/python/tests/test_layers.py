@@ -7,7 +7,6 @@ import pickle
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
-import ellortho
 import geopandas
 import numpy as np
 import pytest
@@ -203,7 +202,7 @@ def test_the_example_turns_land_and_the_earth(tmp_path):
     script, last = importlib.util.find_spec("turning").origin, tmp_path / "last.png"
     rate, words = run(sys.executable, script, LAND, EARTH, "3", str(last)).split(maxsplit=1)
     assert float(rate) > 0 and words == "frames a second\n"
-    picture, globe = imread(last), ellortho.Projection(ellps="WGS84", lat_0=30, lon_0=-4)
+    picture, globe = imread(last), Projection(ellps="WGS84", lat_0=30, lon_0=-4)
     x, y = np.array(globe.forward([10, -40], [25, 30])) / RADIUS * 400
     sahara, atlantic = picture[(400 - y).astype(int), (400 + x).astype(int)]
     assert sahara[0] > sahara[2] and atlantic[0] < atlantic[2] and picture[5, 5, :3].max() == 0

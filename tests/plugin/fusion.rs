@@ -14,7 +14,7 @@ static PROGRAM: Lazy<PathBuf> = Lazy::new(|| {
 fn assert_agreement(command: &mut Command, proj: &Path, pipelines: usize) {
     let output = command.arg(proj).arg(pipelines.to_string()).text();
     let counts: Vec<usize> = output.split_whitespace().map(|count| count.parse().unwrap()).collect();
-    assert!(counts[0] > pipelines / 2 && (counts[0] / 4..counts[0] * 3 / 4).contains(&counts[1]), "{output}");
+    assert!(counts[0] > pipelines / 2 && (counts[0] / 5..counts[0] * 3 / 4).contains(&counts[1]), "{output}");
 }
 
 #[test]

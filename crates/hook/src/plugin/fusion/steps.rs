@@ -91,6 +91,11 @@ impl FusedSteps {
                 to_meter: [ortho.to_meter, ortho.to_meter, ortho.vto_meter],
                 from_meter: [ortho.fr_meter, ortho.fr_meter, ortho.vfr_meter],
             };
+            // Elsewhere PROJ's compiler may round a product and a sum as one, which few points would show.
+            let adds_to_product = ortho.x0 != 0.0 || ortho.y0 != 0.0 || (ortho.z0 != 0.0 && ortho.vto_meter != 1.0);
+            if adds_to_product && !cfg!(target_arch = "x86_64") {
+                return None;
+            }
             let is_identity = [outward[1], inward[0]] == [Leg::EMPTY; 2]
                 && [units.to_meter, units.from_meter] == [[1.0; 3]; 2]
                 && units.false_origin.map(f64::to_bits) == [0; 3];

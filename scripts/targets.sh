@@ -31,10 +31,12 @@ old_glibc() {
     flags=("${flags[@]/#/-Clink-arg=}")
 }
 
-# cross_cargo SUBCOMMAND ARGUMENT…. There is one build of each target, which is packed and tested.
+# cross_cargo SUBCOMMAND ARGUMENT…. There is one build of each target, which is packed and tested: were `test`
+# not always among the standard crates, the tests would compile everything again.
 cross_cargo() {
     old_glibc aarch64
     PATH=/usr/bin:/bin:$PATH RUSTC_BOOTSTRAP=1 CARGO_PROFILE_RELEASE_LTO=false CARGO_TARGET_DIR=$cross \
-        cargo "$1" --quiet --locked --release -Zbuild-std --config "target.$aarch64.linker='aarch64-linux-gnu-gcc'" \
+        cargo "$1" --quiet --locked --release -Zbuild-std=std,test \
+        --config "target.$aarch64.linker='aarch64-linux-gnu-gcc'" \
         --config "target.$aarch64.rustflags=[$(printf "'%s'," "${flags[@]}")]" "${@:2}"
 }

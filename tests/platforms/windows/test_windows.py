@@ -59,7 +59,7 @@ def plain_projs(tmp_path_factory):
     return {name: folder / name / proj.name for name, proj in PROJS.items()}
 
 
-@pytest.mark.parametrize("simd", ["", "portable"])
+@pytest.mark.parametrize("simd", ["", "avx2", "portable"])
 def test_known_points_hold_in_both_wheels(simd):
     script = sys.executable, HERE / "wheels.py", LIBRARY, HERE / "known.tsv"
     assert call(*script, ELLORTHO_QUIET=1, ELLORTHO_SIMD=simd)[1] == ""

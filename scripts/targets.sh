@@ -9,8 +9,9 @@ need_packages build-essential cargo-web cmake gcc-aarch64-linux-gnu gcc-mingw-w6
 command -v micromamba >/dev/null || fail "micromamba is missing; see https://mamba.readthedocs.io"
 
 cross=$target/cross
-aarch64=aarch64-unknown-linux-gnu
-windows=x86_64-pc-windows-gnu
+aarch64='aarch64-unknown-linux-gnu'
+# shellcheck disable=SC2034  # The scripts that source this use it.
+windows='x86_64-pc-windows-gnu'
 
 # need_conda FOLDER ARGUMENT…: an environment from conda-forge, unless it is there.
 need_conda() {

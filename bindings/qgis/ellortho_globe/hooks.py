@@ -23,6 +23,7 @@ from . import host
 from .rasters import RasterHook
 from .shapes import Cache
 from .vectors import VectorHook
+from .views import View
 
 
 def _passes_work() -> bool:
@@ -73,6 +74,13 @@ class Hooks:
         """Its prepared shapes."""
         _, hook = self._hooks.get(layer.id(), (None, None))
         return hook.cache if isinstance(hook, VectorHook) else Cache()
+
+    def warn_of_skipped(self, view: View, settings: QgsMapSettings) -> None:
+        """Once a map is drawn, name the rasters that are missing from it."""
+        for layer in settings.layers():
+            _, hook = self._hooks.get(layer.id(), (None, None))
+            if isinstance(hook, RasterHook):
+                hook.warn_if_skipped(view, settings)
 
     def _add(self, layer: QgsMapLayer) -> None:
         if isinstance(layer, QgsRasterLayer):

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import ctypes
 import threading
 import traceback
+from collections.abc import Callable
+from functools import partial
 
 from qgis.core import Qgis, QgsMessageLog
 from qgis.PyQt import sip
@@ -37,6 +40,14 @@ def hand_over_all() -> None:
     with _lock:
         for each in _given:
             sip.transferto(each, None)
+
+
+def pin_thread() -> Callable[[], object]:
+    """Keep Python's state for one of QGIS's threads, until that thread calls the result.
+
+    It is otherwise made anew for each call from QGIS, which costs more than a small feature does.
+    """
+    return partial(ctypes.pythonapi.PyGILState_Release, ctypes.pythonapi.PyGILState_Ensure())
 
 
 class _Messages(QObject):

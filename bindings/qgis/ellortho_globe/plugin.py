@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import html
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from qgis.core import QgsApplication, QgsRasterLayer, QgsVectorLayer
+from qgis.core import QgsApplication, QgsMapSettings, QgsRasterLayer, QgsVectorLayer
 from qgis.gui import QgisInterface
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import Qt, QThreadPool
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QAction
 
@@ -18,6 +18,7 @@ from .algorithm import Provider
 from .hooks import Hooks
 from .panel import Panel
 from .picking import Picker
+from .views import view_of
 
 
 class Plugin:
@@ -42,7 +43,7 @@ class Plugin:
         undo(host.messages.posted.disconnect, self._show_message)
 
         undo(self._redraw)
-        hooks = Hooks()
+        self._hooks = hooks = Hooks()
         undo(hooks.remove)
         undo(Picker(iface, hooks).close)
         undo(turning.forget_previous)
@@ -71,9 +72,17 @@ class Plugin:
         undo(sip.delete, self._tool)
         undo(self._tool.close)
 
-        for signal in canvas.destinationCrsChanged, canvas.layersChanged:
-            signal.connect(self._update)
-            undo(signal.disconnect, self._update)
+        # The map that the canvas has begun to draw.
+        self._begun = QgsMapSettings()
+        for signal, slot in [
+            (canvas.destinationCrsChanged, self._update),
+            (canvas.layersChanged, self._update),
+            (canvas.layersChanged, self._end_renders),
+            (canvas.renderStarting, self._note_frame),
+            (canvas.mapCanvasRefreshed, self._check_frame),
+        ]:
+            signal.connect(slot)
+            undo(signal.disconnect, slot)
         self._update()
         self._redraw()
 
@@ -94,6 +103,26 @@ class Plugin:
         for canvas in self._iface.mapCanvases():
             if turning.current_view(canvas):
                 canvas.redrawAllLayers()
+
+    def _end_renders(self) -> None:
+        """To close a project QGIS empties the canvas, and then waits for its renders.
+
+        If a script has triggered that, it holds Python's lock, which they need. This wait frees it.
+        """
+        canvas = self._iface.mapCanvas()
+        if not canvas.layerCount():
+            was_drawing = canvas.isDrawing()
+            canvas.stopRendering()
+            QThreadPool.globalInstance().waitForDone(5000 if was_drawing else 100)
+
+    def _note_frame(self) -> None:
+        self._begun = QgsMapSettings(self._iface.mapCanvas().mapSettings())
+
+    def _check_frame(self) -> None:
+        # The canvas may have turned since, and a CRS that cannot be honoured has had its message.
+        with suppress(ValueError):
+            if view := view_of(self._begun.destinationCrs()):
+                self._hooks.warn_of_skipped(view, self._begun)
 
     def _update(self) -> None:
         canvas = self._iface.mapCanvas()

@@ -7,15 +7,19 @@ hands back nothing.
 
 from __future__ import annotations
 
+import contextlib
 import ctypes
 import itertools
 import math
+from collections import deque
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 from qgis.core import (
     QgsMapLayerRenderer,
+    QgsMapSettings,
+    QgsPointXY,
     QgsRasterBlock,
     QgsRasterBlockFeedback,
     QgsRasterDataProvider,
@@ -101,6 +105,7 @@ class _Projector(QgsRasterProjector):
         address = ctypes.c_void_p.from_address(sip.unwrapinstance(feedback) + self._hook.slot)
         context = sip.wrapinstance(address.value, QgsMapLayerRenderer).renderContext()
         self._calls = 1
+        self._hook.views.append(view.wkt)
         self._paint_tiles(view, context, feedback)
         return True
 
@@ -217,6 +222,8 @@ class RasterHook:
     def __init__(self, layer: QgsRasterLayer) -> None:
         self.is_on, self.name, self.slot = True, layer.name(), 0
         self._layer = layer
+        # The latest in which QGIS has asked for it.
+        self.views: deque[str] = deque(maxlen=16)
         # New data comes with a new pipe.
         layer.dataSourceChanged.connect(self._install)
         self._install()
@@ -229,6 +236,22 @@ class RasterHook:
             self._layer.pipe().set(_Projector(self))
         except Exception as error:
             host.warn_of_fallback(self._layer.name(), error)
+
+    def warn_if_skipped(self, view: View, settings: QgsMapSettings) -> None:
+        """QGIS asks for nothing of a raster whose bounds it cannot find on the map."""
+        layer, center = self._layer, settings.visibleExtent().center()
+        if view.wkt in self.views or settings.isTemporal() or not layer.isValid():
+            return
+        if layer.crs() == settings.destinationCrs() or not layer.isInScaleRange(settings.scale()):
+            return
+        # A CRS that is missing, or of another body, is no such case.
+        with contextlib.suppress(ValueError):
+            place = view.source(layer.crs()).convert(view.globe.inverse(*center), False)
+            if layer.crs().isValid() and layer.extent().contains(QgsPointXY(*place)):
+                host.warn(
+                    f"QGIS leaves out “{layer.name()}”, as it cannot find its bounds on the globe."
+                    " A copy that is warped to longitude and latitude would be drawn."
+                )
 
     def remove(self) -> None:
         """Renders that have begun go on to their end."""

@@ -103,6 +103,7 @@ class _DrawPass(_IdlePass):
             self._is_fetched_again and _SKIP_SYMBOLS is None
         )
         self.has_muted_painter = False
+        self._unpin: Callable[[], object] | None = None
 
     def _guarded(self, step: Callable[..., None], context: QgsRenderContext, *rest: object) -> None:
         """An error must not reach QGIS, which would show it in a dialog from this thread."""
@@ -157,6 +158,7 @@ class _DrawPass(_IdlePass):
         return self._drawing is not None and not self._is_left_to_qgis
 
     def startRender(self, context: QgsRenderContext, fields: QgsFields) -> None:
+        self._unpin = host.pin_thread()
         self._guarded(self._start, context)
 
     def _start(self, drawing: Drawing, context: QgsRenderContext) -> None:
@@ -197,7 +199,9 @@ class _DrawPass(_IdlePass):
     def stopRender(self, context: QgsRenderContext) -> None:
         if self._is_drawing():
             self._guarded(self._finish, context)
-        self._drawing = None
+        self._drawing, unpin, self._unpin = None, self._unpin, None
+        if unpin:
+            unpin()
 
     def _finish(self, drawing: Drawing, context: QgsRenderContext) -> None:
         drawing.finish(context)

@@ -61,7 +61,8 @@ def install(path):
     window = iface.mainWindow()
     for part in window.findChildren(QDockWidget) + window.findChildren(QToolBar):
         part.hide()
-    window.setGeometry(0, 0, 1300, 1000)
+    window.setGeometry(0, 0, 1500, 1000)
+    assert window.devicePixelRatioF() == 1
     pyplugin_installer.instance().installFromZipFile(path)
     assert action("EllorthoGlobe") and not said and not uncaught, said
     project.clear()

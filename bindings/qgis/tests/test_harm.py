@@ -140,6 +140,16 @@ class Harm(support.Case):
 class MidDraw(support.Case):
     uses_canvas = True
 
+    def test_a_script_closes_the_project(self):
+        for _ in range(3):
+            support.vector(*support.COUNTRIES)
+            support.show(EUROPE, wait=False)
+            support.wait_for(canvas.isDrawing)
+            time.sleep(0.02)
+            project.setDirty(False)
+            iface.actionNewProject().trigger()
+            self.assertEqual(project.count(), 0)
+
     def test_cancelling_removing_layers_and_unloading(self):
         dice = random.Random(1)
         for turn in range(12):

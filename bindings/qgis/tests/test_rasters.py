@@ -68,6 +68,15 @@ class Rasters(support.Case):
         for view, window in (EUROPE, DISC), ((0, 0), DISC), ((179.9, 0), (-5e4, -5e4, 5e4, 5e4)):
             self.assert_cells(layer, bounds, view, window, mercator)
 
+    def test_a_world_with_space_around_it_is_drawn_or_named(self):
+        support.raster(np.full((3, 8, 8), 99), (-18.1e6, -9.1e6, 18.1e6, 9.1e6), "ESRI:54009")
+        support.canvas.freeze(False)
+        drawn = support.show((170, 30))[..., 0] == 99
+        if drawn.any():
+            self.assert_right(drawn, np.isfinite(oracle.places((170, 30), DISC)[0]))
+        else:
+            self.assert_said("QGIS leaves out “raster”")
+
     def test_tiles(self):
         file = gdal.GetDriverByName("MEM").Create("", 256, 256, 3)
         file.GetRasterBand(1).Fill(255)

@@ -233,7 +233,7 @@ class Labels(support.Case):
     def test_a_label_reads_the_true_feature_in_any_crs(self):
         shape = QgsGeometry.fromWkt(box(6e6, -9e6, 19e6, 3e6)).densifyByCount(20)
         layer = shapes(shape.asWkt(), crs="EPSG:3857")
-        label(layer, "area($geometry) / 1e12")
+        label(layer, "round(area($geometry) / 1e12)")
         settings = layer.labeling().settings()
         settings.centroidInside = True
         layer.labeling().setSettings(settings)

@@ -92,7 +92,7 @@ KINDS: dict[str, tuple[str, str, str, Callable[[CRS], bool]]] = {
 
 
 def _case(kind: str, code: str, crs: CRS, dice: random.Random) -> Case | None:
-    """A point of the CRS, unless PROJ's datum shift depends on its version, or on how it is asked."""
+    """A point of the CRS, unless its datum shift depends on PROJ's version, or on the call."""
     if crs.area_of_use:
         west, south, east, north = crs.area_of_use.bounds
         lon = west + (east - west) % 360.001 * dice.uniform(0.4, 0.6)

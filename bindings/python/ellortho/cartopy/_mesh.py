@@ -268,7 +268,7 @@ class Mesh(GeoQuadMesh):
 
     def _draw_cells(self, renderer: Any) -> None:
         paths = paths_in_view(self, self._cells, renderer)
-        shown = np.flatnonzero([len(path.vertices) for path in paths])
+        shown = np.flatnonzero([len(path) for path in paths])
         if self._skips_gaps:
             shown = shown[~np.ma.getmaskarray(self._values).reshape(len(paths), -1)[shown, 0]]
         colours: Any = self.get_facecolor(), self.get_edgecolor()

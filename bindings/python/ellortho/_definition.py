@@ -11,8 +11,8 @@ from ._source import read_crs
 if TYPE_CHECKING:
     import pyproj
 
-# A code, a URN or URL, WKT or PROJJSON.
-_NAMES_A_CRS = re.compile(r"\s*(\{|\w+\s*[:\[])")
+# A code, a URN or URL, WKT or PROJJSON; or the PROJ string of a geographic CRS.
+_NAMES_A_CRS = re.compile(r"\s*(\{|\w+\s*[:\[]|\+?proj=(longlat|latlong)\s)")
 
 
 def read(source: object, keywords: dict[str, object]) -> tuple[str, str | None, pyproj.CRS | None]:

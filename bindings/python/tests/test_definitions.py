@@ -109,3 +109,9 @@ def test_a_keyword_is_one_parameter() -> None:
         Projection(ellps="WGS84 +lat_0=5")
     with pytest.raises(ValueError, match="lat_0"):
         Projection(DEFINITION, lat_0=10)
+
+
+def test_a_view_of_a_geographic_proj_string() -> None:
+    globe = Projection("+proj=longlat +R=3e6", lat_0=20, lon_0=-70)
+    stock = pyproj.Proj("+proj=ortho +R=3e6 +lat_0=20 +lon_0=-70")
+    assert globe.forward(-50, 40) == pytest.approx(stock(-50, 40), abs=1e-6)

@@ -301,6 +301,19 @@ impl Object {
         if self.kind() == Kind::Compound { make!(self.context, proj_crs_get_sub_crs(self.raw, 0)) } else { Ok(self) }
     }
 
+    /// How many metres up one unit of its heights or depths is, if it has such an axis.
+    pub fn metres_per_height(&self) -> Option<f64> {
+        match self.kind() {
+            Kind::Compound => make!(self.context, proj_crs_get_sub_crs(self.raw, 1)).ok()?.metres_per_height(),
+            Kind::Bound => make!(self.context, proj_get_source_crs(self.raw)).ok()?.metres_per_height(),
+            _ => self.axes::<3>().ok()?.iter().find_map(|axis| match &*axis.direction {
+                "up" => Some(axis.unit),
+                "down" => Some(-axis.unit),
+                _ => None,
+            }),
+        }
+    }
+
     /// Without its heights, and without the shift that it is bound to. `None` if it has no such shift.
     pub fn unbound(&self) -> Result<Option<Self>, Error> {
         (self.kind() == Kind::Bound)
@@ -347,17 +360,17 @@ impl Object {
         Ok((angle * unit).to_degrees())
     }
 
-    pub fn axes(&self) -> Result<[Axis; 2], Error> {
+    pub fn axes<const N: usize>(&self) -> Result<[Axis; N], Error> {
         let (system, get) =
             (make!(self.context, proj_crs_get_coordinate_system(self.raw))?, self.context.api.proj_cs_get_axis_info);
-        Ok([0, 1].map(|index| {
+        Ok(std::array::from_fn(|index| {
             let (mut name, mut direction, mut unit, skip) = (null(), null(), 1.0, null_mut());
             // SAFETY: `system` is alive, and owns the texts; the outputs are locals or null.
             unsafe {
                 get(
                     self.context.raw,
                     system.raw,
-                    index,
+                    index as c_int,
                     &raw mut name,
                     skip,
                     &raw mut direction,

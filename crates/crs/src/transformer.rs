@@ -42,6 +42,8 @@ pub struct Transformer {
     /// `None` if the coordinates are those already.
     pool: Option<Pool>,
     unit: Unit,
+    /// In metres up; `None` if the source has no vertical axis.
+    height_unit: Option<f64>,
     fallback: Option<Box<Fallback>>,
 }
 
@@ -80,13 +82,13 @@ impl Transformer {
     /// Both CRSs are in any form that PROJ reads. PROJ is asked for only if it is needed.
     pub fn new<E: From<Error>>(proj: impl FnOnce() -> Result<Proj, E>, source: &str, map: &str) -> Result<Self, E> {
         if is_common(source) && is_plain(map) {
-            return Ok(Self { pool: None, unit: Unit::Angle(360.0), fallback: None });
+            return Ok(Self { pool: None, unit: Unit::Angle(360.0), height_unit: None, fallback: None });
         }
         Ok(Self::with(proj()?, source, map)?)
     }
 
     fn with(proj: Proj, source: &str, map: &str) -> Result<Self, Error> {
-        let (route, unit) = Route::new(&proj, source, map).map_err(|cause| {
+        let (route, unit, height_unit) = Route::new(&proj, source, map).map_err(|cause| {
             error(cause.kind(), format!("its CRS, {}, cannot be converted: {cause}", excerpt(source)))
         })?;
         let mut fallback = None;
@@ -96,7 +98,12 @@ impl Transformer {
             fallback = Some(Box::new(Fallback { offline, notify, is_taken: Once::new() }));
         }
         let pool = route.map(|route| Pool { proj, source: source.into(), map: map.into(), idle: vec![route].into() });
-        Ok(Self { pool, unit, fallback })
+        Ok(Self { pool, unit, height_unit, fallback })
+    }
+
+    /// Whether it has no vertical axis, and a unit on the ground that heights may be in too, such as feet.
+    pub fn has_unclear_heights(&self) -> bool {
+        self.height_unit.is_none() && self.metres_per_unit().is_some_and(|metres| metres != 1.0)
     }
 
     /// The unit of a projected source.
@@ -137,12 +144,11 @@ impl Transformer {
 }
 
 impl Route {
-    /// The route, unless it changes nothing, and the source's unit.
-    fn new(proj: &Proj, source: &str, map: &str) -> Result<(Option<Self>, Unit), Error> {
+    /// The route, unless it changes nothing, and the source's units on the ground and in height.
+    fn new(proj: &Proj, source: &str, map: &str) -> Result<(Option<Self>, Unit, Option<f64>), Error> {
         let context = proj.context()?;
-        let source = context
-            .crs(if is_common(source) && !source.contains("EPSG") { "OGC:CRS84" } else { source })?
-            .horizontal()?;
+        let source = context.crs(if is_common(source) && !source.contains("EPSG") { "OGC:CRS84" } else { source })?;
+        let (height, source) = (source.metres_per_height(), source.horizontal()?);
         let unbound = source.unbound()?;
         let plain = unbound.as_ref().unwrap_or(&source);
         let kind = plain.kind();
@@ -168,13 +174,13 @@ impl Route {
         let map = (!is_plain(map)).then(|| context.crs(map)?.horizontal()).transpose()?;
         let route = match map {
             Some(map) if has_datum(&map)? => to(&map)?,
-            _ if is_common(&source.code()) => return Ok((None, unit)),
+            _ if is_common(&source.code()) => return Ok((None, unit, height)),
             _ if is_on_earth => to(&context.crs("OGC:CRS84")?)?,
             // Off the Earth there is no way to WGS 84, and the source's own datum serves.
             _ => to(&context.crs("OGC:CRS84")?).or_else(|_| to(plain))?,
         };
         let is_identity = route.operation.is_identity() && route.meridian == 0.0 && !is_swapped;
-        Ok(((!is_identity).then_some(route), unit))
+        Ok(((!is_identity).then_some(route), unit, height))
     }
 
     fn order(&self, points: &mut [[f64; 2]]) {
@@ -207,5 +213,9 @@ impl SourceCrs for Transformer {
 
     fn is_identity(&self) -> bool {
         self.pool.is_none()
+    }
+
+    fn metres_per_height(&self) -> f64 {
+        self.height_unit.unwrap_or(1.0)
     }
 }

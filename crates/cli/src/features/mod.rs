@@ -43,7 +43,7 @@ pub struct Reading {
     /// The inputs' CRS, in place of their own: a code such as EPSG:27700, WKT, a PROJ string, or a file of one
     #[arg(long, value_name = "CRS")]
     src_crs: Option<OsString>,
-    /// Draw points and lines that have Z, in metres, where they are in space
+    /// Draw points and lines that have Z where they are in space
     #[arg(long)]
     pub heights: bool,
     #[command(flatten)]
@@ -72,7 +72,7 @@ pub struct InputFeature<'a> {
     number: u64,
     pub attributes: Attributes<'a>,
     pub geometry: Option<Geometry>,
-    /// With `--heights`, one for each vertex of its points and lines. Empty on the ground.
+    /// With `--heights`, one for each vertex of its points and lines, in its CRS's unit. Empty on the ground.
     pub heights: Vec<f64>,
     /// `None` for degrees on the map's datum, in its kind of latitude.
     pub crs: Option<Arc<Transformer>>,

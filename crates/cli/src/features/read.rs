@@ -11,18 +11,19 @@ use crate::output::Draft;
 use crate::progress::{self, Progress};
 use crate::tools::gdal;
 use anyhow::{Context, Result, bail};
+use ellortho_core::SourceCrs;
 use ellortho_core::error::excerpt;
 use ellortho_core::geo_types::Geometry;
 use ellortho_core::projection::view_of;
 use ellortho_core::shapes::wkb;
 use ellortho_core::trace::looks_drawn_for_globe;
 use ellortho_crs::{Transformer, is_common};
-use ellortho_gdal::vector::{OgrLayer, Schema};
+use ellortho_gdal::vector::{GeometryType, OgrLayer, Schema};
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -132,11 +133,18 @@ impl Input {
     /// Gives `take` each feature. Returns the number of bad rows, which have been named, and have no geometry.
     pub fn read<'a>(&'a self, take: &mut dyn FnMut(InputFeature<'a>) -> Result<()>) -> Result<u64> {
         let Shared { mut warns_of_edges, reads_heights: mut warns_of_heights, uses_heights, .. } = *self.shared;
+        // A table's column of heights has a unit of its own.
+        let is_in_metres =
+            matches!(&self.kind, InputKind::Table { schema, .. } if schema.geometry_type == GeometryType::Point);
+        let mut warns_of_unit = !is_in_metres;
         let outcome = self.read_plainly(&mut |number, attributes, (geometry, heights), crs| {
             let is_raised = self.shared.reads_heights && heights.values.iter().any(|&height| height != 0.0);
             let is_flattened = heights.in_polygons || (is_raised && !uses_heights);
             let heights = if is_raised && uses_heights { heights.values } else { Vec::new() };
-            let feature = InputFeature { number, attributes, geometry, heights, crs };
+            let mut feature = InputFeature { number, attributes, geometry, heights, crs };
+            if let Some(crs) = feature.crs.as_ref().filter(|_| is_in_metres) {
+                feature.heights.iter_mut().for_each(|height| *height /= crs.metres_per_height());
+            }
             let warn = |warning: &str| say(format!("{}: {} {warning}", self.name, feature.label()));
             let crs = feature.crs.as_deref().map(|crs| crs as _);
             if warns_of_edges && feature.geometry.as_ref().is_some_and(|geometry| looks_drawn_for_globe(geometry, crs))
@@ -151,6 +159,16 @@ impl Input {
                 warns_of_heights = false;
                 warn(
                     "has heights that are not used; --heights lifts points and lines, and polygons stay on the ground",
+                );
+            }
+            if warns_of_unit
+                && !feature.heights.is_empty()
+                && feature.crs.as_ref().is_some_and(|crs| crs.has_unclear_heights())
+            {
+                warns_of_unit = false;
+                warn(
+                    "has heights of no stated unit, which are taken as metres; \
+                     a compound --src-crs, such as EPSG:2263+6360, states another",
                 );
             }
             take(feature)
@@ -225,6 +243,12 @@ pub fn start_of(source: impl Read, length: u64) -> Result<Vec<u8>> {
     Ok(start)
 }
 
+pub fn end_of(path: &Path, length: u64) -> Result<Vec<u8>> {
+    let mut file = File::open(path)?;
+    file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(length)))?;
+    start_of(file, length)
+}
+
 impl GeoJsonText {
     /// Gives `take` each feature, with its number and its CRS. Returns the CRSs that came too late.
     fn read(&self, name: &str, take: geojson::Take) -> Result<LateCrs> {
@@ -238,10 +262,8 @@ impl GeoJsonText {
         };
         match self {
             Self::File(path) => {
-                let mut file = File::open(path)?;
-                let size = file.metadata()?.len();
-                file.seek(SeekFrom::Start(size.saturating_sub(FILE_END)))?;
-                let known = look_ahead(&start_of(file, FILE_END)?, &mut File::open(path)?)?;
+                let (known, size) =
+                    (look_ahead(&end_of(path, FILE_END)?, &mut File::open(path)?)?, path.metadata()?.len());
                 geojson::read(decode(progress::reading(File::open(path)?, name, size))?, &known, take)
             }
             Self::Pipe { start, rest } => {

@@ -32,7 +32,8 @@ impl Projection {
     /// beyond the disc too, and are cut where [`visible`](Self::visible) says that the globe hides them.
     ///
     /// Z is metres above the ellipsoid, and changes evenly along an edge; what is below 0 is underground.
-    /// Polygons, and shapes without Z, lie on the ground. A `source` converts x and y alone. The result is 2D.
+    /// Polygons, and shapes without Z, lie on the ground. A `source` converts x and y, and may give Z another
+    /// [unit](SourceCrs::metres_per_height). The result is 2D.
     pub fn clip_wkb_heights(
         &self,
         wkb: &[u8],
@@ -59,6 +60,9 @@ pub fn clip_heights(
         let geodetic = Projection::from_parameters(geodetic, String::new())?;
         return clip_heights(&geodetic, geometry, heights, source, options);
     }
+    let unit = source.map_or(1.0, SourceCrs::metres_per_height);
+    let in_metres = (unit != 1.0).then(|| gather(heights.iter().map(|height| height * unit))).transpose()?;
+    let heights = in_metres.as_deref().unwrap_or(heights);
     let source = source.filter(|source| !source.is_identity());
     let resolution = Resolution::new(projection, options.tolerance)?;
     let resolution = &if source.is_some() { resolution.halved() } else { resolution };

@@ -21,4 +21,9 @@ pub trait SourceCrs: Sync {
     fn is_identity(&self) -> bool {
         false
     }
+
+    /// How many metres up one unit of its Z is: 0.3048 for feet, or −1 for a depth.
+    fn metres_per_height(&self) -> f64 {
+        1.0
+    }
 }

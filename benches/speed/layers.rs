@@ -7,7 +7,7 @@ use support::shell::{Run, ellortho, stock};
 
 const ORTHO: &str = "+proj=ortho +ellps=WGS84 +lat_0=55 +lon_0=5";
 const LAND: &str = "/usr/share/magics/10m/ne_10m_land.shp";
-const ROUNDS: usize = 7;
+const ROUNDS: usize = 5;
 
 /// Runs the commands in turn, each in an empty folder, and gives the milliseconds of each.
 fn time(mut commands: [&mut Command; 2]) -> [f64; 2] {
@@ -28,11 +28,17 @@ fn clip(source: &Path, output: &str) -> Command {
     command
 }
 
+fn ogr2ogr(source: &Path, output: &str) -> Command {
+    let mut command = stock("ogr2ogr");
+    command.words("-skipfailures -nlt PROMOTE_TO_MULTI -t_srs").args([ORTHO, output]).arg(source);
+    command
+}
+
 /// In MB.
-fn peak_memory(command: &Command, folder: &Path) -> f64 {
-    let mut timed = stock("time");
+fn peak_memory(command: &Command) -> f64 {
+    let (mut timed, folder) = (stock("time"), tempfile::tempdir().unwrap());
     let outcome =
-        timed.current_dir(folder).words("-f %M").arg(command.get_program()).args(command.get_args()).outcome("");
+        timed.current_dir(&folder).words("-f %M").arg(command.get_program()).args(command.get_args()).outcome("");
     assert_eq!(outcome.code, Some(0));
     outcome.stderr.lines().last().unwrap().parse::<f64>().unwrap() / 1000.0
 }
@@ -48,18 +54,17 @@ pub fn run() {
     println!("\n| 10m land | `ogr2ogr -skipfailures`, ms | `ellortho clip`, ms | speed |\n|---|--:|--:|--:|");
     for (title, source, output) in [
         ("shapefile to FlatGeobuf", Path::new(LAND), "map.fgb"),
+        ("the same, ten times over", &tenfold, "map.fgb"),
         ("shapefile to shapefile", Path::new(LAND), "map.shp"),
         ("GeoPackage in Web Mercator to FlatGeobuf", &mercator, "map.fgb"),
     ] {
-        let mut peer = stock("ogr2ogr");
-        peer.words("-skipfailures -nlt PROMOTE_TO_MULTI -t_srs").args([ORTHO, output]).arg(source);
-        let [peer, ours] = time([&mut peer, &mut clip(source, output)]);
+        let [peer, ours] = time([&mut ogr2ogr(source, output), &mut clip(source, output)]);
         println!("| {title} | {peer:.0} | {ours:.0} | {:.2}× |", peer / ours);
     }
 
-    let [mut once, mut ten] = [Path::new(LAND), &tenfold].map(|source| clip(source, "map.fgb"));
-    let [small, large] = [&once, &ten].map(|command| peak_memory(command, folder.path()));
-    let [short, long] = time([&mut once, &mut ten]);
-    println!("\n| ten times the input | ms | ms at 10× | MB | MB at 10× |\n|---|--:|--:|--:|--:|");
-    println!("| shapefile to FlatGeobuf | {short:.0} | {long:.0} | {small:.1} | {large:.1} |");
+    println!("\n| peak memory, to FlatGeobuf | `ogr2ogr`, MB | `ellortho clip`, MB |\n|---|--:|--:|");
+    for (title, source) in [("10m land", Path::new(LAND)), ("ten times over", &tenfold)] {
+        let [peer, ours] = [ogr2ogr, clip].map(|command| peak_memory(&command(source, "map.fgb")));
+        println!("| {title} | {peer:.0} | {ours:.0} |");
+    }
 }

@@ -52,6 +52,8 @@ enum Subcommand {
 }
 
 pub fn main() -> ExitCode {
+    // What the caller has open, as `flock` has its file, is no input.
+    output::parts::opened_files();
     let outcome = match Subcommand::parse() {
         Subcommand::Run(options) => run::main(&options),
         Subcommand::Check(options) => check::main(&options),

@@ -199,7 +199,9 @@ extern "C" fn seek(file: &mut OpenFile, offset: u64, whence: c_int) -> c_int {
 
 unsafe extern "C" fn read(file: &mut OpenFile, buffer: *mut u8, size: usize, count: usize) -> usize {
     let (wanted, mut done) = (size * count, 0);
-    if wanted == 0 || flush(file) != 0 {
+    // After a failure the file is damaged, and libtiff may follow its links for ever.
+    if wanted == 0 || flush(file) != 0 || file.system.failure.get().is_some() {
+        file.is_at_end |= wanted > 0;
         return 0;
     }
     // SAFETY: `buffer` has room for `wanted` bytes, which are set before they are borrowed.

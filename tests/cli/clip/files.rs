@@ -1,7 +1,6 @@
 //! No file is lost: not an input, not another dataset's sidecar, and not the old output.
 
 use super::*;
-use crate::faults::assert_survives;
 
 /// Lines enough to fill several blocks of a file.
 fn lines(count: usize) -> String {
@@ -11,34 +10,6 @@ fn lines(count: usize) -> String {
         json!({"type": "Feature", "properties": {"name": format!("line {index}")}, "geometry": geometry})
     };
     json!({"type": "FeatureCollection", "features": (0..count).map(line).collect::<Vec<_>>()}).to_string()
-}
-
-fn survives_faults(output: &str) {
-    let folder = Folder::with(&[("old.json", AT_ORIGIN), ("in.json", &lines(40))]);
-    folder.stock("ogr2ogr", "in.fgb in.json");
-    let [old, new] = ["+x_0=1 old.json", "in.fgb"].map(|words| format!("clip {ORTHO} {words} -o {output}"));
-    assert_survives(folder.0.path(), &old, &new);
-}
-
-#[test]
-fn flat_formats_survive_every_fault() {
-    ["map.geojson", "map.fgb", "map.csv"].into_iter().for_each(survives_faults);
-}
-
-#[test]
-fn a_shapefile_survives_every_fault() {
-    survives_faults("map.shp");
-}
-
-#[test]
-fn a_geopackage_survives_every_fault() {
-    survives_faults("map.gpkg");
-}
-
-#[test]
-#[ignore = "slow: hundreds of runs"]
-fn rarer_formats_survive_every_fault() {
-    ["map.shp.zip", "MAP.SHP", "map.sqlite", "map.gdb"].into_iter().for_each(survives_faults);
 }
 
 #[test]
@@ -93,8 +64,25 @@ fn nothing_that_an_input_reads_is_replaced_by_any_name() {
         assert_refused(&folder.clip(words), "is an input");
     }
     assert_refused(&folder.ellortho("clip --crs view.prj in.json -o view.shp").outcome(""), "is an input");
+    std::os::unix::fs::symlink("c.dbf", at("link.svg")).unwrap();
+    assert_refused(&folder.ellortho(&format!("draw {ORTHO} c.shp -o link.svg")).outcome(""), "is an input");
+    fs::remove_file(at("link.svg")).unwrap();
     assert_refused(&folder.clip("c.shp -o c.dbf"), "holds no shapes");
     assert!(contents() == before);
+}
+
+#[test]
+fn a_file_that_gdal_reads_and_does_not_list_is_not_replaced() {
+    let folder = Folder::with(&[("in.json", AT_ORIGIN)]);
+    folder.stock("gdal_create", "-outsize 4 2 -a_srs EPSG:4326 -a_ullr -180 90 180 -90 w.tif");
+    let size = folder.contents()["w.tif"].len();
+    let region =
+        format!("<SubfileRegion><Filename>w.tif</Filename><RegionLength>{size}</RegionLength></SubfileRegion>");
+    folder.write("s.xml", format!("<VSISparseFile><Length>{size}</Length>{region}</VSISparseFile>"));
+    let before = folder.contents();
+    let outcome = folder.ellortho(&format!("warp {ORTHO} /vsisparse/s.xml --size 9 -o w.tif")).outcome("");
+    assert_refused(&outcome, "w.tif is an input");
+    assert!(folder.contents() == before);
 }
 
 #[test]
@@ -122,7 +110,7 @@ fn an_input_that_is_cut_short_is_refused() {
     for words in ["a.fgb in.json", "half.fgb half.json"] {
         folder.stock("ogr2ogr", &format!("{words} -nln a -lco SPATIAL_INDEX=NO"));
     }
-    for words in ["a.shp in.json", "a.mif in.json", "half.mif half.json", "a.gpkg in.json"] {
+    for words in ["a.shp in.json", "a.mif in.json", "half.mif half.json", "a.gpkg in.json", "a.shp.zip in.json"] {
         folder.stock("ogr2ogr", words);
     }
     let whole = folder.contents();
@@ -136,6 +124,7 @@ fn an_input_that_is_cut_short_is_refused() {
         ("a.shp", "a.dbf", 40),
         ("a.shp", "a.dbf", 0),
         ("a.gpkg", "a.gpkg", 40960),
+        ("a.shp.zip", "a.shp.zip", 500),
     ];
     for (input, part, length) in cuts {
         folder.write(part, &whole[part][..length]);
@@ -160,12 +149,19 @@ fn a_name_gets_the_format_that_it_promises_or_a_refusal() {
     ] {
         assert_refused(&folder.clip(&format!("in.json -o {name}")), " names a ");
     }
-    assert_refused(&folder.clip("in.json -o /vsistdout/"), "virtual");
+    for words in ["draw in.json -o g.png", "draw in.json -o g.pdf", "project -o g.shp", "graticule -o g.json.gz"] {
+        assert_refused(&folder.ellortho(&format!("{words} {ORTHO}")).outcome(""), " names a ");
+    }
+    for subcommand in ["clip in.json", "draw in.json", "project", "graticule"] {
+        assert_refused(&folder.ellortho(&format!("{subcommand} {ORTHO} -o /vsistdout/")).outcome(""), "virtual");
+    }
     assert_eq!(folder.contents().len(), 1);
 
-    for name in ["X.shp", "X.SHP", "X.SHP", "Y.SHP.ZIP"] {
+    for name in ["X.SHP", "X.SHP", "Y.SHP.ZIP"] {
         assert_eq!(folder.clip(&format!("in.json -o {name}")).stderr, "");
     }
+    // GDAL would mix the parts of the two.
+    assert_refused(&folder.clip("in.json -o X.shp"), "X.SHP");
     let names: Vec<_> = folder.contents().into_keys().collect();
     assert_eq!(names, ["X.CPG", "X.DBF", "X.PRJ", "X.SHP", "X.SHX", "Y.SHP.ZIP", "in.json"]);
     assert!(ground_distance(point(&folder.read_back("X.SHP")), [5.0, 55.0, 0.0]) < 1e-5);

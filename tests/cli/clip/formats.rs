@@ -49,6 +49,15 @@ fn a_format_that_would_lose_the_definition_is_refused_for_one_that_keeps_it() {
     assert_eq!(folder.contents().len(), 1);
 }
 
+#[test]
+fn a_shapefiles_prj_is_in_esris_form() {
+    let folder = Folder::with(&[("in.json", PLACE)]);
+    assert_eq!(folder.clip("in.json -o map.shp").stderr, "");
+    let prj = String::from_utf8(folder.contents()["map.prj"].clone()).unwrap();
+    let view = r#"PROJECTION["Local"],PARAMETER["False_Easting",0.0],PARAMETER["False_Northing",0.0],PARAMETER["Scale_Factor",1.0],PARAMETER["Azimuth",0.0],PARAMETER["Longitude_Of_Center",5.0],PARAMETER["Latitude_Of_Center",55.0]"#;
+    assert!(prj.starts_with("PROJCS[") && prj.contains(view), "{prj}");
+}
+
 /// A shapefile tells a hole from a shell by its winding alone.
 #[test]
 fn a_shapefile_keeps_holes_and_parts_apart() {

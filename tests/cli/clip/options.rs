@@ -17,6 +17,7 @@ fn the_format_and_its_options_can_be_named() {
         ("--format GPKG", "needs a file"),
         ("--format nothing -o c", "no driver for nothing"),
         ("--format GTiff -o c", "does not write layers"),
+        ("--format Memory -o c", "not a format of files"),
         ("--format CSV -o c", "needs a name that ends in .csv"),
         ("-o c.fgb --co COMPRESS=LZW", "no option COMPRESS=LZW; it has SPATIAL_INDEX"),
         ("--co RFC7946=YES", "GeoJSON"),
@@ -43,15 +44,27 @@ fn src_crs_stands_in_for_any_inputs_own() {
 
 #[test]
 fn fields_that_differ_only_in_case_are_both_kept() {
-    let properties = r#"{"name":"a","Name":"b","Name_":"c"}"#;
+    let properties = r#"{"name":"a","Name":"b","Name_":"c","Shape":"d"}"#;
     let folder = Folder::with(&[(
         "in.json",
         &format!(r#"{{"type":"Feature","properties":{properties},"geometry":{AT_ORIGIN}}}"#),
     )]);
-    for name in ["map.gpkg", "map.shp", "map.sqlite"] {
+    for name in ["map.gpkg", "map.shp", "map.sqlite", "table.csv", "map.gdb"] {
         assert!(folder.clip(&format!("in.json -o {name}")).stderr.contains("the field Name is written as Name__"));
-        assert_eq!(folder.read_back(name)[0]["properties"], json!({"name": "a", "Name__": "b", "Name_": "c"}));
+        let found = &folder.read_back(name)[0]["properties"];
+        assert_eq!(["name", "Name__", "Name_", "Shape"].map(|field| &found[field]), ["a", "b", "c", "d"], "{name}");
     }
+
+    // Old programs cut long names short without a thought for the others.
+    let mut table = folder.contents()["map.dbf"].clone();
+    table.copy_within(32..43, 64);
+    folder.write("map.dbf", table);
+    let outcome = folder.clip("map.shp");
+    assert!(outcome.stderr.contains("the field name is written as name__, as it comes twice"), "{outcome:?}");
+    assert_eq!(
+        features(&outcome.stdout)[0]["properties"],
+        json!({"name": "a", "name__": "b", "Name_": "c", "Shape": "d"})
+    );
 }
 
 #[test]
@@ -92,4 +105,18 @@ fn heights_are_used_or_said_not_to_be() {
     }
     let roof = r#"{"type":"Polygon","coordinates":[[[0,50,9],[1,50,9],[1,51,9],[0,50,9]]]}"#;
     assert!(ellortho().args(["clip", ORTHO, "--heights"]).outcome(roof).stderr.contains("polygons stay on the ground"));
+}
+
+#[test]
+fn heights_are_in_the_unit_of_the_crs() {
+    let folder = Folder::with(&[("a.json", r#"{"type":"Point","coordinates":[1000000,200000,393700]}"#)]);
+    let [lon, lat, _] = stock("gdaltransform").words("-s_srs EPSG:2263 -t_srs EPSG:4269").points(&[[1e6, 2e5, 0.0]])[0];
+    let steps = "+proj=pipeline +ellps=WGS84 +step +proj=cart +step +proj=topocentric +lat_0=55 +lon_0=5";
+    for (crs, metres, is_assumed) in [("EPSG:2263+6360", 1.2e5, false), ("EPSG:2263", 393700.0, true)] {
+        let [x, y, _] = stock("cct").words("-d 6").words(steps).points(&[[lon, lat, metres]])[0];
+        let outcome = folder.clip(&format!("a.json --heights --src-crs {crs}"));
+        // NAD83 may be shifted to WGS 84.
+        assert!(map_distance(point(&features(&outcome.stdout)), [x, y, 0.0]) < 2.0, "{outcome:?}");
+        assert_eq!(outcome.stderr.contains("taken as metres"), is_assumed);
+    }
 }

@@ -1,11 +1,12 @@
 //! Finds out what each input is. GeoJSON and tables are ours to read, and the rest is GDAL's.
 
 use super::Reading;
-use super::read::{FILE_END, GeoJsonText, Input, InputKind, PIPE_START, Shared, start_of};
+use super::read::{FILE_END, GeoJsonText, Input, InputKind, PIPE_START, Shared, end_of, start_of};
 use crate::formats::geojson;
 use crate::formats::table::{CoordinateSystem, FieldType, Table};
 use crate::formats::text::decode;
 use crate::job::Job;
+use crate::messages::say;
 use crate::output::{Draft, attend_to_leftovers, parts};
 use crate::progress;
 use crate::tools::gdal;
@@ -13,7 +14,7 @@ use anyhow::{Context, Result, bail, ensure};
 use ellortho_core::SourceCrs;
 use ellortho_core::error::excerpt;
 use ellortho_core::projection::view_of;
-use ellortho_gdal::vector::{Field, FieldKind, GeometryType, OgrLayer, Schema, explain_damage};
+use ellortho_gdal::vector::{Field, FieldKind, GeometryType, OgrLayer, Schema, explain_damage, rename_clashes};
 use ellortho_gdal::{Content, Dataset};
 use std::cell::RefCell;
 use std::fs::{self, File};
@@ -115,6 +116,12 @@ impl Opener<'_> {
 
     fn file(&self, path: &Path) -> Result<Vec<Input>> {
         let (start, size) = (start_of(File::open(path)?, FILE_END)?, fs::metadata(path)?.len());
+        ensure!(size > 0 || !start.is_empty(), "it is empty");
+        if start.starts_with(b"PK\x03\x04") {
+            // The index comes last, before a comment of up to 64 KiB.
+            let end = end_of(path, 2 * FILE_END)?;
+            ensure!(memchr::memmem::find(&end, b"PK\x05\x06").is_some(), "it is cut short: its zip index is missing");
+        }
         if is_geojson(&start) {
             return Ok(vec![self.input(path, InputKind::GeoJson(GeoJsonText::File(path.into())))]);
         } else if !is_table(path) || extension_for(&start) != "csv" {
@@ -167,7 +174,12 @@ impl Opener<'_> {
         let mut inputs = if dataset.driver().name() == "CSV" {
             self.tables_in(&dataset)?
         } else {
-            let input = |layer: OgrLayer| self.input(path, InputKind::Ogr(layer));
+            let input = |mut layer: OgrLayer| {
+                rename_clashes(&mut layer.schema.fields, |one, other| (one == other).then(|| "it comes twice".into()))
+                    .iter()
+                    .for_each(|note| say(format!("{}: {note}", self.name)));
+                self.input(path, InputKind::Ogr(layer))
+            };
             dataset.into_layers().map_err(refuse)?.into_iter().map(input).collect()
         };
         ensure!(

@@ -49,6 +49,7 @@ impl Writing {
             ensure!(driver.writes(Content::Vector), "this GDAL does not write layers as {}", driver.name());
             let path = path.with_context(|| format!("{} needs a file; name one with -o", driver.name()))?;
             let extensions = driver.metadata_item("DMD_EXTENSIONS");
+            ensure!(!extensions.is_empty(), "{} is not a format of files", driver.name());
             if !driver.has_extension_of(path) {
                 self.destination.expect_format(&driver.name(), &extensions.split(' ').collect::<Vec<_>>())?;
             }

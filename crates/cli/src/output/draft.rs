@@ -103,7 +103,9 @@ impl Draft {
             list.sort_by_key(|path| (*path != self.target, path.clone()));
             list.dedup();
         }
-        old.iter().try_for_each(|path| parts::spare(path, &self.inputs))?;
+        // GDAL does not list all that it reads, such as the tiles of an index.
+        let inputs = [parts::opened_files(), self.inputs.clone()].concat();
+        old.iter().try_for_each(|path| parts::spare(path, &inputs))?;
         parts::spare_neighbours(&self.target, &new, &old)?;
         Ok((new, old))
     }

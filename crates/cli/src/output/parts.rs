@@ -5,13 +5,14 @@ use anyhow::{Result, bail, ensure};
 use ellortho_gdal::Content;
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 /// What readers take for a part of any file, when it is added to the file's name.
 const SUFFIXES: [&str; 6] = [".aux.xml", ".ovr", ".msk", "-wal", "-shm", "-journal"];
 
 /// What they take for a part of a file with one of some extensions, when it stands in its place.
 const SIDECARS: [(&str, &str); 11] = [
-    ("shp", "shp shx dbf prj qpj cpg qix sbn sbx idm ind"),
+    ("shp", "shx dbf prj qpj cpg qix sbn sbx idm ind"),
     ("csv tsv psv", "csvt prj"),
     ("tab", "ind"),
     ("gml", "gfs xsd"),
@@ -66,6 +67,15 @@ fn is_same(one: &Path, other: &Path) -> bool {
     #[cfg(not(unix))]
     let identity = |path| fs::canonicalize(path).ok();
     identity(one).is_some_and(|own| identity(other) == Some(own))
+}
+
+/// The files that are open, where the system tells, but for those that were at the first call.
+pub fn opened_files() -> Vec<PathBuf> {
+    static INHERITED: OnceLock<Vec<PathBuf>> = OnceLock::new();
+    let links = fs::read_dir("/proc/self/fd").into_iter().flatten().flatten();
+    let open: Vec<_> = links.filter_map(|link| fs::read_link(link.path()).ok()).collect();
+    let inherited = INHERITED.get_or_init(|| open.clone());
+    open.into_iter().filter(|file| !inherited.contains(file)).collect()
 }
 
 /// Refuses to replace `path` if it is one of `inputs`, or a folder that holds one. `-` is standard input.

@@ -6,7 +6,7 @@ use anyhow::{Error, Result, ensure};
 use std::io::{BufRead, BufReader, Read};
 
 /// How GDAL's drivers, and the libraries under them, speak of an early end.
-const SYMPTOMS: [&str; 9] = [
+const SYMPTOMS: [&str; 12] = [
     "fread",
     "Failed to read",
     "I/O failure",
@@ -16,6 +16,9 @@ const SYMPTOMS: [&str; 9] = [
     "no element found",
     "decompression failed",
     "image is malformed",
+    "error at line",
+    "Error occurred in",
+    "Invalid object ID",
 ];
 
 /// Puts the plain cause before such an error, and `otherwise`, if there is one, before any other.

@@ -1,5 +1,6 @@
 //! What a layer holds: its fields, and its type of geometry.
 
+use ellortho_core::error::excerpt;
 use ellortho_core::geo_types::Geometry;
 use std::ffi::{c_int, c_uint};
 
@@ -69,6 +70,30 @@ impl Field {
         let is_list = [K::INTEGER_LIST, K::INTEGER_64_LIST, K::REAL_LIST, K::STRING_LIST].contains(&self.kind.base());
         (self.kind, self.size) = (if is_list { K::JSON } else { K::STRING }, [0; 2]);
     }
+}
+
+/// Renames each field whose name has a `clash` with an earlier one, and returns a note on each.
+pub fn rename_clashes(fields: &mut [Field], clash: impl Fn(&str, &str) -> Option<String>) -> Vec<String> {
+    let count = fields.len();
+    let mend = |at: usize| {
+        let cause = fields[..at].iter().find_map(|other| clash(&fields[at].name, &other.name))?;
+        Some(rename(fields, at, &cause))
+    };
+    (0..count).filter_map(mend).collect()
+}
+
+/// Returns a note that says so.
+pub(super) fn rename(fields: &mut [Field], at: usize, cause: &str) -> String {
+    let name = unused_name(&fields[at].name, fields);
+    let note = format!("the field {} is written as {}, as {cause}", excerpt(&fields[at].name), excerpt(&name));
+    fields[at].name = name;
+    note
+}
+
+/// `name`, with as many underscores after it as it takes to differ from every field.
+pub(super) fn unused_name(name: &str, fields: &[Field]) -> String {
+    let is_free = |name: &String| !fields.iter().any(|field| field.name.eq_ignore_ascii_case(name));
+    (0..).map(|length| format!("{name}{}", "_".repeat(length))).find(is_free).unwrap_or_default()
 }
 
 /// What a layer holds once it is clipped, by its code in WKB. A line or a polygon may be cut apart.

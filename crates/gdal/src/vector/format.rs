@@ -1,5 +1,6 @@
 //! A format to write a layer in, and what it can hold.
 
+use super::fields::{rename, rename_clashes, unused_name};
 use super::{Field, FieldKind, GeometryType, LayerWriter, Schema, Values};
 use crate::ffi::text;
 use crate::{Driver, SpatialRef};
@@ -64,7 +65,7 @@ impl LayerFormat {
                 Err(error) if error.is::<io::Error>() || format!("{error:#}").contains("(os error ") => {
                     return Err(error);
                 }
-                Err(error) if (!options.is_empty() && recorded == stand_in) => {
+                Err(error) if !options.is_empty() && recorded == stand_in => {
                     return Err(error);
                 }
                 Err(_) => {}
@@ -97,6 +98,7 @@ impl LayerFormat {
             SHAPEFILE => vec!["ENCODING=UTF-8".into()],
             GEOPACKAGE => vec![unused("FID", "fid"), unused("GEOMETRY_NAME", "geom")],
             "SQLite" => vec!["LAUNDER=NO".into(), unused("FID", "ogc_fid"), unused("GEOMETRY_NAME", "GEOMETRY")],
+            "OpenFileGDB" => vec![unused("FID", "OBJECTID"), unused("GEOMETRY_NAME", "SHAPE")],
             "CSV" => vec!["GEOMETRY=AS_WKT".into(), "CREATE_CSVT=YES".into(), separator.into()],
             _ => Vec::new(),
         };
@@ -106,32 +108,24 @@ impl LayerFormat {
 
     /// Changes the fields that the format cannot hold, and returns a note on each change.
     pub(super) fn fit(&self, fields: &mut [Field]) -> Vec<String> {
-        let (known, mut notes) = (self.driver.metadata_item("DMD_CREATIONFIELDDATATYPES"), Vec::new());
-        let (format, heeds_case) = (&self.name, [FLATGEOBUF, "CSV"].contains(&&*self.name));
-        for index in 0..fields.len() {
-            let name = fields[index].name.clone();
-            let is_taken =
-                |other: &Field| if heeds_case { other.name == name } else { other.name.eq_ignore_ascii_case(&name) };
-            let clash = match fields[..index].iter().find(|other| is_taken(other)) {
-                Some(other) => Some(format!("{format} cannot tell it from {}", excerpt(&other.name))),
-                None => (format == "CSV" && name.eq_ignore_ascii_case("WKT"))
-                    .then(|| "that column holds the geometry".into()),
-            };
-            if let Some(cause) = clash {
-                fields[index].name = unused_name(&name, fields);
-                notes.push(format!(
-                    "the field {} is written as {}, as {cause}",
-                    excerpt(&name),
-                    excerpt(&fields[index].name)
-                ));
-            }
-            let field = &mut fields[index];
+        let (known, format) = (self.driver.metadata_item("DMD_CREATIONFIELDDATATYPES"), &self.name);
+        let mut notes = rename_clashes(fields, |name, other| {
+            let is_alike = if format == FLATGEOBUF { name == other } else { name.eq_ignore_ascii_case(other) };
+            is_alike.then(|| format!("{format} cannot tell it from {}", excerpt(other)))
+        });
+        if let Some(at) = fields.iter().position(|field| format == "CSV" && field.name.eq_ignore_ascii_case("WKT")) {
+            notes.push(rename(fields, at, "that column holds the geometry"));
+        }
+        for field in fields {
             // SAFETY: any number has a name, which lives for ever.
             let kind = unsafe { text((self.driver.gdal.vector().OGR_GetFieldTypeName)(field.kind.0)) };
             // A shapefile would keep the date alone.
             let loses_time = format == SHAPEFILE && field.kind == FieldKind::DATE_TIME;
             if loses_time || !(known.is_empty() || known.split(' ').any(|each| each == kind)) {
-                notes.push(format!("{format} has no {kind} type, so the field {} is written as text", excerpt(&name)));
+                notes.push(format!(
+                    "{format} has no {kind} type, so the field {} is written as text",
+                    excerpt(&field.name)
+                ));
                 field.make_text();
             }
         }
@@ -170,12 +164,6 @@ impl LayerFormat {
             }
         }
     }
-}
-
-/// `name`, with as many underscores after it as it takes to differ from every field.
-fn unused_name(name: &str, fields: &[Field]) -> String {
-    let is_free = |name: &String| !fields.iter().any(|field| field.name.eq_ignore_ascii_case(name));
-    (0..).map(|length| format!("{name}{}", "_".repeat(length))).find(is_free).unwrap_or_default()
 }
 
 /// The names in a driver's list of options.

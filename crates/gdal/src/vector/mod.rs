@@ -7,7 +7,7 @@ mod read;
 mod write;
 
 pub use damage::explain_damage;
-pub use fields::{Field, FieldKind, GeometryType, Schema};
+pub use fields::{Field, FieldKind, GeometryType, Schema, rename_clashes};
 pub use format::LayerFormat;
 pub use read::{OgrFeature, OgrLayer};
 pub use write::{LayerWriter, Values};
@@ -76,6 +76,5 @@ ellortho_crs::functions! {
         fn VSIFReadL(*mut u8, usize, usize, Handle) -> usize;
         fn VSIFCloseL(Handle);
         fn VSIReadDir(Text) -> Handle;
-
     }
 }

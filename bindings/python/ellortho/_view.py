@@ -85,7 +85,7 @@ def paths_wkb(
     tolerance: float | None,
     extent: Sequence[float] | None,
 ) -> list[bytes]:
-    """The paths of an `ellortho_layer *` of `count` features, as WKB; empty where there are none."""
+    """The paths of an `ellortho_layer *` of `count` features, as WKB; empty for none."""
     out, offsets = c_void_p(), np.empty(count + 1, np.uintp)
     options = c_tolerance(tolerance), None if extent is None else _Box(*extent)
     outputs = ctypes.byref(out), offsets.ctypes.data

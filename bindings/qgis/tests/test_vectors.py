@@ -107,6 +107,8 @@ class Outlines(support.Case):
         canvas.freeze(False)
         support.show(EUROPE)
         canvas.saveAsImage(path := str(support.FOLDER / "canvas.png"))
+        self.assertEqual(canvas.extent(), QgsRectangle(*DISC))
+        self.assertEqual(canvas.mapSettings().destinationCrs(), support.crs_of(EUROPE))
         self.assert_right(is_red(support.pixels(QImage(path))), truth_of(OCEAN, EUROPE), 2)
 
     def test_edges_are_straight_in_the_layers_crs(self):

@@ -13,6 +13,8 @@ use support::shell::{Outcome, Run, ellortho, stock};
 const CALLS: &str =
     "write,pwrite64,writev,pwritev,ftruncate,fallocate,fsync,fdatasync,?rename,?renameat,renameat2,linkat";
 
+const ORTHO: &str = "+proj=ortho +ellps=WGS84 +lat_0=55 +lon_0=5";
+
 /// The bytes of each file under a folder, but for hidden ones.
 type Files = BTreeMap<PathBuf, Vec<u8>>;
 
@@ -44,16 +46,21 @@ fn run(folder: &Path, words: &str) -> Outcome {
 
 /// Gives the outcome, and the log of the calls.
 fn trace(folder: &Path, words: &str, options: &str) -> (Outcome, String) {
-    let (log, plain, mut command) = (tempfile::NamedTempFile::new().unwrap(), ellortho(), stock("strace"));
+    let (log, plain, mut command) = (tempfile::NamedTempFile::new().unwrap(), ellortho(), stock("prlimit"));
     command.envs(plain.get_envs().filter_map(|(name, value)| Some((name, value?)))).current_dir(folder);
-    command.words(&format!("-f -qq -y -s 0 -e trace={CALLS} {options} -o")).arg(log.path());
+    // A run that hangs is killed. Calls are counted by thread, so it gets one core: the one that we are on.
+    let status = fs::read_to_string("/proc/thread-self/stat").unwrap();
+    let core = status.rsplit(") ").next().unwrap().split(' ').nth(36).unwrap();
+    command
+        .words(&format!("--cpu=10 taskset -c {core} strace -f -qq -y -s 0 -e trace={CALLS} {options} -o"))
+        .arg(log.path());
     (command.arg(plain.get_program()).words(words).outcome(""), fs::read_to_string(log.path()).unwrap())
 }
 
 /// `old` and `new` are the words of two runs that write the same output, from the inputs in `folder`.
 /// Whatever befalls the second, it fails and leaves the old output, or gives the new one. If it is
 /// killed among several files, the next run says where the old ones are.
-pub fn assert_survives(folder: &Path, old: &str, new: &str) {
+fn assert_survives(folder: &Path, old: &str, new: &str) {
     let inputs = files(folder);
     let stage = folder_with(&inputs);
     assert_eq!(run(stage.path(), old).code, Some(0), "{old}");
@@ -96,6 +103,7 @@ pub fn assert_survives(folder: &Path, old: &str, new: &str) {
             Some(0) => assert!(is_new(&found), "a damaged output: {report}"),
             Some(code) => assert!(code == 1 && found == before && outcome.stderr.contains("cannot write"), "{report}"),
             None => {
+                assert!(fault.contains("KILL"), "a crash or a hang: {report}");
                 let next = run(stage.path(), new);
                 assert!(next.code == Some(0) && is_new(&files(stage.path())), "{report}\n{next:?}");
                 if let Some((_, place)) = next.stderr.split_once("whole in ") {
@@ -116,4 +124,49 @@ pub fn assert_survives(folder: &Path, old: &str, new: &str) {
             scope.spawn(|| std::iter::from_fn(next).for_each(attempt));
         }
     });
+}
+
+/// A subcommand writes an output from `input`, and then again for another view.
+fn survives(subcommand: &str, input: (&str, &str), outputs: &[&str]) {
+    let folder = folder_with(&[(input.0.into(), input.1.into())].into());
+    for output in outputs {
+        let [old, new] = ["+units=ft", ""].map(|extra| format!("{subcommand} {ORTHO} {extra} {} -o {output}", input.0));
+        assert_survives(folder.path(), &old, &new);
+    }
+}
+
+fn layers_survive(outputs: &[&str]) {
+    survives("clip", ("in.csv", "name,WKT\na,\"LINESTRING (0 50,1 51)\"\nb,\"LINESTRING (9 40,9 41)\"\n"), outputs);
+}
+
+fn rasters_survive(outputs: &[&str]) {
+    let world = r#"<VRTDataset rasterXSize="2" rasterYSize="1"><SRS>EPSG:4326</SRS>
+        <GeoTransform>-180,180,0,90,0,-180</GeoTransform><VRTRasterBand dataType="Byte" band="1"/></VRTDataset>"#;
+    survives("warp --size 8", ("in.vrt", world), outputs);
+}
+
+#[test]
+fn text_survives_every_fault() {
+    layers_survive(&["map.geojson"]);
+    survives("project", ("in.txt", "20 40\n"), &["out.txt"]);
+    let folder = folder_with(&Files::new());
+    let [old, new] = [30, 15].map(|step| format!("draw {ORTHO} /dev/null --step {step} -o map.svg"));
+    assert_survives(folder.path(), &old, &new);
+}
+
+#[test]
+fn layers_survive_every_fault() {
+    layers_survive(&["map.shp", "map.gpkg", "map.csv"]);
+    // GeoJSON goes through a scratch file first.
+    survives("clip", ("in.json", r#"{"type":"Point","coordinates":[20,40]}"#), &["map.fgb"]);
+}
+
+#[test]
+fn rasters_survive_every_fault() {
+    rasters_survive(&["map.tif", "map.tif --format COG", "map.png"]);
+}
+
+#[test]
+fn netcdf_survives_every_fault() {
+    rasters_survive(&["map.nc"]);
 }

@@ -21,36 +21,47 @@ fn cost(folder: &Path, rounds: usize, command: impl Fn(&mut Command) -> &mut Com
     [0, 1, 2].map(|at| crate::undisturbed(costs.iter().map(|cost| cost[at]).collect()))
 }
 
+fn translate(folder: &Path, arguments: &str) {
+    stock("gdal_translate").current_dir(folder).words(arguments).text();
+}
+
+fn ours(folder: &Path, rounds: usize, input: &str, size: u32, method: &str) -> [f64; 3] {
+    let arguments = format!("warp {ORTHO} {input} -o out.tif --extent {SQUARE} --size {size} --resample {method}");
+    cost(folder, rounds, |time| time.arg(env!("CARGO_BIN_EXE_ellortho")).words(&arguments))
+}
+
+fn gdalwarp(folder: &Path, rounds: usize, input: &str, size: u32, method: &str) -> [f64; 3] {
+    let arguments = format!("gdalwarp -q -r {method} -ts {size} {size} -te {SQUARE} {input} out.tif -t_srs");
+    cost(folder, rounds, |time| time.words(&arguments).arg(ORTHO))
+}
+
+fn overviews(folder: &Path) {
+    let cog = "earth.tif -of COG -co COMPRESS=ZSTD -co LEVEL=1 -co NUM_THREADS=ALL_CPUS";
+    translate(folder, &format!("{cog} -outsize 13660 6830 -r bilinear -co RESAMPLING=AVERAGE 13660.tif"));
+    translate(folder, &format!("{cog} -outsize 43200 21600 -co RESAMPLING=NEAREST 43200.tif"));
+    println!("\n| a COG's width, and the map's | `gdalwarp`, CPU s | `--overviews`, CPU s | speed | by the clock |");
+    println!("|---|--:|--:|--:|--:|");
+    for (width, size, method) in
+        [(13660, 800, "near"), (13660, 800, "bilinear"), (43200, 800, "near"), (43200, 2530, "near")]
+    {
+        let peer = gdalwarp(folder, 4, &format!("{width}.tif"), size, method);
+        let own = ours(folder, 4, &format!("{width}.tif --overviews"), size, method);
+        let [speed, clock] = [0, 1].map(|at| peer[at] / own[at]);
+        println!("| {width} to {size}, {method} | {:.2} | {:.2} | {speed:.1}× | {clock:.1}× |", peer[0], own[0]);
+    }
+}
+
 pub fn run() {
     let folder = tempfile::tempdir().unwrap();
     let folder = folder.path();
-    let translate = |arguments: &str| stock("gdal_translate").current_dir(folder).words(arguments).text();
-    translate("-a_srs EPSG:4326 -a_ullr -180 90 180 -90 /usr/share/xplanet/images/earth.jpg earth.tif");
-    translate("-outsize 43200 21600 -co COMPRESS=ZSTD -co ZSTD_LEVEL=1 earth.tif large.tif");
-    let ours = |rounds, input: &str, size: u32, method: &str| {
-        let arguments = format!("warp {ORTHO} {input} -o out.tif --extent {SQUARE} --size {size} --resample {method}");
-        cost(folder, rounds, |time| time.arg(env!("CARGO_BIN_EXE_ellortho")).words(&arguments))
-    };
+    translate(folder, "-a_srs EPSG:4326 -a_ullr -180 90 180 -90 /usr/share/xplanet/images/earth.jpg earth.tif");
+    overviews(folder);
+    translate(folder, "-outsize 43200 21600 -co COMPRESS=ZSTD -co ZSTD_LEVEL=1 earth.tif large.tif");
 
     println!("\n| Earth to 4,000 × 4,000 | `gdalwarp`, CPU s | `ellortho warp`, CPU s | speed |\n|---|--:|--:|--:|");
     for method in ["near", "bilinear"] {
-        let arguments = format!("gdalwarp -q -r {method} -ts 4000 4000 -te {SQUARE} earth.tif out.tif -t_srs");
-        let [peer, ..] = cost(folder, 2, |time| time.words(&arguments).arg(ORTHO));
-        let [own, ..] = ours(2, "earth.tif", 4000, method);
+        let [[peer, ..], [own, ..]] = [gdalwarp, ours].map(|tool| tool(folder, 2, "earth.tif", 4000, method));
         println!("| {method} | {peer:.2} | {own:.2} | {:.1}× |", peer / own);
-    }
-
-    translate(
-        "-of COG -outsize 21600 10800 -r bilinear -co COMPRESS=DEFLATE -co LEVEL=1 -co RESAMPLING=AVERAGE earth.tif cog.tif",
-    );
-    println!(
-        "\n| a COG of 21,600 × 10,800 | `gdalwarp`, CPU s | `ellortho warp --overviews`, CPU s | speed |\n|---|--:|--:|--:|"
-    );
-    for (size, method) in [(800, "near"), (800, "bilinear"), (2530, "near")] {
-        let arguments = format!("gdalwarp -q -r {method} -ts {size} {size} -te {SQUARE} cog.tif out.tif -t_srs");
-        let [peer, ..] = cost(folder, 3, |time| time.words(&arguments).arg(ORTHO));
-        let [own, ..] = ours(3, "cog.tif --overviews", size, method);
-        println!("| to {size} × {size}, {method} | {peer:.2} | {own:.2} | {:.1}× |", peer / own);
     }
 
     println!("\n| `ellortho warp`, nearest | CPU s | clock, s | MB |\n|---|--:|--:|--:|");
@@ -59,7 +70,7 @@ pub fn run() {
         ("the same to ten times the pixels", "earth.tif", 12650),
         ("43,200 × 21,600 to 4,000 × 4,000", "large.tif", 4000),
     ] {
-        let [processor, clock, memory] = ours(1, input, size, "nearest");
+        let [processor, clock, memory] = ours(folder, 1, input, size, "nearest");
         println!("| {title} | {processor:.2} | {clock:.2} | {memory:.0} |");
     }
 }

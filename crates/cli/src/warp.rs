@@ -120,6 +120,7 @@ pub fn main(options: &Options) -> Result<ExitCode> {
     let explain = |error| draft.explain(error);
     let target = Target::new(&job, &format, map, &layout, &source, draft.path()).map_err(explain)?;
     let mut stage = target.begin(draft.path(), &source).map_err(explain)?;
+    draft.check()?;
     let bar = Progress::new("warping", Some(map.whole().area() as u64));
     let is_covered =
         warper.warp(map, &mut source, &mut stage, [&name, &failure], &move |pixels| bar.advance(pixels))?;

@@ -226,3 +226,15 @@ fn the_cut_of_a_world_map_leaves_no_dots_and_no_false_line() {
         }
     }
 }
+
+#[test]
+fn a_world_map_whose_extent_is_rounded_inwards_is_whole() {
+    let (folder, origin) = (world(), [180.0, 0.0]);
+    // Mollweide's ellipse reaches 18,040 km east and west, which is half a cell further.
+    folder
+        .gdal("gdalwarp", "-t_srs ESRI:54009 -te -1.8e7 -9e6 1.8e7 9e6 -ts 400 200 -dstnodata 999 in.tif map.tif")
+        .text();
+    folder.warp(&format!("{} map.tif -o out.tif --size 101", view(origin)));
+    let raster = folder.read("out.tif");
+    assert!(raster.normals(origin).iter().map(Option::is_some).eq(raster.mask.iter().map(|mask| *mask != 0.0)));
+}

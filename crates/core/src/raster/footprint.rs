@@ -32,9 +32,9 @@ impl Reach {
 }
 
 impl Footprint {
-    /// `None` if the source covers none of `window`.
-    pub fn of(window: Window, locator: &Locator, reach: Reach) -> Option<Self> {
-        let centres = centres(window, window.size, locator)?;
+    /// `None` if the source covers none of `window`. Along an axis that `stretches`, it covers a cell more each way.
+    pub fn of(window: Window, locator: &Locator, reach: Reach, stretches: [bool; 2]) -> Option<Self> {
+        let centres = centres(window, window.size, locator, stretches)?;
         let mut points = match reach {
             Reach::Around(_) => vec![centres],
             Reach::Area => boxes(window, centres, locator).into(),
@@ -55,18 +55,22 @@ impl Footprint {
 
     /// Roughly its `source`, from a few of the pixels.
     pub fn estimate(window: Window, locator: &Locator, reach: Reach) -> Option<Window> {
-        let samples = centres(window, window.size.map(|side| side.min(16)), locator)?;
+        let samples = centres(window, window.size.map(|side| side.min(16)), locator, [false; 2])?;
         Some(enclose(&[samples], locator.source, reach))
     }
 }
 
 /// The centres of the window's cells, `counts` across and down, on one side of the source's join.
-fn centres(window: Window, counts: [i32; 2], locator: &Locator) -> Option<Points> {
+fn centres(window: Window, counts: [i32; 2], locator: &Locator, stretches: [bool; 2]) -> Option<Points> {
     if locator.map.misses(window) {
         return None;
     }
     let [columns, rows] = [0, 1].map(|axis| spread(window.start[axis].into(), window.size[axis].into(), counts[axis]));
     let ([mut columns, mut rows], placement) = (locator.locate(&columns, &rows), locator.source);
+    for (axis, positions) in [&mut columns, &mut rows].into_iter().enumerate().filter(|(axis, _)| stretches[*axis]) {
+        let side = f64::from(placement.size[axis]);
+        positions.iter_mut().filter(|at| (-1.0..side + 1.0).contains(*at)).for_each(|at| *at = at.clamp(0.0, side));
+    }
     placement.confine(&mut columns, &mut rows);
     for (column, row) in columns.iter_mut().zip(&mut rows).filter(|(_, row)| !row.is_nan()) {
         [*column, *row] = inside(placement, [*column, *row]);

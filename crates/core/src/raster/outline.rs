@@ -36,6 +36,17 @@ impl Locator<'_> {
         Some(cells[self.are_on_globe(&cells).iter().position(|is_on| !is_on)?].map(|position| position as i32))
     }
 
+    /// Along each axis, whether the outline passes the source's sides by less than a cell, if at all.
+    /// A rounded extent leaves such a sliver out of a world map.
+    pub fn spans_outline(&self) -> [bool; 2] {
+        [0, 1].map(|axis| {
+            let [across, along] = [axis, 1 - axis].map(|axis| f64::from(self.source.size[axis]));
+            let [beyond, along] = lattice(&[-1.0, across + 1.0], &spread(0.0, along, 255));
+            let cells: Vec<_> = beyond.into_iter().zip(along).map(|(a, b)| [[a, b], [b, a]][axis]).collect();
+            !self.are_on_globe(&cells).contains(&true)
+        })
+    }
+
     /// Spreads the cells on the globe over the empty ones off it, to a `depth`. Each pair is a cell and
     /// the neighbour that it copies, in turn. Cells are indices into a window of the source, row by row.
     pub fn outline_fills(&self, window: Window, mut is_empty: Vec<bool>, depth: i32) -> Vec<[usize; 2]> {

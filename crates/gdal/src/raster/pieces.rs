@@ -30,6 +30,7 @@ struct Work<'a> {
     /// The most bytes, and rows, in a window of the source.
     limits: [usize; 2],
     has_outline: bool,
+    spans_outline: [bool; 2],
     /// What a source with an outline has outside it, if not empty cells.
     background: Option<Vec<f64>>,
     is_covered: AtomicBool,
@@ -66,6 +67,7 @@ impl Warper<'_> {
             depths,
             limits,
             has_outline: outside.is_some(),
+            spans_outline: outside.map_or([false; 2], |_| locator.spans_outline()),
             background,
             is_covered: AtomicBool::new(false),
         };
@@ -115,7 +117,9 @@ impl Work<'_> {
     }
 
     fn fill(&self, piece: Window, locator: &Locator, buffers: &mut [Pixels; 2]) -> Result<()> {
-        let Some(footprint) = Footprint::of(piece, locator, self.warper.reach) else { return Ok(()) };
+        let Some(footprint) = Footprint::of(piece, locator, self.warper.reach, self.spans_outline) else {
+            return Ok(());
+        };
         if let Some(halves) = self.divide(piece, footprint.source, 1.0) {
             drop(footprint);
             return halves.into_iter().try_for_each(|half| self.fill(half, locator, buffers));

@@ -69,6 +69,10 @@ fn alpha_and_masks_are_kept() {
     }
     folder.translate("in.tif -b 1 -mask 4 masked.tif");
     expect(&folder, "masked.tif", "out.tif", [Some(&[9.0, 255.0]), None, Some(&[200.0, 128.0]), Some(&[0.0, 255.0])]);
+    folder
+        .translate("in.tif -b 1 -b 2 -b 3 -colorinterp gray,undefined,undefined -co PHOTOMETRIC=MINISBLACK plain.tif");
+    folder.warp(&format!("{ORTHO} plain.tif -o out.gpkg --size 1"));
+    assert_eq!(folder.read("out.gpkg").bands.concat(), [200.0, 0.0, 50.0, 255.0]);
     // Alpha would not count beside two bands.
     folder.translate("in.tif -b 1 -b 2 two.tif");
     expect(&folder, "two.tif", "out.tif", colors.each_ref().map(|color| Some(&color[..2])));

@@ -65,8 +65,11 @@ fn a_refusal_names_its_cause_and_leaves_the_old_output() {
 
 #[test]
 fn a_format_that_would_lose_the_datum_is_refused() {
-    let outcome = world().attempt("--crs EPSG:4277 +lat_0=52 in.tif -o out.img --size 9");
-    assert!(outcome.code == Some(1) && outcome.stderr.contains("datum; use .tif"), "{outcome:?}");
+    let (folder, shifted) = (world(), "+proj=ortho +lat_0=52 +ellps=intl +towgs84=-87,-98,-121 +type=crs");
+    for (view, output) in [("--crs EPSG:4277 +lat_0=52", "out.img"), (shifted, "out.bil")] {
+        let outcome = folder.attempt(&format!("{view} in.tif -o {output} --size 9"));
+        assert!(outcome.code == Some(1) && outcome.stderr.contains("datum; use .tif"), "{outcome:?}");
+    }
 }
 
 #[test]

@@ -120,6 +120,26 @@ fn an_uneven_grid_may_be_projected_or_rotated() {
     }
 }
 
+#[test]
+fn the_places_of_the_cells_overrule_a_grid_mapping_that_disagrees() {
+    let folder = Folder::new();
+    // With the pole at 90° and 180°, the rotated coordinates are the true ones.
+    for (pole, is_wrong) in [(90, false), (60, true)] {
+        folder.netcdf(
+            "classic",
+            &format!(
+                r#"dimensions: rlon = 3; rlat = 2; variables: float rlon(rlon), rlat(rlat), v(rlat, rlon);
+                float lon(rlat, rlon), lat(rlat, rlon); int crs; v:grid_mapping = "crs"; v:coordinates = "lon lat";
+                crs:grid_mapping_name = "rotated_latitude_longitude"; crs:grid_north_pole_latitude = {pole}.;
+                crs:grid_north_pole_longitude = 180.; {DEGREES} data: rlon = 0, 5, 10; rlat = 50, 55;
+                lon = 0, 5, 10, 0, 5, 10; lat = 50, 50, 50, 55, 55, 55; v = 1, 2, 3, 4, 5, 6;"#
+            ),
+        );
+        let said = folder.warp(&format!("{ORTHO} NETCDF:in.nc:v -o out.tif --size 1"));
+        assert!(folder.read("out.tif").bands == [[5.0]] && said.contains("disagrees") == is_wrong, "{said}");
+    }
+}
+
 /// Warping an ocean model's own latitudes and longitudes must give each pixel's.
 #[test]
 fn a_tripolar_grid_is_whole_over_the_pole() {

@@ -10,6 +10,8 @@ use super::open::split_subdataset;
 use super::pixels::Pixels;
 use crate::Dataset;
 use anyhow::{Context, Result, bail, ensure};
+use ellortho_core::SourceCrs;
+use ellortho_core::projection::wrap_degrees;
 use ellortho_core::raster::Window;
 use ellortho_crs::Transformer;
 use regex_lite::Regex;
@@ -133,6 +135,34 @@ impl Field {
             values.iter_mut().for_each(|value| *value *= scale);
         }
         Ok(Some(found))
+    }
+
+    /// Whether it has a longitude and a latitude for each cell, and `crs` puts those away from its `own` x and y.
+    pub fn contradicts(&self, own: &Coordinates, crs: &Transformer) -> bool {
+        let compare = || {
+            let pair = |kind| self.pair(kind).ok().flatten();
+            let ([x, y], [xs, ys]) = (pair(Kind::Rotated).or(pair(Kind::Plane))?, &own.values);
+            let places = pair(Kind::Geographic).filter(|_| own.uses_crs && !own.is_curvilinear)?;
+            let [lon, lat] = places.map(|place| {
+                let along = [x, y].map(|axis| place.dimensions.iter().position(|own| *own == axis.dimensions[0]));
+                read(place, [along[0]?, along[1]?]).ok().filter(|_| !place.unit().starts_with("rad"))
+            });
+            let (lon, lat) = (lon?, lat?);
+            let cells: Vec<_> =
+                (0..lon.len()).step_by(lon.len() / 251 + 1).filter(|&at| lat[at].abs() <= 90.0).collect();
+            let mut points: Vec<_> = cells.iter().map(|&at| [lon[at], lat[at]]).collect();
+            crs.to_source(&mut points);
+            // A quarter of a cell. The degrees may be on another datum, a few hundred metres away.
+            let (metres, cell) = (crs.metres_per_unit(), (xs.get(1)? - xs[0]).abs().min((ys.get(1)? - ys[0]).abs()));
+            let tolerance = (cell / 4.0).max(metres.map_or(0.005, |metres| 500.0 / metres));
+            let is_far = |&(&at, [x, y]): &(&usize, [f64; 2])| {
+                let across = x - xs[at % xs.len()];
+                let miss = if metres.is_some() { across } else { wrap_degrees(across) }.hypot(y - ys[at / xs.len()]);
+                miss.is_finite() && miss > tolerance
+            };
+            Some(10 * cells.iter().zip(points).filter(is_far).count() > cells.len())
+        };
+        compare() == Some(true)
     }
 
     /// Those of the coordinates along its rows and columns, whatever they measure, and of any longitudes

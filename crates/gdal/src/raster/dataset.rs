@@ -1,6 +1,6 @@
 //! A dataset as a raster: its size, its place, and its copy in another format.
 
-use super::band::{PER_DATASET, set_metadata};
+use super::band::{DataType, PER_DATASET, set_metadata};
 use super::{Format, Progress};
 use crate::ffi::{Text, with_list};
 use crate::{Dataset, SpatialRef};
@@ -74,11 +74,16 @@ impl Dataset {
             1
         }
         let name = format.driver.output_name(path)?;
+        // A GeoPackage of bytes loses only the names of its colours, which a strict copy refuses.
+        let strict = c_int::from(format.driver.name() != "GPKG" || self.bands()[0].kind() != DataType::BYTE);
         let (mut state, create) = ((progress, 0u64), self.gdal.raster().GDALCreateCopy);
         // SAFETY: the dataset is open, `name`, `list` and `state` outlive the call, and the copy is ours.
         let copy = |list| unsafe {
             let state = (&raw mut state).cast();
-            Self::own(&self.gdal, create(format.driver.as_ptr(), name.as_ptr(), self.as_ptr(), 1, list, advance, state))
+            Self::own(
+                &self.gdal,
+                create(format.driver.as_ptr(), name.as_ptr(), self.as_ptr(), strict, list, advance, state),
+            )
         };
         self.gdal.checked(|| with_list(&format.options, copy))?.close()
     }

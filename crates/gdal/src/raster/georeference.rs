@@ -37,7 +37,17 @@ impl Georeference {
         let is_rotated = definition.is_some_and(|text| text.contains("DERIVINGCONVERSION") || text.contains("ob_tran"));
         let is_plain = crs.as_ref().is_none_or(|crs| crs.full_turn().is_some() && !is_rotated);
 
-        let own = field.as_ref().map(|field| field.coordinates(crs.as_ref(), is_plain)).transpose()?.flatten();
+        let mut own = field.as_ref().map(|field| field.coordinates(crs.as_ref(), is_plain)).transpose()?.flatten();
+        if let (Some(field), Some(mapped), Some(crs)) = (&field, &own, &crs)
+            && !is_plain
+            && given.is_none()
+            && field.contradicts(mapped, crs)
+        {
+            (job.note)(
+                "its grid mapping disagrees with its longitudes and latitudes, so those place it; --src-crs overrules them",
+            );
+            own = field.coordinates(None, true)?;
+        }
         let (crs, geotransform) = (crs.filter(|_| own.as_ref().is_none_or(|own| own.uses_crs)), dataset.geotransform());
         let is_geographic = crs.as_ref().is_none_or(|crs| crs.full_turn().is_some());
         let is_said = |own: &Coordinates| geotransform.is_some_and(|numbers| agree(own, numbers, is_geographic));

@@ -170,6 +170,27 @@ impl<'a> Target<'a> {
         }
     }
 
+    /// Whether the `recorded` CRS shifts these places from WGS 84 as the map's does. Between the two
+    /// themselves PROJ would take a datum that has lost its shift for the same one.
+    fn keeps_datum(&self, recorded: &str, places: &[[f64; 2]]) -> bool {
+        if Transformer::new(self.job.proj, "EPSG:4326", &self.crs).ok().is_none_or(|shift| shift.is_identity()) {
+            return true;
+        }
+        // GDAL 3.6 gives a datum that this format only names a shift of zero.
+        if self.format.driver.name() == "HFA" && !["+towgs84", "BOUNDCRS"].iter().any(|word| self.crs.contains(word)) {
+            return false;
+        }
+        let [own, other] = [&self.crs, recorded].map(|crs| {
+            let mut points = places.to_vec();
+            Transformer::new(self.job.proj, crs, "+proj=ortho +datum=WGS84").ok()?.to_source(&mut points);
+            Some(points)
+        });
+        // PROJ may choose between shifts that are a few metres apart.
+        let tolerance = 1e-6 * self.grid.projection.horizon().semi_major;
+        let differ = |(a, b): (&[f64; 2], &[f64; 2])| (a[0] - b[0]).hypot(a[1] - b[1]) > tolerance;
+        own.is_none_or(|own| other.is_some_and(|other| !own.iter().zip(&other).any(differ)))
+    }
+
     /// Reads the file back as any GDAL would.
     fn check(&self, path: &Path) -> Result<bool> {
         let gdal = self.job.gdal;
@@ -194,10 +215,6 @@ impl<'a> Target<'a> {
         {
             return Ok(is_transparent);
         }
-        // GDAL 3.6 gives a datum that this format only names a shift of zero.
-        let has_shift = || Transformer::new(self.job.proj, "EPSG:4326", &self.crs).is_ok_and(|it| !it.is_identity());
-        let states_shift = ["+towgs84", "BOUNDCRS"].iter().any(|word| self.crs.contains(word));
-        ensure!(self.format.driver.name() != "HFA" || states_shift || !has_shift(), "it cannot record the map's datum");
         // Places well inside the disc, as the file's pixels.
         let (disc, own) = (self.grid.projection.horizon(), self.grid.geotransform());
         let [xs, ys] = disc.center.map(|middle| spread(middle - 0.4 * disc.semi_minor, disc.semi_minor, 3));
@@ -209,6 +226,7 @@ impl<'a> Target<'a> {
         let parameters = &view_of(self.grid.projection).parameters;
         let mut found: Vec<_> =
             lon.into_iter().zip(lat).map(|(lon, lat)| [lon, parameters.geodetic_latitude(lat)]).collect();
+        ensure!(self.keeps_datum(&crs.wkt()?, &found), "it cannot record the map's datum");
         // Forwards, as the inverse of some versions of PROJ fails even here.
         let transformer = Transformer::new(self.job.proj, &crs.wkt()?, self.job.map_crs);
         transformer.context("it cannot record the map's CRS")?.to_source(&mut found);

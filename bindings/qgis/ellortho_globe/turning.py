@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import random
+
 from qgis.core import QgsCoordinateReferenceSystem, QgsPointXY, QgsProject, QgsRectangle
 from qgis.gui import QgsMapCanvas, QgsMapMouseEvent, QgsMapTool
 from qgis.PyQt.QtCore import Qt
@@ -31,6 +33,9 @@ def _show(
     is_final: bool = True,
 ) -> None:
     """Change the CRS, but not to the extent that QGIS would find by projecting the old one."""
+    if canvas.isDrawing() and current_view(canvas) and view_of(crs):
+        # QGIS's cache knows a frame by its extent alone, and would take the cancelled one for this.
+        extent = extent.buffered(canvas.mapUnitsPerPixel() * random.uniform(1e-7, 1e-6))
     was_frozen = canvas.isFrozen()
     canvas.freeze(True)
     if is_final:

@@ -31,7 +31,7 @@ from qgis.core import (
     QgsSingleSymbolRenderer,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QEvent, QEventLoop, QObject, QPoint, QSize, Qt
+from qgis.PyQt.QtCore import QEvent, QEventLoop, QObject, QPoint, QSize, Qt, QThreadPool
 from qgis.PyQt.QtGui import QCursor, QImage
 from qgis.PyQt.QtWidgets import QAction, QApplication, QDockWidget, QToolBar
 from qgis.utils import iface
@@ -110,6 +110,11 @@ def wait_for_frame():
 
 def redraw():
     """The canvas, once a new frame is whole."""
+    # A frame that was cancelled may still reach QGIS's cache, which does not tell CRSs apart.
+    for _ in range(2):
+        QApplication.processEvents()
+        wait_for(lambda: not canvas.isDrawing())
+        QThreadPool.globalInstance().waitForDone()
     QApplication.processEvents()
     wait_for_frame()
     return pixels(canvas.viewport().grab().toImage())

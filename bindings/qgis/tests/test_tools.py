@@ -67,7 +67,8 @@ class Turning(support.Case):
             place = oracle.inverse(center(), *start)
             mouse.drag(*path)
             np.testing.assert_allclose(oracle.forward(center(), *place), end, atol=1)
-            self.assertEqual(canvas.extent(), extent)
+            self.assertAlmostEqual(canvas.extent().xMinimum(), extent.xMinimum(), delta=0.1)
+            self.assertAlmostEqual(canvas.extent().width(), extent.width(), delta=0.1)
 
     def test_the_globe_turns_before_the_button_is_let_go(self):
         show(EUROPE)

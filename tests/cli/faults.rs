@@ -170,3 +170,10 @@ fn rasters_survive_every_fault() {
 fn netcdf_survives_every_fault() {
     rasters_survive(&["map.nc"]);
 }
+
+#[test]
+#[ignore = "slow: hundreds of runs"]
+fn rarer_formats_survive_every_fault() {
+    rasters_survive(&["map.bil", "map.jpg", "map.gpkg", "map.img"]);
+    layers_survive(&["map.shp.zip", "MAP.SHP", "map.sqlite"]);
+}

@@ -177,3 +177,9 @@ fn rarer_formats_survive_every_fault() {
     rasters_survive(&["map.bil", "map.jpg", "map.gpkg", "map.img"]);
     layers_survive(&["map.shp.zip", "MAP.SHP", "map.sqlite"]);
 }
+
+#[test]
+#[ignore = "slow: hundreds of runs"]
+fn a_folder_survives_every_fault() {
+    survives("clip", ("in.json", r#"{"type":"Point","coordinates":[20,40]}"#), &["map.gdb"]);
+}

@@ -67,7 +67,8 @@ fn alpha_and_masks_are_kept() {
     for output in ["out.tif", "out.png"] {
         expect(&folder, "in.tif", output, [Some(&colors[0]), None, Some(&colors[2]), Some(&colors[3])]);
     }
-    folder.translate("in.tif -b 1 -mask 4 masked.tif");
+    // A mask inside the file would have one bit.
+    folder.translate("--config GDAL_TIFF_INTERNAL_MASK NO in.tif -b 1 -mask 4 masked.tif");
     expect(&folder, "masked.tif", "out.tif", [Some(&[9.0, 255.0]), None, Some(&[200.0, 128.0]), Some(&[0.0, 255.0])]);
     folder
         .translate("in.tif -b 1 -b 2 -b 3 -colorinterp gray,undefined,undefined -co PHOTOMETRIC=MINISBLACK plain.tif");

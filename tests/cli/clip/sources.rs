@@ -111,8 +111,10 @@ fn a_ring_may_hold_most_of_the_globe() {
 #[test]
 fn natural_earth_is_the_same_from_any_crs() {
     let folder = Folder::with(&[]);
+    // Its pole is a rounding error past 90°, which new versions of PROJ refuse.
+    folder.stock("ogr2ogr", &format!("-lco COORDINATE_PRECISION=9 rounded.geojson {LAND}"));
     for (crs, lat) in [("EPSG:3031", -90), ("EPSG:4087", -60), ("ESRI:54009", -60), ("ESRI:54030", 50)] {
-        folder.stock("ogr2ogr", &format!("-overwrite land.gpkg {LAND} -segmentize 0.2 -t_srs {crs}"));
+        folder.stock("ogr2ogr", &format!("-overwrite land.gpkg rounded.geojson -segmentize 0.2 -t_srs {crs}"));
         let view = format!("clip +proj=ortho +ellps=WGS84 +lat_0={lat} +lon_0=170");
         let [ours, expected] = ["land.gpkg", LAND].map(|name| measure(&folder.ellortho(&view).arg(name).text())[0]);
         assert!((ours / expected - 1.0).abs() < 1e-3, "{crs}: {ours} {expected}");

@@ -245,7 +245,8 @@ typedef struct ellortho_clip_options {
     ellortho_edges edges;
     ellortho_inside inside;
     size_t threads; /* at most; 0 is one for each core, and 1 starts none */
-    int heights;    /* 1 draws points and lines at their Z, metres up, cut where the globe hides them */
+    int heights;    /* 1 draws points and lines at their Z, cut where the globe hides them. Z is metres up,
+                       unless the source's CRS has a vertical axis */
 } ellortho_clip_options;
 
 /* Bits that say more of one geometry. */

@@ -224,7 +224,8 @@ class Projection:
                 straight, with a warning if a shape looks drawn for the globe.
             inside: With the last two, the side of a ring that is inside.
             heights: Whether points and lines with Z are drawn where they are in space, beyond the
-                disc too, and cut where the globe hides them. Z is metres above the ellipsoid.
+                disc too, and cut where the globe hides them. Z is above the ellipsoid: in metres,
+                or in the unit of the vertical axis of a frame's CRS.
             threads: At most; by default one for each core.
 
         Raises:

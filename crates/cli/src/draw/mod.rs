@@ -72,10 +72,10 @@ pub fn main(options: &Options) -> Result<ExitCode> {
         dot: 1.6 * pen,
     };
 
-    options.destination.expect_format("SVG", &["svg"])?;
     let (clip_options, inputs) = (options.reading.options()?, options.reading.open(&job)?);
     let files = inputs.iter().flat_map(|input| &input.files).chain(&job.crs_file);
     options.destination.spare(&files.cloned().collect::<Vec<_>>())?;
+    options.destination.expect_format("SVG", &["svg"])?;
     let mut output = options.destination.open()?;
     let own_ids = OWN_IDS.map(String::from).into_iter().chain((0..inputs.len()).map(LayerWriter::id));
     let mut reader = BatchReader {

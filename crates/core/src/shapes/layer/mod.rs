@@ -1,6 +1,6 @@
 //! Shapes that are prepared once, and drawn from any view. `docs/live.md` gives the method.
 //!
-//! `build` turns geometries into [`Outlines`], with the help of `seams` and `overlap`; that is all
+//! `build` turns geometries into `Outlines`, with the help of `seams` and `overlap`; that is all
 //! that `store` saves. `thin` ranks their vertices, `overview` copies the highest, and `index` sorts
 //! their bounding `cap`s. For a view, `paths` has each part `walk`ed, `close`s rings along the horizon,
 //! and cuts them to the `window`.

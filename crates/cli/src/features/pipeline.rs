@@ -50,11 +50,11 @@ impl<K, J: Send, R: Send> Pipeline<'_, K, J, R> {
         self.pending.push_back((kept, weight, result));
     }
 
-    /// The oldest result, if it is ready. It is waited for if the pipeline is full, or `is_ending`.
+    /// Waits for the oldest result, if the pipeline is full or `is_ending`. Until then, reading on
+    /// keeps the workers busier than writing would.
     pub fn pop(&mut self, is_ending: bool) -> Option<(K, R)> {
-        let (.., result) = self.pending.front()?;
-        let must_wait = is_ending || self.weight > self.limit;
-        let result = if must_wait { result.recv().expect("a worker has panicked") } else { result.try_recv().ok()? };
+        let (.., result) = self.pending.front().filter(|_| is_ending || self.weight > self.limit)?;
+        let result = result.recv().expect("a worker has panicked");
         let (kept, weight, _) = self.pending.pop_front()?;
         self.weight -= weight;
         Some((kept, result))

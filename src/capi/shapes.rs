@@ -4,8 +4,10 @@ use super::sources::{self, Source};
 use super::{allocate, bad_input, boundary, hand_over, null, projection, record};
 use ellortho_core::geo_types::MultiPoint;
 use ellortho_core::shapes::clip_heights;
+use ellortho_core::shapes::memory::{Grow, gather, try_gather};
 use ellortho_core::shapes::wkb;
 use ellortho_core::{ClipOptions, Edges, Error, ErrorKind, Inside, Projection, parallel, trace};
+use std::cmp::Reverse;
 use std::ffi::c_int;
 
 pub fn check_pointers(pointers: &[(&str, bool)]) -> Result<(), Error> {
@@ -104,6 +106,30 @@ pub const DRAWN_FOR_GLOBE: u8 = 4;
 /// Less input than this takes no longer to clip than a thread takes to start.
 const BYTES_PER_THREAD: usize = 16 << 10;
 
+/// Does `n` jobs in runs of about equal bytes, the largest first, so that no thread is left alone
+/// with a large geometry at the end. Gives each run's first position and its results, in order.
+fn largest_first<T: Send>(
+    n: usize,
+    threads: usize,
+    bytes: impl Fn(usize) -> usize,
+    job: impl Fn(usize) -> T + Sync,
+) -> Result<Vec<(usize, Vec<T>)>, Error> {
+    let share = (0..n).map(&bytes).sum::<usize>() / threads / 32;
+    let (mut runs, mut start, mut size) = (Vec::new(), 0, 0);
+    for index in 0..n {
+        size += bytes(index);
+        if size > share || index + 1 == n {
+            runs.add((Reverse(size), start, index + 1))?;
+            (start, size) = (index + 1, 0);
+        }
+    }
+    runs.sort_unstable();
+    let run = |at: usize| Ok((runs[at].1, gather((runs[at].1..runs[at].2).map(&job))?));
+    let mut done = try_gather(parallel::map(runs.len(), threads, run)?.into_iter())?;
+    done.sort_unstable_by_key(|run| run.0);
+    Ok(done)
+}
+
 #[unsafe(no_mangle)]
 unsafe extern "C" fn ellortho_clip_many(
     handle: *const Projection,
@@ -145,16 +171,18 @@ unsafe extern "C" fn ellortho_clip_many(
             visible.as_ref().map_or(Ok(Vec::new()), wkb::write)
         };
         let threads = if size < BYTES_PER_THREAD { 1 } else { parallel::count(threads).min(size / BYTES_PER_THREAD) };
-        let results = parallel::map(n, threads, |index| {
+        let job = |index| {
             let (bytes, mut note) = (shape(index), 0);
             (if bytes.is_empty() { Ok(Vec::new()) } else { clip(bytes, &mut note) }, note)
-        })?;
+        };
+        let runs = largest_first(n, threads, |index| shape(index).len(), job)?;
 
-        let all = allocate::<u8>(results.iter().flat_map(|(visible, _)| visible).map(Vec::len).sum())?;
+        let visible = runs.iter().flat_map(|run| &run.1).flat_map(|(visible, _)| visible);
+        let all = allocate::<u8>(visible.map(Vec::len).sum())?;
         let (mut end, mut first_failure) = (0, None);
         // SAFETY: `all` has room for every result, `out_offsets` for `n + 1` values and `notes` for `n`.
         unsafe {
-            for (index, (visible, mut note)) in results.into_iter().enumerate() {
+            for (index, (visible, mut note)) in runs.into_iter().flat_map(|run| run.1).enumerate() {
                 out_offsets.add(index).write(end);
                 match visible {
                     Ok(bytes) => {

@@ -64,6 +64,18 @@ impl Allocator {
         *RESERVE.lock().expect("nothing panics under it") = reserve;
         #[cfg(unix)]
         watch_libraries();
+        #[cfg(all(target_os = "linux", target_env = "gnu"))]
+        keep_freed_memory();
+    }
+}
+
+/// glibc hands large blocks straight back to the system, and each large feature would fault them in anew.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+fn keep_freed_memory() {
+    // SAFETY: these only set thresholds, and no other thread has started.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 32 << 20);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 128 << 20);
     }
 }
 

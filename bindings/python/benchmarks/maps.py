@@ -57,7 +57,9 @@ def mesh() -> None:
 
 def land() -> None:
     scale = "10m" if IS_LARGE else "50m"
-    shapes = list(geopandas.read_file(f"/usr/share/magics/{scale}/ne_{scale}_land.shp").geometry)
+    frame = geopandas.read_file(f"/usr/share/magics/{scale}/ne_{scale}_land.shp")
+    # cartopy fails on a missing geometry.
+    shapes = [shape for shape in frame.geometry if shape is not None]
 
     def draw(axes: Any) -> None:  # noqa: ANN401
         axes.set_global()

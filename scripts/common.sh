@@ -31,6 +31,15 @@ need_packages() {
         fail "Could not install them. As root, run: apt-get install ${missing[*]}"
 }
 
+# need_conda FOLDER ARGUMENT…: an environment from conda-forge, unless it is there.
+need_conda() {
+    [[ -e $1/complete ]] && return
+    echo "Installing into $1: ${*:2}"
+    rm -rf "$1"
+    micromamba create --quiet --yes --prefix "$1" --override-channels --channel conda-forge "${@:2}" >/dev/null
+    touch "$1/complete"
+}
+
 # The Python wheels and linters, in an environment of their own.
 need_python_tools() {
     local tools=$target/python

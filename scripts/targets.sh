@@ -13,15 +13,6 @@ aarch64='aarch64-unknown-linux-gnu'
 # shellcheck disable=SC2034  # The scripts that source this use it.
 windows='x86_64-pc-windows-gnu'
 
-# need_conda FOLDER ARGUMENT…: an environment from conda-forge, unless it is there.
-need_conda() {
-    [[ -e $1/complete ]] && return
-    echo "Installing into $1: ${*:2}"
-    rm -rf "$1"
-    micromamba create --quiet --yes --prefix "$1" --override-channels --channel conda-forge "${@:2}" >/dev/null
-    touch "$1/complete"
-}
-
 need_conda "$cross/glibc" sysroot_linux-64=2.17 sysroot_linux-aarch64=2.17 libgcc
 
 # old_glibc MACHINE: sets `flags` to what makes rustc link against it. The compiler's own libgcc_s

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from . import _wkb
 from ._library import c_tolerance, declare, last_error, library
 
 if TYPE_CHECKING:
@@ -75,7 +76,7 @@ def visible_region(globe: Projection, box: Sequence[float], source: Source | Non
     arguments = source, _Box(*box), ctypes.byref(out), ctypes.byref(size)
     if library.ellortho_visible_region(globe._handle, *arguments):
         raise last_error()
-    return _take(out, size.value)
+    return _wkb.take(out, size.value)
 
 
 def paths_wkb(
@@ -91,13 +92,4 @@ def paths_wkb(
     outputs = ctypes.byref(out), offsets.ctypes.data
     if library.ellortho_paths_wkb(globe._handle, layer, *options, *outputs):
         raise last_error()
-    cuts = offsets.tolist()
-    wkb = _take(out, cuts[-1])
-    return [wkb[start:end] for start, end in zip(cuts, cuts[1:], strict=False)]
-
-
-def _take(memory: c_void_p, size: int) -> bytes:
-    try:
-        return bytes((ctypes.c_char * size).from_address(memory.value or 0))
-    finally:
-        library.ellortho_free(memory)
+    return _wkb.unpack(out, offsets)

@@ -37,6 +37,20 @@ def pack(shapes: Collection[bytes | None]) -> tuple[bytes, NDArray[np.uintp]]:
     return b"".join(parts), np.fromiter(starts, np.uintp, len(parts) + 1)
 
 
+def take(memory: c_void_p, size: int) -> bytes:
+    """A copy of what the library gave, which is then freed."""
+    try:
+        return bytes((ctypes.c_char * size).from_address(memory.value or 0))
+    finally:
+        library.ellortho_free(memory)
+
+
+def unpack(memory: c_void_p, offsets: NDArray[np.uintp]) -> list[bytes]:
+    """The reverse of `pack`, for what the library gave, which is then freed."""
+    wkb = take(memory, int(offsets[-1]))
+    return [wkb[start:end] for start, end in itertools.pairwise(offsets.tolist())]
+
+
 def clip(
     handle: Handle,
     shapes: Collection[bytes | None],
@@ -63,9 +77,4 @@ def clip(
     inputs = handle, len(shapes), wkb, offsets.ctypes.data, ctypes.byref(options)
     if library.ellortho_clip_many(*inputs, ctypes.byref(out), ends.ctypes.data, notes.ctypes.data):
         raise last_error()
-    try:
-        cuts = ends.tolist()
-        visible = bytes((ctypes.c_char * cuts[-1]).from_address(out.value or 0))
-    finally:
-        library.ellortho_free(out)
-    return [visible[start:end] or None for start, end in zip(cuts, cuts[1:], strict=False)], notes
+    return [shape or None for shape in unpack(out, ends)], notes
